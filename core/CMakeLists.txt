@@ -1,0 +1,15 @@
+include(cmake/Dependencies.cmake)
+find_package(nlohmann_json 3.11 REQUIRED)
+
+add_library(hushfield_core STATIC)
+add_library(Hushfield::core ALIAS hushfield_core)
+hushfield_add_sources(hushfield_core src)
+target_compile_features(hushfield_core PUBLIC cxx_std_20)
+target_include_directories(hushfield_core
+    PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>
+    PRIVATE src ${CMAKE_CURRENT_BINARY_DIR}/generated)
+target_link_libraries(hushfield_core
+    PUBLIC Eigen3::Eigen
+    PRIVATE $<BUILD_INTERFACE:nlohmann_json::nlohmann_json> pugixml::pugixml Threads::Threads
+            PkgConfig::HushfieldSndfile PkgConfig::HushfieldHighway
+            HushfieldPrivate::fftw3 HushfieldPrivate::fftw3f)

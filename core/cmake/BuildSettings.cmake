@@ -1,0 +1,56 @@
+# Compiler settings that every Hushfield target shares.
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
+
+if(PROJECT_IS_TOP_LEVEL)
+    set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+    if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+        set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+    endif()
+    # -O3 compiles far longer, and the hot loops are vectorised by hand.
+    string(REPLACE "-O3" "-O2" CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")
+    find_program(HUSHFIELD_CCACHE ccache)
+    if(HUSHFIELD_CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
+        set(CMAKE_CXX_COMPILER_LAUNCHER ${HUSHFIELD_CCACHE})
+    endif()
+endif()
+
+if(HUSHFIELD_SANITIZE)
+    add_compile_options(-fsanitize=${HUSHFIELD_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer -O1 -g1)
+    add_link_options(-fsanitize=${HUSHFIELD_SANITIZE})
+endif()
+
+# Adds the .cpp files below the given folders to a target. Warnings are set per file, because JUCE
+# compiles its own sources inside our targets. A unity build, which the linter uses, joins each folder.
+function(hushfield_add_sources target)
+    list(TRANSFORM ARGN PREPEND "${CMAKE_CURRENT_SOURCE_DIR}/" OUTPUT_VARIABLE patterns)
+    list(TRANSFORM patterns APPEND "/*.cpp")
+    file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${patterns})
+    set(warnings "")
+    if(NOT MSVC)
+        # Designated initialisers leave out fields on purpose.
+        set(warnings -Wall -Wextra -Wpedantic -Wshadow=local -Wno-missing-field-initializers)
+        if(NOT CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+            list(TRANSFORM warnings REPLACE "=local" "")
+        endif()
+        if(HUSHFIELD_WERROR AND NOT HUSHFIELD_SANITIZE)
+            list(APPEND warnings -Werror)
+        endif()
+    endif()
+    foreach(source IN LISTS sources)
+        cmake_path(GET source PARENT_PATH folder)
+        cmake_path(RELATIVE_PATH folder BASE_DIRECTORY "${PROJECT_SOURCE_DIR}")
+        string(MAKE_C_IDENTIFIER "${folder}" group)
+        set_property(SOURCE ${source} PROPERTY UNITY_GROUP ${group})
+        if(NOT CMAKE_UNITY_BUILD) # a file with options of its own is never joined
+            set_property(SOURCE ${source} APPEND PROPERTY COMPILE_OPTIONS ${warnings})
+        endif()
+    endforeach()
+    target_sources(${target} PRIVATE ${sources})
+    set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
+endfunction()

@@ -1,0 +1,37 @@
+find_package(Catch2 2.13 REQUIRED)
+find_package(nlohmann_json 3.11 REQUIRED)
+
+# Catch2's main() and what all tests share. It has no code of the product in it.
+add_library(hushfield_test_support STATIC)
+hushfield_add_sources(hushfield_test_support support)
+target_include_directories(hushfield_test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+target_link_libraries(hushfield_test_support PUBLIC Catch2::Catch2 nlohmann_json::nlohmann_json)
+
+# One program for each folder. Tests run in the project's root and find their files from there.
+function(hushfield_add_test name folder)
+    add_executable(${name})
+    hushfield_add_sources(${name} ${folder})
+    target_link_libraries(${name} PRIVATE hushfield_test_support ${ARGN})
+    set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
+    add_test(NAME ${name} COMMAND ${name} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+    set_tests_properties(${name} PROPERTIES TIMEOUT 900 ENVIRONMENT HUSHFIELD_BUILD_DIR=${PROJECT_BINARY_DIR})
+endfunction()
+
+function(hushfield_add_tests_below parent)
+    file(GLOB folders CONFIGURE_DEPENDS LIST_DIRECTORIES true RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} ${parent}/*)
+    foreach(folder IN LISTS folders)
+        if(IS_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/${folder})
+            string(MAKE_C_IDENTIFIER "test_${folder}" name)
+            hushfield_add_test(${name} ${folder} ${ARGN})
+        endif()
+    endforeach()
+endfunction()
+
+hushfield_add_tests_below(core Hushfield::core)
+if(HUSHFIELD_PLUGIN)
+    hushfield_add_tests_below(plugin hushfield_plugin)
+    # These run the built command as a user would, and link nothing of the product.
+    hushfield_add_tests_below(cli)
+    add_subdirectory(hosts)
+endif()
+add_subdirectory(benchmarks)
