@@ -1,6 +1,7 @@
 find_package(JUCE CONFIG REQUIRED)
 find_package(nlohmann_json 3.11 REQUIRED)
 find_package(CLI11 REQUIRED)
+find_package(PkgConfig REQUIRED)
 # Debian's JUCE comes without its bundled codecs.
 pkg_check_modules(JuceCodecs REQUIRED IMPORTED_TARGET libpng libjpeg zlib flac ogg vorbis vorbisfile vorbisenc)
 

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <hushfield/scene/scene.h>
+#include <hushfield/support/job.h>
+#include <hushfield/support/units.h>
+
+#include <span>
+
+namespace hushfield {
+
+/// A place at which sound is heard: a point for modelled paths, a microphone for measured ones.
+struct Probe {
+    Vec3 position;
+    /// From 0.
+    int microphone = 0;
+};
+
+/// `count` frequencies from `first`, `step` apart.
+struct FrequencyGrid {
+    double first = 0;
+    double step = 0;
+    int count = 0;
+};
+
+enum class PathModel { freeField, room, measured };
+
+/// How each channel reaches a probe. In the free field that is e^{-ikr} / r. Safe to share between threads.
+class Paths {
+public:
+    virtual ~Paths() = default;
+    virtual PathModel model() const = 0;
+    virtual int channelCount() const = 0;
+
+    /// Fills out[probe * channelCount() + channel].
+    virtual void transfer(double frequency, std::span<const Probe> probes, std::span<Complex> out) const = 0;
+
+    /// Fills out[frequency * channelCount() + channel] for one probe, far faster than a call a frequency.
+    virtual void spectrum(const FrequencyGrid& grid, const Probe& probe, std::span<Complex> out) const = 0;
+};
+
+std::shared_ptr<const Paths> freeFieldPaths(std::vector<Vec3> positions, double speed);
+
+/// The scene's measurement if it has one, else its room, else the free field, for channels at `positions`.
+std::shared_ptr<const Paths> makePaths(const Scene& scene, std::vector<Vec3> positions, const Job& job = {});
+
+} // namespace hushfield

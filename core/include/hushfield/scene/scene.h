@@ -1,0 +1,188 @@
+#pragma once
+
+#include <hushfield/scene/medium.h>
+#include <hushfield/scene/profile.h>
+#include <hushfield/scene/signal.h>
+#include <hushfield/support/audio_clip.h>
+
+#include <array>
+
+namespace hushfield {
+
+struct Source {
+    Vec3 position;
+    /// No masker is placed nearer than this: the paper's epsilon_s.
+    double clearance = 0.3;
+    Profile profile;
+    /// The output of the source's first channel, from 1. By default, the lowest that no masker claims.
+    std::optional<int> output;
+    bool operator==(const Source&) const = default;
+};
+
+/// A ball in which the source should be inaudible. A radius of 0 is a point.
+struct Target {
+    Vec3 center;
+    double radius = 0;
+    bool operator==(const Target&) const = default;
+};
+
+/// Corrections applied to one output, after which its loudspeaker counts as ideal.
+struct Wiring {
+    double gainDb = 0;
+    double delay = 0; ///< seconds
+    bool invert = false;
+    bool operator==(const Wiring&) const = default;
+};
+
+/// A loudspeaker that stands where it stands.
+struct Masker {
+    Vec3 position;
+    std::string name;
+    /// From 1. By default, the lowest that is free.
+    std::optional<int> output;
+    Wiring wiring;
+    bool operator==(const Masker&) const = default;
+};
+
+enum class Method { none, onePoint, twoPoint, twoPointPhases, shell, minimax, leastSquares, robust };
+enum class Side { front, back };
+
+struct DesignSettings {
+    Method method = Method::twoPoint;
+    /// For one-point.
+    Side side = Side::front;
+    /// The masking shell's radius; chosen from the wavelength by default.
+    std::optional<double> radius;
+    /// How many maskers the design places.
+    std::optional<int> count;
+    /// The largest magnitude of a masker's weight, relative to the source's.
+    double maxGain = 4;
+    /// No two placed maskers stand closer than this.
+    double loudspeakerWidth = 0.1;
+    /// Relative to the mean power of the maskers' paths; chosen automatically by default.
+    std::optional<double> regularization;
+    /// Filter length for noise and input, in samples at 48 kHz.
+    std::optional<int> taps;
+    bool operator==(const DesignSettings&) const = default;
+};
+
+/// Standard deviations of the errors of each masker, and of the medium.
+struct Tolerances {
+    double position = 0.005; ///< metres on each axis
+    double gainDb = 0.25;
+    double phaseDeg = 1;
+    double speed = 0.6; ///< metres a second
+    bool operator==(const Tolerances&) const = default;
+};
+
+/// A shoebox with one corner at the origin.
+struct Room {
+    Vec3 size{6, 5, 3};
+    /// Pressure coefficients of the walls at x = 0, x = size.x, y = 0, y = size.y, the floor and the ceiling.
+    std::array<double, 6> reflection{0.7, 0.7, 0.7, 0.7, 0.7, 0.7};
+    bool operator==(const Room&) const = default;
+};
+
+/// One loudspeaker's impulse responses, a channel for each microphone.
+struct Response {
+    /// The WAV that it came from, or a name for one.
+    std::string file;
+    /// Shared, so that a scene is cheap to copy.
+    std::shared_ptr<const AudioClip> clip;
+    bool operator==(const Response& other) const;
+};
+
+struct Measurement {
+    /// One for each channel, the source first. They share a time origin, but not always a rate or a length.
+    std::vector<Response> responses;
+    /// Those to design on, from 1. Empty means all.
+    std::vector<int> microphones;
+    bool operator==(const Measurement&) const = default;
+};
+
+/// A live microphone. The nth of them is channel n of a measurement made with them.
+struct Microphone {
+    /// From 2: input 1 is the programme.
+    int input = 2;
+    std::optional<Vec3> position;
+    bool operator==(const Microphone&) const = default;
+};
+
+/// Plays on outputs 1 and 2 what a simulated listener would hear, in place of the array's signals.
+struct Audition {
+    /// The middle of the head. By default, the first target's centre.
+    std::optional<Vec3> position;
+    /// Where the head faces, anticlockwise from +x. By default, towards the source.
+    std::optional<double> facingDeg;
+    double earDistance = 0.175;
+    /// In a measured scene, the microphones that are the left and the right ear, from 1.
+    std::array<int, 2> microphones{1, 2};
+    bool operator==(const Audition&) const = default;
+};
+
+/// What changes the sound without a new solution.
+struct Controls {
+    bool play = false;
+    /// The source's peak in dBFS; for input, a gain.
+    double level = -20;
+    bool masking = true;
+    double maskerGainDb = 0;
+    /// Acts on tones only.
+    double maskerPhaseDeg = 0;
+    /// Adapts the weights from the live microphones.
+    bool tracking = false;
+    /// Bit n stands for output n + 1.
+    std::uint64_t mute = 0;
+    std::uint64_t solo = 0;
+    bool operator==(const Controls&) const = default;
+};
+
+/// Control by OSC.
+struct Remote {
+    bool enabled = false;
+    int port = 9000;
+    /// Listens to other machines too, not only on loopback.
+    bool network = false;
+    bool operator==(const Remote&) const = default;
+};
+
+struct WindowSize {
+    int width = 0;
+    int height = 0;
+    bool operator==(const WindowSize&) const = default;
+};
+
+/// All that Hushfield knows: a plain value, cheap to copy. SI units throughout.
+struct Scene {
+    std::string name;
+    std::string description;
+    Medium medium;
+    Signal signal;
+    Source source;
+    std::vector<Target> targets;
+    /// Used by the optimising methods when design.count is not set. Other methods keep but ignore them.
+    /// A measured scene has none, or one for each response after the first.
+    std::vector<Masker> maskers;
+    DesignSettings design;
+    Tolerances tolerances;
+    std::optional<Room> room;
+    std::optional<Measurement> measurement;
+    std::vector<Microphone> microphones;
+    std::optional<Audition> audition;
+    Controls controls;
+    /// These two belong to a plugin instance: only host state sets them, never an opened file or a preset.
+    Remote remote;
+    std::optional<WindowSize> window;
+    bool operator==(const Scene&) const = default;
+};
+
+/// True for minimax, least-squares and robust.
+bool isOptimizing(Method method);
+/// True if the design takes `scene.maskers`, or the measured loudspeakers, instead of placing its own.
+bool usesFixedMaskers(const Scene& scene);
+/// The name that a scene file uses, such as "two-point".
+std::string methodName(Method method);
+/// True if the scenes differ at most in what needs no new solution: names, controls, remote and window.
+bool needSameSolution(const Scene& a, const Scene& b);
+
+} // namespace hushfield
