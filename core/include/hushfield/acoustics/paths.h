@@ -2,6 +2,7 @@
 
 #include <hushfield/scene/scene.h>
 #include <hushfield/support/job.h>
+#include <hushfield/support/problem.h>
 #include <hushfield/support/units.h>
 
 #include <span>
@@ -36,11 +37,23 @@ public:
 
     /// Fills out[frequency * channelCount() + channel] for one probe, far faster than a call a frequency.
     virtual void spectrum(const FrequencyGrid& grid, const Probe& probe, std::span<Complex> out) const = 0;
+
+    /// The seconds after which the responses have died away, from their time origin. 0 in the free field.
+    virtual double duration() const { return 0; }
+
+    /// What limits the accuracy of these paths.
+    virtual std::vector<Problem> warnings() const { return {}; }
 };
 
+/// The ratios between channels keep their precision at any distance. Finite even on a loudspeaker.
 std::shared_ptr<const Paths> freeFieldPaths(std::vector<Vec3> positions, double speed);
 
 /// The scene's measurement if it has one, else its room, else the free field, for channels at `positions`.
 std::shared_ptr<const Paths> makePaths(const Scene& scene, std::vector<Vec3> positions, const Job& job = {});
+
+/// Every microphone of the measurement, in order.
+std::vector<Probe> allMicrophones(const Measurement& measurement);
+/// Those to design on, which stand in for the targets.
+std::vector<Probe> designMicrophones(const Measurement& measurement);
 
 } // namespace hushfield

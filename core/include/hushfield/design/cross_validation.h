@@ -1,0 +1,18 @@
+#pragma once
+
+#include <hushfield/design/setup.h>
+
+namespace hushfield {
+
+// For measured scenes. A regularisation r stands for the cost
+//     mean over microphones of |source + paths w|^2  +  r P |w|^2,
+// where P is the mean of |path|^2 over the design microphones and the maskers.
+
+/// The scene's own regularisation if it has one. Otherwise the one that does best at each design
+/// microphone when that microphone is left out of the fit.
+double measuredRegularization(const Setup& setup, double frequency);
+
+/// The same for one regularisation across a band, with P taken at each frequency.
+double measuredRegularization(const Setup& setup, Band band, const Job& job = {});
+
+} // namespace hushfield
