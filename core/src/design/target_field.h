@@ -1,0 +1,40 @@
+#pragma once
+
+#include "design/probe_fields.h"
+#include "design/target_probes.h"
+
+namespace hushfield {
+
+/// The residual over one target at one frequency, for any weights of the maskers.
+class TargetField {
+public:
+    /// `setup` must outlive it.
+    TargetField(const Setup& setup, double frequency, BallGrid grid, const Job& job);
+
+    const BallGrid& grid() const { return ballGrid; }
+    /// At the grid's probes, relative to the source.
+    const ProbeFields& sampled() const { return atGrid; }
+    /// Relative to the source.
+    ProbeFields at(std::span<const Probe> probes, const Job& job) const;
+
+    /// The highest local maxima of the residual, from the highest down, each to a relative `tolerance`.
+    std::vector<Peak> peaks(const Eigen::VectorXcd& weights, double tolerance, const Job& job) const;
+
+private:
+    const Setup* setup;
+    double frequency;
+    BallGrid ballGrid;
+    ProbeFields atGrid;
+    double floor;
+};
+
+/// One for each target, or one for the design microphones.
+std::vector<TargetField> targetFields(const Setup& setup, double frequency, const Job& job);
+
+/// The worst residual over all of `fields`, to about 0.001 dB.
+Peak worstPeak(const std::vector<TargetField>& fields, const Eigen::VectorXcd& weights, const Job& job);
+
+/// |source + maskers * weights| for each row.
+Eigen::VectorXd totalAmplitudes(const ProbeFields& fields, const Eigen::VectorXcd& weights);
+
+} // namespace hushfield
