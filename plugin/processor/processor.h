@@ -1,0 +1,52 @@
+#pragma once
+
+#include <hushfield/engine/player.h>
+
+#include <juce_audio_processors/juce_audio_processors.h>
+
+namespace hushfield {
+
+/// The Player as a JUCE plugin. The editor and the remote control work on player(), and the host's
+/// parameters, latency and modified flag follow by themselves.
+class Processor final : public juce::AudioProcessor {
+public:
+    Processor();
+    ~Processor() override;
+
+    Player& player() noexcept;
+    const Player& player() const noexcept;
+
+    const juce::String getName() const override { return "Hushfield"; }
+    bool acceptsMidi() const override { return false; }
+    bool producesMidi() const override { return false; }
+    double getTailLengthSeconds() const override;
+
+    bool isBusesLayoutSupported(const BusesLayout& layout) const override;
+    void prepareToPlay(double sampleRate, int maximumBlockSize) override;
+    void releaseResources() override;
+    using AudioProcessor::processBlock;
+    using AudioProcessor::processBlockBypassed;
+    void processBlock(juce::AudioBuffer<float>& buffer, juce::MidiBuffer& midi) override;
+    void processBlockBypassed(juce::AudioBuffer<float>& buffer, juce::MidiBuffer& midi) override;
+
+    bool hasEditor() const override { return true; }
+    juce::AudioProcessorEditor* createEditor() override;
+
+    /// The factory presets.
+    int getNumPrograms() override;
+    int getCurrentProgram() override;
+    void setCurrentProgram(int index) override;
+    const juce::String getProgramName(int index) override;
+    void changeProgramName(int /*index*/, const juce::String& /*name*/) override {}
+
+    void getStateInformation(juce::MemoryBlock& state) override;
+    void setStateInformation(const void* bytes, int size) override;
+
+private:
+    void render(juce::AudioBuffer<float>& buffer, bool bypassed);
+
+    struct Parts;
+    std::unique_ptr<Parts> parts;
+};
+
+} // namespace hushfield
