@@ -1,24 +1,6 @@
 #include "design/probe_fields.h"
 
 namespace hushfield {
-namespace {
-
-/// e^{-ikr} / r for each channel, without the phase of the first. The difference of two distances comes from
-/// that of their squares, which does not cancel when the probe is far away.
-void freeFieldRow(const std::vector<Channel>& channels, double k, Vec3 probe, std::span<Complex> out) {
-    const Vec3 reference = channels.front().position;
-    const Vec3 fromReference = probe - reference;
-    const double referenceDistance = length(fromReference);
-    for (std::size_t i = 0; i < channels.size(); ++i) {
-        const Vec3 offset = channels[i].position - reference;
-        const Vec3 ray = fromReference - offset;
-        const double r = std::max(length(ray), 1e-12);
-        const double extra = -dot(offset, fromReference + ray) / (r + referenceDistance);
-        out[i] = std::polar(1 / r, -k * extra);
-    }
-}
-
-} // namespace
 
 ProbeFields fieldsAt(const Setup& setup, double frequency, std::span<const Probe> probes, const Job& job) {
     constexpr std::size_t slice = 64;
@@ -30,14 +12,7 @@ ProbeFields fieldsAt(const Setup& setup, double frequency, std::span<const Probe
     for (std::size_t first = 0; first < probes.size(); first += slice) {
         job.check();
         const auto some = probes.subspan(first, std::min(slice, probes.size() - first));
-        if (setup.paths->model() == PathModel::freeField) {
-            for (std::size_t i = 0; i < some.size(); ++i) {
-                freeFieldRow(setup.channels, wavenumber(frequency, setup.speed), some[i].position,
-                             std::span(paths).subspan(i * width, width));
-            }
-        } else {
-            setup.paths->transfer(frequency, some, std::span(paths).first(some.size() * width));
-        }
+        setup.paths->transfer(frequency, some, std::span(paths).first(some.size() * width));
         for (std::size_t i = 0; i < some.size(); ++i) {
             const Complex* row = &paths[i * width];
             for (int channel = 0; channel < sources; ++channel) {

@@ -7,8 +7,7 @@
 namespace hushfield {
 
 /// What reaches some probes at one frequency, a row for each probe. With weights w the total is
-/// source + maskers * w. A row's phases are true only relative to each other, which keeps the digits of a
-/// distant target.
+/// source + maskers * w.
 struct ProbeFields {
     /// Of all the source's channels, each with its share, for a strength S = 1.
     Eigen::VectorXcd source;

@@ -40,21 +40,6 @@ std::vector<Vec3> pointsFacingMaskers(const Setup& setup, const Target& ball) {
 
 } // namespace
 
-std::vector<Probe> designMicrophones(const Measurement& measurement) {
-    std::vector<Probe> probes;
-    probes.reserve(measurement.microphones.size());
-    for (const int number : measurement.microphones) {
-        probes.push_back({.microphone = number - 1});
-    }
-    if (probes.empty()) {
-        const auto count = static_cast<int>(measurement.responses.front().clip->channels.size());
-        for (int microphone = 0; microphone < count; ++microphone) {
-            probes.push_back({.microphone = microphone});
-        }
-    }
-    return probes;
-}
-
 std::vector<BallGrid> targetGrids(const Setup& setup, double frequency) {
     if (setup.scene.measurement) {
         return {BallGrid(designMicrophones(*setup.scene.measurement))};

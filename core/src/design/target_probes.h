@@ -6,9 +6,6 @@
 
 namespace hushfield {
 
-/// The microphones that a measured scene designs on.
-std::vector<Probe> designMicrophones(const Measurement& measurement);
-
 /// A grid for each target that resolves the residual up to `frequency`, or one of the design microphones.
 std::vector<BallGrid> targetGrids(const Setup& setup, double frequency);
 
