@@ -1,0 +1,30 @@
+#pragma once
+
+#include "plot/plot_frame.h"
+
+#include <hushfield/analysis/field_map.h>
+
+namespace hushfield::plot {
+
+/// How a map's values become colours. Equal steps of value look equally large.
+struct ColourScale {
+    /// A residual runs from dark blue to white at 0 dB, and on to red where masking makes things louder.
+    MapQuantity quantity = MapQuantity::residual;
+    double low = -60;
+    double high = 10;
+    /// Contours lie at its multiples. 0 draws none.
+    double contourStep = 10;
+    bool operator==(const ColourScale&) const = default;
+};
+
+/// Round limits that suit the values of a map.
+ColourScale colourScaleFor(const FieldMap& map);
+
+/// 256 colours, from the scale's `low` to its `high`.
+std::vector<juce::PixelARGB> paletteOf(const ColourScale& scale);
+
+/// A bar in `bar`, with its numbers and its label to the right of it.
+void paintColourBar(juce::Graphics& g, juce::Rectangle<float> bar, const ColourScale& scale,
+                    const PlotStyle& style);
+
+} // namespace hushfield::plot
