@@ -14,7 +14,7 @@ struct CsvRow {
 
 struct CsvFile {
     char separator = ',';
-    /// Cells are trimmed. Empty rows and rows that start with # are left out.
+    /// Cells are trimmed, and empty rows are left out.
     std::vector<CsvRow> rows;
 };
 
