@@ -25,6 +25,9 @@ std::vector<Masker> ringLayout(Vec3 center, double radius, int count);
 /// A Fibonacci lattice.
 std::vector<Masker> sphereLayout(Vec3 center, double radius, int count);
 
+/// {"maskers": [...]}, as a scene file holds them.
+std::string maskersToJson(const std::vector<Masker>& maskers);
+
 /// The scene with these as its fixed maskers, and a method that uses them. Not validated.
 Scene withMaskers(Scene scene, std::vector<Masker> maskers);
 
