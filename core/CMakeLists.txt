@@ -1,5 +1,7 @@
 include(cmake/Dependencies.cmake)
 find_package(nlohmann_json 3.11 REQUIRED)
+include(cmake/EmbedPresets.cmake)
+file(CONFIGURE OUTPUT generated/release.h CONTENT "#define HUSHFIELD_RELEASE \"${PROJECT_VERSION}\"\n")
 
 add_library(hushfield_core STATIC)
 add_library(Hushfield::core ALIAS hushfield_core)

@@ -1,0 +1,194 @@
+#include "scene/attachments.h"
+
+#include "scene/csv_table.h"
+
+#include <hushfield/support/files.h>
+#include <hushfield/support/limits.h>
+#include <hushfield/support/text.h>
+#include <hushfield/support/wav.h>
+
+#include <algorithm>
+#include <bit>
+
+namespace hushfield {
+
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr std::string_view base64Digits = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+
+static_assert(std::endian::native == std::endian::little, "embedded samples are little-endian");
+
+std::vector<float> decodeSamples(const JsonNode& node) {
+    std::array<int, 256> values{};
+    values.fill(-1);
+    for (int digit = 0; digit < 64; ++digit) {
+        values[static_cast<unsigned char>(base64Digits[digit])] = digit;
+    }
+    std::string_view text = node.text();
+    text = text.substr(0, text.find_last_not_of('=') + 1);
+    const std::size_t byteCount = text.size() * 6 / 8;
+    if (byteCount % sizeof(float) != 0) {
+        node.fail("is damaged: the samples are cut short");
+    }
+    std::vector<float> samples(byteCount / sizeof(float));
+    auto* bytes = reinterpret_cast<unsigned char*>(samples.data());
+    unsigned pending = 0;
+    unsigned bits = 0;
+    for (const unsigned char letter : text) {
+        if (values[letter] < 0) {
+            node.fail("is damaged: the samples are not in base64");
+        }
+        pending = pending << 6U | static_cast<unsigned>(values[letter]);
+        if ((bits += 6) >= 8) {
+            *bytes++ = static_cast<unsigned char>(pending >> (bits -= 8));
+        }
+    }
+    if (!std::ranges::all_of(samples, [](float sample) { return std::isfinite(sample); })) {
+        node.fail("is damaged: a sample is not a number");
+    }
+    return samples;
+}
+
+// A scene written on Windows may separate folders with backslashes.
+fs::path attachedFile(const JsonNode& name, const fs::path& folder) {
+    std::string text = name.text();
+    if (text.empty()) {
+        name.fail("is empty; name a file");
+    }
+    std::error_code ignored;
+    if (!fs::exists(folder / pathFromUtf8(text), ignored)) {
+        std::ranges::replace(text, '\\', '/');
+    }
+    fs::path path = folder / pathFromUtf8(text);
+    if (fs::is_other(path, ignored)) { // reading a pipe or a device could hang the host
+        name.fail(inQuotes(text) + " is not an ordinary file");
+    }
+    return path;
+}
+
+template <typename Read>
+auto readAttached(const JsonNode& name, const fs::path& folder, Read read) {
+    const fs::path path = attachedFile(name, folder);
+    try {
+        return read(path);
+    } catch (const InputError& error) {
+        name.fail(error.inFile(toUtf8(path)).what());
+    }
+}
+
+Response readEmbeddedResponse(const JsonNode& node) {
+    node.allowKeys({"file", "sampleRate", "channels"});
+    Response response;
+    node.read("file", response.file);
+    AudioClip clip{node.at("sampleRate").number(), {}};
+    for (const JsonNode& channel : node.at("channels").items(limits::microphones)) {
+        clip.channels.push_back(decodeSamples(channel));
+    }
+    response.clip = std::make_shared<const AudioClip>(std::move(clip));
+    return response;
+}
+
+// Checks the header first, so that an oversized file is refused before it fills the memory.
+AudioClip readResponseFile(const fs::path& path, std::size_t& samplesSoFar) {
+    const WavReader header(path);
+    if (header.channelCount() > limits::microphones) {
+        throw InputError("", "has " + std::to_string(header.channelCount()) + " channels, and the limit is " +
+                                 std::to_string(limits::microphones) + " microphones");
+    }
+    if (static_cast<double>(header.frameCount()) <= limits::responseSeconds * header.sampleRate()) {
+        samplesSoFar += header.frameCount() * header.channelCount();
+    }
+    if (samplesSoFar > maxResponseSamples) {
+        throw InputError("", "takes the responses past the limit of " + std::to_string(maxResponseSamples) +
+                                 " samples in all, which is what a host state of 256 MB holds; shorten them");
+    }
+    return readWav(path, limits::responseSeconds);
+}
+
+} // namespace
+
+std::vector<Response> readResponses(const JsonNode& list, const fs::path& folder) {
+    std::vector<Response> responses;
+    std::size_t samples = 0;
+    for (const JsonNode& node : list.items(limits::outputs)) {
+        if (node.isObject()) {
+            responses.push_back(readEmbeddedResponse(node));
+        } else {
+            const auto read = [&](const fs::path& path) { return readResponseFile(path, samples); };
+            responses.push_back(
+                {node.text(), std::make_shared<const AudioClip>(readAttached(node, folder, read))});
+        }
+    }
+    return responses;
+}
+
+std::vector<WeightedPoint> readShapeSamples(const JsonNode& profile, const fs::path& folder) {
+    const auto embedded = profile.find("samples");
+    if (!embedded) {
+        return readAttached(profile.at("file"), folder, [](const fs::path& path) {
+            return parseShapeCsv(readFile(path, 2 * limits::sceneBytes));
+        });
+    }
+    std::vector<WeightedPoint> samples;
+    for (const JsonNode& node : embedded->items(limits::shapeSamples)) {
+        const std::vector<double> row = node.numbers(4, "[x, y, z, value]");
+        samples.push_back({{row[0], row[1], row[2]}, row[3]});
+    }
+    return samples;
+}
+
+std::vector<WeightedPoint> parseShapeCsv(std::string_view bytes) {
+    const CsvTable table(bytes,
+                         {{"x", Quantity::length},
+                          {"y", Quantity::length},
+                          {"z", Quantity::length},
+                          {"value|val|weight|sigma|p", Quantity::number}},
+                         {4});
+    for (const char* column : {"x", "y", "z", "value"}) {
+        table.require(column);
+    }
+    if (table.rowCount() == 0) {
+        throw InputError(table.headerName(), "no samples follow the header; add rows of x, y, z and value");
+    }
+    if (table.rowCount() > limits::shapeSamples) {
+        throw InputError("", "has " + std::to_string(table.rowCount()) + " samples, and the limit is " +
+                                 std::to_string(limits::shapeSamples));
+    }
+    std::vector<WeightedPoint> samples(table.rowCount());
+    for (std::size_t row = 0; row < samples.size(); ++row) {
+        samples[row] = {{table.number(row, "x"), table.number(row, "y"), table.number(row, "z")},
+                        table.number(row, "value")};
+    }
+    return samples;
+}
+
+std::string shapeToCsv(const std::vector<WeightedPoint>& samples) {
+    std::string csv = "x,y,z,value\n";
+    for (const auto& [position, value] : samples) {
+        csv += csvLine({formatNumber(position.x), formatNumber(position.y), formatNumber(position.z),
+                        formatNumber(value)});
+    }
+    return csv;
+}
+
+std::string encodeSamples(const std::vector<float>& samples) {
+    std::string text;
+    text.reserve(samples.size() * 16 / 3 + 4);
+    unsigned pending = 0;
+    unsigned bits = 0;
+    for (const std::byte byte : std::as_bytes(std::span(samples))) {
+        pending = pending << 8U | std::to_integer<unsigned>(byte);
+        for (bits += 8; bits >= 6;) {
+            text += base64Digits[(pending >> (bits -= 6)) & 63U];
+        }
+    }
+    if (bits > 0) {
+        text += base64Digits[(pending << (6 - bits)) & 63U];
+    }
+    text.append((4 - text.size() % 4) % 4, '=');
+    return text;
+}
+
+} // namespace hushfield

@@ -1,0 +1,25 @@
+#pragma once
+
+#include "scene/json_reader.h"
+
+// The bulky parts of a scene, which lie in files beside a scene file and inside a host state.
+
+namespace hushfield {
+
+/// All responses together, so that they fit into a host state.
+inline constexpr std::size_t maxResponseSamples = 45'000'000;
+
+/// Each entry is a WAV's name, or an object that holds the samples.
+std::vector<Response> readResponses(const JsonNode& list, const std::filesystem::path& folder);
+
+/// From the CSV named by `file`, or from `samples` if the profile holds them.
+std::vector<WeightedPoint> readShapeSamples(const JsonNode& profile, const std::filesystem::path& folder);
+
+/// Reads x, y, z and value from a spreadsheet's export. Errors name the row.
+std::vector<WeightedPoint> parseShapeCsv(std::string_view bytes);
+std::string shapeToCsv(const std::vector<WeightedPoint>& samples);
+
+/// Base64 of little-endian 32-bit floats.
+std::string encodeSamples(const std::vector<float>& samples);
+
+} // namespace hushfield

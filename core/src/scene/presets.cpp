@@ -1,0 +1,35 @@
+#include "preset_files.h"
+#include "scene/json_reader.h"
+
+#include <hushfield/scene/presets.h>
+#include <hushfield/scene/scene_file.h>
+
+namespace hushfield {
+
+const std::vector<std::string>& presetNames() {
+    static const std::vector<std::string> names = [] {
+        std::vector<std::string> list;
+        for (const PresetFile& file : presetFiles) {
+            list.emplace_back(file.name);
+        }
+        return list;
+    }();
+    return names;
+}
+
+Scene presetScene(std::string_view name) {
+    for (const PresetFile& file : presetFiles) {
+        if (file.name == name) {
+            return parseScene(file.json);
+        }
+    }
+    const std::vector<std::string_view> names(presetNames().begin(), presetNames().end());
+    throw InputError("", "there is no file or preset called " + inQuotes(name) + "; the nearest preset is " +
+                             inQuotes(nearestWord(name, names)));
+}
+
+Scene defaultScene() {
+    return presetScene(presetNames().front());
+}
+
+} // namespace hushfield
