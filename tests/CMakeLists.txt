@@ -27,7 +27,12 @@ function(hushfield_add_tests_below parent)
     endforeach()
 endfunction()
 
-hushfield_add_tests_below(core Hushfield::core)
+# The core's tests may reach its private headers, to check fast code against the plain version.
+add_library(hushfield_core_internals INTERFACE)
+target_link_libraries(hushfield_core_internals INTERFACE Hushfield::core)
+target_include_directories(hushfield_core_internals INTERFACE ${PROJECT_SOURCE_DIR}/core/src)
+
+hushfield_add_tests_below(core hushfield_core_internals)
 if(HUSHFIELD_PLUGIN)
     hushfield_add_tests_below(plugin hushfield_plugin)
     # These run the built command as a user would, and link nothing of the product.

@@ -2,6 +2,7 @@
 
 #include <hushfield/support/problem.h>
 
+#include <optional>
 #include <vector>
 
 namespace hushfield {
@@ -20,6 +21,10 @@ struct Filters {
     std::vector<ChannelFilter> channels;
     /// From the input to the source's output.
     int latencySamples = 0;
+    /// For minimax: no filters of this length leave a lower worst residual.
+    std::optional<double> lowerBoundDb;
+    /// The regularisation used, where the method has one.
+    std::optional<double> regularization;
     std::vector<Problem> warnings;
 };
 
