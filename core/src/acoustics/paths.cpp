@@ -1,5 +1,7 @@
 #include <hushfield/acoustics/paths.h>
 
+#include "acoustics/measured_paths.h"
+#include "acoustics/room_paths.h"
 #include "acoustics/wave_kernels.h"
 
 namespace hushfield {
@@ -40,6 +42,12 @@ std::shared_ptr<const Paths> freeFieldPaths(std::vector<Vec3> positions, double 
 
 std::shared_ptr<const Paths> makePaths(const Scene& scene, std::vector<Vec3> positions, const Job& job) {
     job.check();
+    if (scene.measurement) {
+        return measuredPaths(*scene.measurement, scene.signal);
+    }
+    if (scene.room) {
+        return roomPaths(scene, std::move(positions), job);
+    }
     return freeFieldPaths(std::move(positions), speedOfSound(scene.medium));
 }
 

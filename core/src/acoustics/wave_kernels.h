@@ -30,4 +30,33 @@ struct Sources {
 void radiate(const Sources& sources, Vec3 origin, double speed, const FrequencyGrid& grid,
              std::span<const Probe> probes, std::span<Complex> out);
 
+/// Fills out[probe] with the sum over the sources of weight e^{-ikr} / r.
+void superpose(std::span<const Vec3> sources, std::span<const Complex> weights, double wavelength,
+               std::span<const Probe> probes, std::span<Complex> out);
+
+/// The sum of strength e^{-ikr} / r over the sources.
+Complex sumAt(const Sources& sources, Vec3 point, double k);
+
+/// Each source's term of that sum, and its r. Both arrays have room for the padding.
+void arrivalsAt(const Sources& sources, Vec3 point, double k, Complex* phasors, double* distances);
+
+/// The highest degree of a spherical expansion.
+inline constexpr int highestDegree = 80;
+
+/// An expansion holds two coefficients, of cos(m phi) and of sin(m phi), for each order m and then for each
+/// degree from m on.
+constexpr std::size_t coefficientCount(int degree) {
+    return static_cast<std::size_t>(degree + 1) * (degree + 2);
+}
+
+/// Adds to `coefficients` the regular spherical waves about `center` of all sources at least `nearest` from
+/// it. Returns the indices of the others.
+std::vector<std::size_t> expand(const Sources& sources, Vec3 center, double nearest, double k, int degree,
+                                std::span<Complex> coefficients);
+
+/// Adds several expansions, stored one after another, to out[point * expansions + expansion].
+/// The points are relative to the centre.
+void evaluate(std::span<const Complex> coefficients, double k, int degree, std::span<const Vec3> points,
+              std::span<Complex> out);
+
 } // namespace hushfield::waves

@@ -1,0 +1,68 @@
+#include "acoustics/arrival_spectrum.h"
+
+#include <array>
+#include <bit>
+
+namespace hushfield {
+namespace {
+
+/// Each impulse is spread as a quintic B-spline. Four times oversampled, its aliases are below 7^-6.
+constexpr int splineWidth = 6;
+constexpr unsigned oversampling = 4;
+
+/// 120 times the spline at the six points around one that lies `t` past the third.
+std::array<double, splineWidth> splineWeights(double t) {
+    const auto outer = [](double u) { return u * u * u * u * u; };
+    const auto middle = [](double u) { return 1 + u * (5 + u * (10 + u * (10 + u * (5 - 5 * u)))); };
+    const auto inner = [](double u) { return 26 + u * (50 + u * (20 + u * (-20 + u * (-20 + 10 * u)))); };
+    return {outer(1 - t), middle(1 - t), inner(1 - t), inner(t), middle(t), outer(t)};
+}
+
+} // namespace
+
+ArrivalSpectrum::ArrivalSpectrum(const FrequencyGrid& frequencies)
+    : grid(frequencies), centerIndex(grid.count / 2),
+      fft(std::bit_ceil(std::max(1024U, oversampling * static_cast<unsigned>(grid.count)))),
+      spread(fft.samples().size() + splineWidth), corrections(grid.count) {
+    for (int i = 0; i < grid.count; ++i) {
+        const double x = pi * (i - centerIndex) / static_cast<double>(fft.samples().size());
+        corrections[i] = (i == centerIndex ? 1 : std::pow(x / std::sin(x), splineWidth)) / 120;
+    }
+}
+
+void ArrivalSpectrum::add(std::span<const Complex> phasors, std::span<const double> times,
+                          double secondsPerUnit) {
+    const std::size_t size = fft.samples().size();
+    const double pointsPerUnit = secondsPerUnit * grid.step * static_cast<double>(size);
+    for (std::size_t i = 0; i < phasors.size(); ++i) {
+        const double position = times[i] * pointsPerUnit;
+        const auto whole = static_cast<std::int64_t>(position);
+        const auto weights = splineWeights(position - static_cast<double>(whole));
+        const Complex phasor = phasors[i];
+        Complex* at = spread.data() + (static_cast<std::size_t>(whole - 2) & (size - 1));
+        for (int j = 0; j < splineWidth; ++j) {
+            at[j] += weights[j] * phasor;
+        }
+    }
+}
+
+void ArrivalSpectrum::moveInto(Complex* out, std::size_t stride) {
+    const std::span<double> samples = fft.samples();
+    for (int j = 0; j < splineWidth; ++j) {
+        spread[j] += spread[samples.size() + j];
+    }
+    for (const bool imaginary : {false, true}) {
+        for (std::size_t i = 0; i < samples.size(); ++i) {
+            samples[i] = imaginary ? spread[i].imag() : spread[i].real();
+        }
+        fft.forward();
+        const std::span<const Complex> bins = fft.spectrum();
+        for (int i = 0; i < grid.count; ++i) {
+            const Complex bin = i < centerIndex ? std::conj(bins[centerIndex - i]) : bins[i - centerIndex];
+            out[i * stride] += corrections[i] * (imaginary ? Complex(-bin.imag(), bin.real()) : bin);
+        }
+    }
+    std::ranges::fill(spread, Complex());
+}
+
+} // namespace hushfield

@@ -1,0 +1,30 @@
+#pragma once
+
+#include "acoustics/wave_kernels.h"
+
+#include <array>
+
+namespace hushfield {
+
+/// The images that are mirrored along the same axes. That of a loudspeaker at p stands at offset + mirror(p).
+struct ImageFamily {
+    Vec3 signs;
+    /// The strengths are the products of the walls' coefficients.
+    waves::Sources offsets;
+
+    Vec3 mirror(Vec3 point) const { return {signs.x * point.x, signs.y * point.y, signs.z * point.z}; }
+};
+
+/// The images of a shoebox that matter, for a loudspeaker anywhere in it. The loudspeaker itself is not one.
+struct ImageLattice {
+    std::array<ImageFamily, 8> families;
+    /// An estimate of the energy of the images left out, relative to that of all.
+    double leftOutDb = floorDb;
+    /// Images beyond this many metres hold a millionth of the energy.
+    double reach = 0;
+};
+
+/// Takes images, the strongest first, until those left out hold -90 dB or there are too many.
+ImageLattice imageLattice(const Room& room, const Job& job);
+
+} // namespace hushfield

@@ -1,0 +1,19 @@
+#pragma once
+
+namespace hushfield::waves {
+
+/// Q_n^m = fromLast cos(theta) Q_{n-1}^m - fromOlder Q_{n-2}^m, for Schmidt's associated Legendre functions.
+struct LegendreStep {
+    double fromLast = 0;
+    double fromOlder = 0;
+};
+
+/// The steps of order m to the degrees from m to highestDegree + 1.
+/// The first holds Q_m^m / sin^m(theta) in `fromLast`.
+const LegendreStep* legendreSteps(int m);
+
+/// The degree at which the expansion of a point source at `distance` from the centre is true to a relative
+/// `tolerance` within `radius`. Above highestDegree if none is.
+int degreeNeeded(double k, double radius, double distance, double tolerance);
+
+} // namespace hushfield::waves
