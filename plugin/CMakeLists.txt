@@ -5,6 +5,9 @@ find_package(PkgConfig REQUIRED)
 # Debian's JUCE comes without its bundled codecs.
 pkg_check_modules(JuceCodecs REQUIRED IMPORTED_TARGET libpng libjpeg zlib flac ogg vorbis vorbisfile vorbisenc)
 
+# JUCE's OSC reads neither doubles nor booleans, and cannot answer a sender.
+find_library(HUSHFIELD_LIBLO_LIBRARY lo REQUIRED)
+
 # Saved DAW sessions hold this URI and the two codes below: they never change.
 set(lv2_uri "urn:hushfield:hushfield")
 
@@ -29,7 +32,7 @@ target_include_directories(Hushfield PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 get_target_property(juce_headers juce::juce_core INTERFACE_INCLUDE_DIRECTORIES)
 target_include_directories(Hushfield SYSTEM PUBLIC ${juce_headers})
 target_link_libraries(Hushfield
-    PUBLIC Hushfield::core nlohmann_json::nlohmann_json PkgConfig::JuceCodecs
+    PUBLIC Hushfield::core nlohmann_json::nlohmann_json PkgConfig::JuceCodecs ${HUSHFIELD_LIBLO_LIBRARY}
     PRIVATE juce::juce_audio_utils juce::juce_osc)
 hushfield_add_sources(Hushfield processor editor plot remote)
 

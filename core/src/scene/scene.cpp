@@ -1,6 +1,7 @@
 #include "scene/names.h"
 #include "support/overloaded.h"
 
+#include <hushfield/scene/retune.h>
 #include <hushfield/scene/scene.h>
 
 #include <algorithm>
@@ -49,6 +50,18 @@ double leadingFrequency(const Signal& signal) {
     }
     const std::vector<Partial> partials = partialsOf(signal);
     return partials.empty() ? Partial{}.frequency : partials.front().frequency;
+}
+
+bool retune(Signal& signal, double frequency) {
+    if (auto* tone = std::get_if<ToneSignal>(&signal)) {
+        tone->frequency = frequency;
+    } else if (auto* tones = std::get_if<TonesSignal>(&signal)) {
+        const double first = leadingFrequency(signal);
+        for (Partial& partial : tones->partials) {
+            partial.frequency = partial.frequency / first * frequency;
+        }
+    }
+    return !bandOf(signal);
 }
 
 bool SampledProfile::operator==(const SampledProfile& other) const {
