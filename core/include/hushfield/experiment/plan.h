@@ -1,0 +1,108 @@
+#pragma once
+
+#include <hushfield/scene/scene.h>
+
+#include <filesystem>
+#include <string_view>
+
+namespace hushfield {
+
+/// The version of the plan format that this release writes, and the newest that it reads.
+inline constexpr int planVersion = 1;
+inline constexpr int mostConditions = 16;
+/// No trial is quieter than this, in dBFS.
+inline constexpr double lowestTrialDb = -160;
+/// Seeds stay below this, so that any reader of JSON keeps them exactly.
+inline constexpr std::uint64_t seedLimit = std::uint64_t{1} << 53U;
+
+enum class TestType { threshold, abx };
+
+/// One sound under test.
+struct Condition {
+    std::string name;
+    Scene scene;
+    /// The preset's name or the file's full path that the scene came from. Empty if the plan holds it.
+    std::string sceneOrigin;
+    bool masking = true;
+    /// The source's peak in dBFS: where this track starts, or the level of an ABX test.
+    std::optional<double> level;
+    bool operator==(const Condition&) const = default;
+};
+
+struct StaircaseSettings {
+    /// The level falls after this many right answers in a row, and rises after each wrong one.
+    int down = 2;
+    /// In dBFS. By default, 20 dB below the ceiling.
+    std::optional<double> start;
+    /// In dB. Each but the last lasts for two reversals.
+    std::vector<double> steps{8, 4, 2};
+    /// A track ends after this many reversals at the last step, or after maxTrials.
+    int reversals = 12;
+    int maxTrials = 150;
+    bool operator==(const StaircaseSettings&) const = default;
+};
+
+/// In seconds.
+struct TrialTiming {
+    /// From an answer to the next trial's first interval.
+    double wait = 0.8;
+    /// With both its ramps.
+    double interval = 0.5;
+    double ramp = 0.05;
+    double gap = 0.3;
+    bool operator==(const TrialTiming&) const = default;
+};
+
+/// A listening test: a plain value, with its scenes inside it.
+struct Plan {
+    std::string name;
+    std::string description;
+    /// Shown to the listener in place of the standard words.
+    std::string instructions;
+    TestType type = TestType::threshold;
+    /// For ABX, A and then B.
+    std::vector<Condition> conditions;
+    /// For a threshold: 2 or 3.
+    int intervals = 2;
+    StaircaseSettings staircase;
+    /// For ABX.
+    int trials = 40;
+    TrialTiming timing;
+    int practiceTrials = 4;
+    /// Tells the listener whether an answer was right. Practice trials always do.
+    bool feedback = false;
+    /// In dBFS. Neither a trial's level nor any sample on any output passes it.
+    double ceilingDb = -10;
+    /// What the unmasked source would measure at the listener's place at 0 dBFS, in dB SPL.
+    std::optional<double> fullScaleSpl;
+    /// Where the listener sits. By default, the centre of each scene's first target.
+    std::optional<Vec3> position;
+    /// Plays every condition as a headphone simulation.
+    bool audition = false;
+    /// By default, each run draws its own.
+    std::optional<std::uint64_t> seed;
+    bool operator==(const Plan&) const = default;
+};
+
+/// Throws an InputError that names the field unless every value is in range and the parts fit together.
+void validate(const Plan& plan);
+
+/// Reads and validates a plan, with the files that it names relative to `folder`. It accepts the same
+/// encodings and comments as a scene file.
+Plan parsePlan(std::string_view bytes, const std::filesystem::path& folder = {});
+/// Errors name the file too.
+Plan loadPlan(const std::filesystem::path& file);
+/// Writes whole or not at all. A scene that came from a preset or a file is named, not copied.
+void savePlan(const Plan& plan, const std::filesystem::path& file);
+
+/// The scene as this condition plays it: with its masking, and on headphones if the plan says so.
+Scene conditionScene(const Plan& plan, int condition);
+/// Where the condition's track starts, or its level in an ABX test, in dBFS.
+double conditionLevel(const Plan& plan, int condition);
+/// How many sounds or silences a trial has, and how many answers it offers.
+int intervalCount(const Plan& plan);
+int choiceCount(const Plan& plan);
+/// True if the trials are a headphone simulation, by the plan or by its scenes.
+bool usesHeadphones(const Plan& plan);
+
+} // namespace hushfield

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <hushfield/experiment/plan.h>
+#include <hushfield/experiment/statistics.h>
+
+namespace hushfield {
+
+/// One track of Levitt's transformed up-down method.
+class Staircase {
+public:
+    Staircase(StaircaseSettings settings, double startDb, double ceilingDb);
+
+    /// The level of the next trial.
+    double levelDb() const { return level; }
+    /// Returns true if the track turned round.
+    bool record(bool correct);
+    bool finished() const;
+
+    bool reachedCeiling() const;
+    bool reachedFloor() const;
+    const std::vector<Observation>& observations() const { return seen; }
+    /// The mean level of the last even number of reversals at the final step. Nothing before there are two.
+    std::optional<double> reversalMeanDb() const;
+
+private:
+    int coarseReversals() const;
+    void move(int towards);
+
+    StaircaseSettings rule;
+    double ceiling;
+    double level;
+    int rightInARow = 0;
+    int direction = 0;
+    bool leftTheRange = false;
+    std::vector<double> reversalLevels;
+    std::vector<Observation> seen;
+};
+
+/// The proportion of right answers on which a track settles: 0.707 for two down, one up.
+double trackedProportion(const StaircaseSettings& settings);
+
+} // namespace hushfield

@@ -1,0 +1,203 @@
+#include "experiment/plan_json.h"
+
+#include <hushfield/scene/presets.h>
+#include <hushfield/scene/scene_file.h>
+#include <hushfield/support/files.h>
+#include <hushfield/support/limits.h>
+
+#include <algorithm>
+
+namespace hushfield {
+
+namespace {
+
+void readConditionScene(const JsonNode& node, int index, const std::filesystem::path& folder,
+                        Condition& condition) {
+    if (node.isObject()) {
+        condition.scene = sceneFromJson(node, folder);
+        return;
+    }
+    if (!node.isText()) {
+        node.fail("must be a scene object, a file's name or a preset's name");
+    }
+    condition.scene = inCondition(index, [&] { return loadSceneOrPreset(node.text(), folder); });
+    const std::filesystem::path file = folder / pathFromUtf8(node.text());
+    std::error_code ignored;
+    condition.sceneOrigin = std::filesystem::is_regular_file(file, ignored)
+                                ? toUtf8(std::filesystem::absolute(file).lexically_normal())
+                                : node.text();
+}
+
+Condition readCondition(const JsonNode& node, int index, const std::filesystem::path& folder) {
+    node.allowKeys({"name", "scene", "masking", "level"});
+    Condition condition{.name = node.at("name").text()};
+    readConditionScene(node.at("scene"), index, folder, condition);
+    condition.masking = condition.scene.controls.masking;
+    node.read("masking", condition.masking);
+    node.read("level", condition.level);
+    return condition;
+}
+
+void readStaircase(const JsonNode& node, StaircaseSettings& staircase) {
+    node.allowKeys({"down", "start", "steps", "reversals", "maxTrials"});
+    node.read("down", staircase.down);
+    node.read("start", staircase.start);
+    node.read("reversals", staircase.reversals);
+    node.read("maxTrials", staircase.maxTrials);
+    if (const auto steps = node.find("steps")) {
+        staircase.steps.clear();
+        for (const JsonNode& step : steps->isList() ? steps->items(100) : std::vector{*steps}) {
+            staircase.steps.push_back(step.number());
+        }
+    }
+}
+
+void readTiming(const JsonNode& node, TrialTiming& timing) {
+    node.allowKeys({"wait", "interval", "ramp", "gap"});
+    node.read("wait", timing.wait);
+    node.read("interval", timing.interval);
+    node.read("ramp", timing.ramp);
+    node.read("gap", timing.gap);
+}
+
+// A setting that silently did nothing would put a false method into someone's paper.
+void refuseKeysOfOtherType(const JsonNode& root, TestType type) {
+    const bool abx = type == TestType::abx;
+    for (const char* key : abx ? std::vector{"intervals", "staircase"} : std::vector{"trials"}) {
+        if (const auto node = root.find(key)) {
+            node->fail(abx ? "belongs to a threshold test. Take it out of an ABX plan"
+                           : "belongs to an ABX test. A track's length is set by staircase.reversals");
+        }
+    }
+}
+
+JsonText wholeSceneText(const Condition& condition) {
+    Scene scene = condition.scene;
+    scene.remote = {};
+    scene.window.reset();
+    return JsonText::verbatim(sceneToJson(scene));
+}
+
+/// The name of the scene's preset or file, as long as reading that from `folder` gives the same scene.
+JsonText namedSceneText(const Condition& condition, const std::filesystem::path& folder) {
+    const std::filesystem::path origin = pathFromUtf8(condition.sceneOrigin);
+    const std::u8string relative =
+        (origin.is_absolute() ? origin.lexically_proximate(folder) : origin).generic_u8string();
+    const std::string name(relative.begin(), relative.end());
+    try {
+        const bool same = !name.empty() && loadSceneOrPreset(name, folder) == condition.scene;
+        return same ? JsonText(name) : wholeSceneText(condition);
+    } catch (const InputError&) {
+        return wholeSceneText(condition);
+    }
+}
+
+template <typename WriteScene>
+JsonText planText(const Plan& plan, WriteScene writeScene) {
+    const bool abx = plan.type == TestType::abx;
+    const auto conditionText = [&](const Condition& condition) {
+        return JsonText::object({{"name", condition.name},
+                                 {"masking", condition.masking},
+                                 {"level", condition.level},
+                                 {"scene", writeScene(condition)}});
+    };
+    return JsonText::object({
+        {"version", planVersion},
+        {"name", onlyIf(!plan.name.empty(), plan.name)},
+        {"description", onlyIf(!plan.description.empty(), plan.description)},
+        {"instructions", onlyIf(!plan.instructions.empty(), plan.instructions)},
+        {"type", testTypeNames.at(static_cast<std::size_t>(plan.type))},
+        {"intervals", onlyIf(!abx, plan.intervals)},
+        {"staircase", onlyIf(!abx, JsonText::object({{"down", plan.staircase.down},
+                                                     {"start", plan.staircase.start},
+                                                     {"steps", listText(plan.staircase.steps)},
+                                                     {"reversals", plan.staircase.reversals},
+                                                     {"maxTrials", plan.staircase.maxTrials}}))},
+        {"trials", onlyIf(abx, plan.trials)},
+        {"timing", JsonText::object({{"wait", plan.timing.wait},
+                                     {"interval", plan.timing.interval},
+                                     {"ramp", plan.timing.ramp},
+                                     {"gap", plan.timing.gap}})},
+        {"practiceTrials", plan.practiceTrials},
+        {"feedback", plan.feedback},
+        {"ceilingDb", plan.ceilingDb},
+        {"fullScaleSpl", plan.fullScaleSpl},
+        {"position", plan.position},
+        {"audition", plan.audition},
+        {"seed", plan.seed},
+        {"conditions", listText(plan.conditions, conditionText)},
+    });
+}
+
+} // namespace
+
+Problem aboutCondition(int index, const Problem& problem) {
+    const std::string scene = "conditions[" + std::to_string(index) + "].scene";
+    if (!problem.file.empty() || problem.field.empty()) {
+        return {scene, problem.text()};
+    }
+    return {scene + '.' + problem.field, problem.message};
+}
+
+Plan planFromJson(const JsonNode& root, const std::filesystem::path& folder) {
+    root.checkVersion(planVersion);
+    if (root.find("signal") && !root.find("conditions")) {
+        root.fail("is a scene, not a plan. A plan names its scenes under \"conditions\"");
+    }
+    root.allowKeys({"version", "name", "description", "instructions", "type", "conditions", "intervals",
+                    "staircase", "trials", "timing", "practiceTrials", "feedback", "ceilingDb",
+                    "fullScaleSpl", "position", "audition", "seed"});
+    Plan plan;
+    plan.type = static_cast<TestType>(root.at("type").choice(testTypeNames));
+    refuseKeysOfOtherType(root, plan.type);
+    root.read("name", plan.name);
+    root.read("description", plan.description);
+    root.read("instructions", plan.instructions);
+    root.read("intervals", plan.intervals);
+    root.read("trials", plan.trials);
+    root.read("practiceTrials", plan.practiceTrials);
+    root.read("feedback", plan.feedback);
+    root.read("ceilingDb", plan.ceilingDb);
+    root.read("fullScaleSpl", plan.fullScaleSpl);
+    root.read("position", plan.position);
+    root.read("audition", plan.audition);
+    if (const auto node = root.find("seed")) {
+        plan.seed = node->seed();
+    }
+    if (const auto node = root.find("staircase")) {
+        readStaircase(*node, plan.staircase);
+    }
+    if (const auto node = root.find("timing")) {
+        readTiming(*node, plan.timing);
+    }
+    for (const JsonNode& node : root.at("conditions").items(mostConditions)) {
+        plan.conditions.push_back(readCondition(node, static_cast<int>(plan.conditions.size()), folder));
+    }
+    validate(plan);
+    return plan;
+}
+
+JsonText selfContainedPlanText(const Plan& plan) {
+    return planText(plan, wholeSceneText);
+}
+
+Plan parsePlan(std::string_view bytes, const std::filesystem::path& folder) {
+    return planFromJson(JsonNode(*parseJson(bytes)), folder);
+}
+
+Plan loadPlan(const std::filesystem::path& file) {
+    try {
+        return parsePlan(readFile(file, limits::hostStateBytes), file.parent_path());
+    } catch (const InputError& error) {
+        throw error.inFile(toUtf8(file));
+    }
+}
+
+void savePlan(const Plan& plan, const std::filesystem::path& file) {
+    validate(plan);
+    const std::filesystem::path folder = std::filesystem::absolute(file).lexically_normal().parent_path();
+    const auto sceneText = [&](const Condition& condition) { return namedSceneText(condition, folder); };
+    writeFile(file, planText(plan, sceneText).json + '\n');
+}
+
+} // namespace hushfield

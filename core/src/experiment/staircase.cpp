@@ -1,0 +1,80 @@
+#include <hushfield/experiment/staircase.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace hushfield {
+
+namespace {
+
+constexpr int reversalsPerStep = 2;
+
+// Keeps levels such as -30.1 + 0.3 short in the results, and equal when they should be.
+double tidyLevel(double db) {
+    return std::round(db * 1000) / 1000;
+}
+
+} // namespace
+
+Staircase::Staircase(StaircaseSettings settings, double startDb, double ceilingDb)
+    : rule(std::move(settings)), ceiling(ceilingDb),
+      level(tidyLevel(std::min(startDb, ceilingDb - rule.steps.back()))) {}
+
+bool Staircase::record(bool correct) {
+    seen.push_back({level, correct});
+    rightInARow = correct ? rightInARow + 1 : 0;
+    if (correct && rightInARow < rule.down) {
+        return false;
+    }
+    rightInARow = 0;
+    const int towards = correct ? -1 : 1;
+    const bool reversal = direction == -towards;
+    if (reversal) {
+        reversalLevels.push_back(level);
+    }
+    move(towards);
+    return reversal;
+}
+
+void Staircase::move(int towards) {
+    direction = towards;
+    leftTheRange = towards > 0 ? level >= ceiling : level <= lowestTrialDb;
+    const double step = rule.steps[std::min(reversalLevels.size() / reversalsPerStep, rule.steps.size() - 1)];
+    // Reaching the ceiling costs a track its threshold, so only a step of the final size may land there.
+    const double lastRung = tidyLevel(ceiling - rule.steps.back());
+    const double highest = level < lastRung ? lastRung : ceiling;
+    level = std::max(lowestTrialDb, std::min(tidyLevel(level + towards * step), highest));
+}
+
+int Staircase::coarseReversals() const {
+    return reversalsPerStep * (static_cast<int>(rule.steps.size()) - 1);
+}
+
+bool Staircase::finished() const {
+    return leftTheRange || std::ssize(seen) >= rule.maxTrials ||
+           std::ssize(reversalLevels) >= coarseReversals() + rule.reversals;
+}
+
+bool Staircase::reachedCeiling() const {
+    return std::ranges::any_of(seen, [&](const Observation& one) { return one.levelDb >= ceiling; });
+}
+
+bool Staircase::reachedFloor() const {
+    return std::ranges::any_of(seen, [](const Observation& one) { return one.levelDb <= lowestTrialDb; });
+}
+
+std::optional<double> Staircase::reversalMeanDb() const {
+    const auto count = (std::ssize(reversalLevels) - coarseReversals()) / 2 * 2;
+    if (count < 2) {
+        return std::nullopt;
+    }
+    return std::accumulate(reversalLevels.end() - count, reversalLevels.end(), 0.0) /
+           static_cast<double>(count);
+}
+
+double trackedProportion(const StaircaseSettings& settings) {
+    return std::pow(0.5, 1.0 / settings.down);
+}
+
+} // namespace hushfield
