@@ -1,6 +1,7 @@
 #pragma once
 
 #include <hushfield/analysis/solution.h>
+#include <hushfield/engine/engine.h>
 
 namespace hushfield {
 
@@ -24,6 +25,8 @@ struct ActivityBlock {
     int frames = 0;
     /// Frames since the activity's first block.
     std::int64_t position = 0;
+    /// What the scene played in this block.
+    SceneSound scene;
 };
 
 /// What an activity may ask of the Player that runs it, inside begin() and service().
@@ -75,7 +78,7 @@ public:
     /// For the user, such as "Measuring".
     virtual std::string name() const = 0;
     /// If true, play is switched off, the scene fades out, and render() then makes all the sound, whatever
-    /// the controls say. Play is off afterwards too. If false, the scene plays on and the activity listens.
+    /// the controls say. Play is off afterwards too. If false, the scene plays on.
     virtual bool takesOutputs() const = 0;
     /// If true, starting another activity ends this one. If false, the other is refused.
     virtual bool makesWay() const { return false; }
@@ -87,8 +90,9 @@ public:
     /// Called exactly once, even if begin() threw or never ran. Its sound has faded out by then.
     virtual void end(Ending /*ending*/) noexcept {}
 
-    /// Writes into the outputs, which arrive cleared. The activity fades its own sound in; the Player fades
-    /// it out when it ends, and applies the ceiling, without delay.
+    /// Writes into the outputs, which arrive cleared and have no wiring applied. The Player adds them to the
+    /// scene's sound, if any, and applies the ceiling without delay. The activity fades its own sound in. The
+    /// Player fades it out when the activity ends and, unless it takes the outputs, when play is off.
     virtual void render(const ActivityBlock& /*block*/) noexcept {}
     /// Follows render() for the same block. The outputs are what really leaves, and must not be written.
     virtual void listen(const ActivityBlock& /*block*/) noexcept {}
