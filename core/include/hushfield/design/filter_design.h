@@ -9,11 +9,11 @@ namespace hushfield {
 /// Every channel's delay is at least leastFilterDelay. Deterministic. Throws InputError or Cancelled.
 Filters designFilters(const Setup& setup, double sampleRate, const Job& job = {});
 
-/// The room that designed filters leave for the player's buffer and for the fractional delays of wiring
+/// The room that designed filters leave for the buffers of the player and the limiter, and for wiring
 /// and audition, so that none of these adds latency.
-inline constexpr int leastFilterDelay = 512;
+inline constexpr int leastFilterDelay = 640;
 
-/// `filter` times `gain`, and later by `samples`, which may be fractional or negative. True to -140 dB up to
+/// `filter` times `gain`, and later by `samples`, which may be fractional or negative. True to -130 dB up to
 /// 0.45 of the sample rate. A fraction spreads the taps by 48 samples each way, which `delay` gives up.
 ChannelFilter scaledAndDelayed(const ChannelFilter& filter, double gain, double samples);
 
