@@ -1,0 +1,158 @@
+#include <hushfield/analysis/band_residual.h>
+
+#include "design/fir.h"
+#include "design/shaping_filter.h"
+#include "design/target_probes.h"
+
+#include <hushfield/analysis/residual.h>
+#include <hushfield/design/filter_design.h>
+
+#include <Eigen/Core>
+
+namespace hushfield {
+namespace {
+
+/// The source's delay, which is the latency without that of the shaping filter.
+int leadOf(const Filters& filters) {
+    return filters.latencySamples - static_cast<int>(filters.shaping.size() / 2);
+}
+
+/// The seconds over which one impulse at the input is heard at a point.
+double secondsOfResponse(const Design& design) {
+    const Filters& filters = *design.filters;
+    std::size_t longest = 0;
+    for (const ChannelFilter& filter : filters.channels) {
+        longest = std::max(longest, filter.taps.size());
+    }
+    double across = 0;
+    for (const Channel& channel : design.setup.channels) {
+        across = std::max(across, distance(channel.position, design.setup.channels.front().position));
+    }
+    // Late echoes are so faint that it does no harm if they wrap round.
+    const double travel = std::min(1.0, 2 * across / design.setup.speed + design.setup.paths->duration() / 2);
+    return static_cast<double>(filters.shaping.size() + longest) / filters.sampleRate + travel;
+}
+
+bool isSilentOverBand(const Design& design) {
+    constexpr int steps = 64;
+    const Band band = *bandOf(design.setup.scene.signal);
+    for (int i = 0; i < steps; ++i) {
+        const double frequency = std::lerp(band.low, band.high, i / (steps - 1.0));
+        if (!design.setup.source->isSelfMasking(wavenumber(frequency, design.setup.speed))) {
+            return false;
+        }
+    }
+    return true;
+}
+
+bool hasSilentMaskers(const Design& design) {
+    const auto maskers = std::span(design.filters->channels).subspan(design.setup.sourceCount());
+    return std::ranges::all_of(maskers, [](const ChannelFilter& filter) {
+        return std::ranges::all_of(filter.taps, [](double tap) { return tap == 0; });
+    });
+}
+
+/// A band's energy varies more slowly over a ball than its top frequency does, and each probe costs far more
+/// than for a tone. So the grids are coarser, and the search climbs from fewer of their maxima.
+Peak highestOverBand(const Setup& setup, const ProbeValues& values, const Job& job) {
+    const bool inRoom = setup.paths->model() == PathModel::room;
+    const std::vector<BallGrid> grids =
+        targetGrids(setup, bandOf(setup.scene.signal)->high / (inRoom ? 8 : 4));
+    std::optional<Peak> highest;
+    for (std::size_t i = 0; i < grids.size(); ++i) {
+        job.report(static_cast<double>(i) / static_cast<double>(grids.size()));
+        std::vector<double> sampled(grids[i].probes().size());
+        values(grids[i].probes(), sampled);
+        for (const Peak& peak : grids[i].peaks(sampled, values, inRoom ? 2 : 6, inRoom ? 1e-2 : 5e-4, job)) {
+            highest = !highest || peak.value > highest->value ? peak : highest;
+        }
+    }
+    return highest.value_or(Peak{});
+}
+
+} // namespace
+
+std::vector<Complex> channelResponses(const Filters& filters, double frequency) {
+    const Complex advance = std::polar(1.0, 2 * pi * frequency / filters.sampleRate * leadOf(filters));
+    std::vector<Complex> weights;
+    weights.reserve(filters.channels.size());
+    for (const ChannelFilter& filter : filters.channels) {
+        weights.push_back(advance * responseAt(filter, frequency, filters.sampleRate));
+    }
+    return weights;
+}
+
+BandResponse bandResponse(const Design& design) {
+    const Filters& filters = *design.filters;
+    const Signal& signal = design.setup.scene.signal;
+    const Bins bins =
+        binsOver(*bandOf(signal), filters.sampleRate, secondsOfResponse(design) * filters.sampleRate);
+    BandResponse response{bins.grid(filters.sampleRate), energyShares(signal, filters, bins)};
+    const std::size_t channels = filters.channels.size();
+    response.weights.resize(bins.count * channels);
+    for (std::size_t channel = 0; channel < channels; ++channel) {
+        ChannelFilter filter = filters.channels[channel];
+        filter.delay -= leadOf(filters);
+        const bool isGain = filter.delay == 0 && filter.taps.size() == 1;
+        const std::vector<Complex> weights = isGain
+                                                 ? std::vector<Complex>(bins.count, filter.taps.front())
+                                                 : responseAtBins(filter, bins.size, bins.first, bins.count);
+        for (int bin = 0; bin < bins.count; ++bin) {
+            response.weights[bin * channels + channel] = weights[bin];
+        }
+    }
+    return response;
+}
+
+double bandResidualPower(const Design& design, const BandResponse& response, const Probe& probe) {
+    const int sources = design.setup.sourceCount();
+    const int maskers = design.setup.maskerCount();
+    const Eigen::Map<const Eigen::MatrixXcd> weights(response.weights.data(), sources + maskers,
+                                                     response.grid.count);
+    Eigen::MatrixXcd paths(weights.rows(), weights.cols());
+    design.setup.paths->spectrum(response.grid, probe, {paths.data(), response.weights.size()});
+    double alone = 0;
+    double masked = 0;
+    for (int bin = 0; bin < response.grid.count; ++bin) {
+        const auto heard = paths.col(bin).cwiseProduct(weights.col(bin));
+        const Complex source = heard.head(sources).sum();
+        alone += response.shares[bin] * std::norm(source);
+        masked += response.shares[bin] * std::norm(source + heard.tail(maskers).sum());
+    }
+    return masked / std::max(alone, 1e-200);
+}
+
+WorstResidual worstBandResidual(const Design& design, const Job& job) {
+    const Probe middle = fillTargets(design.setup, 0, 1).front().front();
+    if (isSilentOverBand(design)) {
+        return {.db = floorDb, .where = middle, .selfMasking = true};
+    }
+    if (hasSilentMaskers(design)) {
+        return {.db = 0, .where = middle};
+    }
+    const BandResponse response = bandResponse(design);
+    const auto amplitudes = [&](std::span<const Probe> probes, std::span<double> out) {
+        for (std::size_t i = 0; i < probes.size(); ++i) {
+            job.check();
+            out[i] = std::sqrt(bandResidualPower(design, response, probes[i]));
+        }
+    };
+    const Peak peak = highestOverBand(design.setup, amplitudes, job);
+    return {.db = toDb(peak.value), .where = peak.where};
+}
+
+std::vector<ResidualAtFrequency> residualSpectrum(const Design& design, int count, const Job& job) {
+    const Band band = *bandOf(design.setup.scene.signal);
+    std::vector<ResidualAtFrequency> spectrum;
+    for (int i = 0; i < count; ++i) {
+        const double frequency =
+            band.low * std::pow(band.high / band.low, count > 1 ? i / (count - 1.0) : 0.5);
+        const Tone tone{.frequency = frequency, .weights = channelResponses(*design.filters, frequency)};
+        const Job step = job.part(static_cast<double>(i) / count, (i + 1.0) / count);
+        step.report(0);
+        spectrum.push_back({frequency, worstResidual(design, tone, step).db});
+    }
+    return spectrum;
+}
+
+} // namespace hushfield

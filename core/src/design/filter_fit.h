@@ -1,0 +1,22 @@
+#pragma once
+
+#include <hushfield/design/filters.h>
+#include <hushfield/design/setup.h>
+
+namespace hushfield {
+
+/// The same channels, with no room.
+Setup inFreeField(Setup setup);
+
+struct FittedFilters {
+    /// With delays that are relative to the source.
+    std::vector<ChannelFilter> maskers;
+    double regularization = 0;
+    std::optional<double> lowerBoundDb;
+};
+
+/// The maskers' filters for minimax, least-squares, robust, or a shell of loudspeakers. Of `filters` it
+/// reads the sample rate and the shaping filter.
+FittedFilters fitFilters(const Setup& setup, const Filters& filters, const Job& job);
+
+} // namespace hushfield
