@@ -1,7 +1,7 @@
 #pragma once
 
 #include <hushfield/support/job.h>
-#include <hushfield/support/problem.h>
+#include <hushfield/support/naming_file.h>
 
 #include <functional>
 #include <optional>
@@ -33,17 +33,7 @@ struct Registration {
     Registration(const char* name, const char* summary, void (*define)(Command&)) noexcept;
 };
 
-/// To standard error.
-void printWarnings(const std::vector<Problem>& warnings);
-
-/// Runs `work`, and makes any InputError from it name `file` unless it names another.
-template <typename Work>
-auto namingFile(const std::string& file, Work&& work) {
-    try {
-        return work();
-    } catch (const InputError& error) {
-        throw error.inFile(file);
-    }
-}
+/// To standard error. Those that name no file get `file`.
+void printWarnings(const std::vector<Problem>& warnings, const std::string& file = {});
 
 } // namespace hushfield::cli

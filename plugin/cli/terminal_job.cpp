@@ -52,8 +52,9 @@ void runOnTerminal(const std::function<void(const Job&)>& work) {
     work(Job(terminalJob));
 }
 
-void printWarnings(const std::vector<Problem>& warnings) {
-    for (const Problem& warning : warnings) {
+void printWarnings(const std::vector<Problem>& warnings, const std::string& file) {
+    for (Problem warning : warnings) {
+        warning.file = warning.file.empty() ? file : warning.file;
         std::cerr << "warning: " << warning.text() << '\n';
     }
 }

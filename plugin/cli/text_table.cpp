@@ -12,6 +12,11 @@ std::size_t letterCount(const std::string& utf8) {
 
 } // namespace
 
+std::string printable(std::string text) {
+    std::ranges::replace_if(text, [](unsigned char letter) { return letter < 0x20; }, ' ');
+    return text;
+}
+
 std::string textTable(const std::vector<std::vector<std::string>>& rows) {
     std::vector<std::size_t> widths(rows.front().size());
     for (std::size_t column = 0; column < widths.size(); ++column) {
@@ -26,9 +31,7 @@ std::string textTable(const std::vector<std::vector<std::string>>& rows) {
     for (const auto& row : rows) {
         for (std::size_t column = 0; column < widths.size(); ++column) {
             if (widths[column] > 0) {
-                std::string cell = row[column];
-                // Names are users' text, and must not steer the terminal.
-                std::ranges::replace_if(cell, [](unsigned char letter) { return letter < 0x20; }, ' ');
+                const std::string cell = printable(row[column]);
                 text.append(2 + widths[column] - letterCount(cell), ' ').append(cell);
             }
         }

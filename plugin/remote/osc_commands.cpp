@@ -1,5 +1,6 @@
 #include "remote/osc_commands.h"
 
+#include <hushfield/experiment/experiment.h>
 #include <hushfield/scene/presets.h>
 #include <hushfield/scene/retune.h>
 #include <hushfield/scene/validate.h>
@@ -50,6 +51,15 @@ double controlOf(const OscMessage& message, double Controls::* control) {
     return scene.controls.*control;
 }
 
+std::shared_ptr<Experiment> runningExperiment(const Player& player, const OscMessage& message) {
+    const ActivityStatus current = player.status().activity;
+    auto experiment = std::dynamic_pointer_cast<Experiment>(current.activity);
+    if (!experiment || !current.running) {
+        throw InputError(message.address, "no listening test is running");
+    }
+    return experiment;
+}
+
 } // namespace
 
 std::optional<Problem> OscCommands::receive(const OscMessage& message, const Endpoint& sender) {
@@ -91,6 +101,15 @@ void OscCommands::dispatch(const OscMessage& message, const Endpoint& sender) {
         preset = *name;
         frequency.reset();
         targets.clear();
+    } else if (address == "/hushfield/experiment/answer") {
+        const int answer = wholeNumber(message, numbersOf(message, 1, 1, "one number")[0], 1, 3, "an answer");
+        if (!runningExperiment(player, message)->answer(answer)) {
+            throw InputError(address, "no question with that answer is open");
+        }
+    } else if (address == "/hushfield/experiment/continue") {
+        runningExperiment(player, message)->proceed();
+    } else if (address == "/hushfield/experiment/pause") {
+        runningExperiment(player, message)->pause();
     } else if (address == "/hushfield/residual") {
         askResidual(message, sender);
     } else {

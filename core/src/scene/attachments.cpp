@@ -2,8 +2,10 @@
 
 #include "scene/csv_table.h"
 
+#include <hushfield/scene/scene_file.h>
 #include <hushfield/support/files.h>
 #include <hushfield/support/limits.h>
+#include <hushfield/support/naming_file.h>
 #include <hushfield/support/text.h>
 #include <hushfield/support/wav.h>
 
@@ -124,12 +126,14 @@ std::vector<Response> readResponses(const JsonNode& list, const fs::path& folder
     return responses;
 }
 
+std::vector<WeightedPoint> loadShapeSamples(const fs::path& csv) {
+    return namingFile(toUtf8(csv), [&] { return parseShapeCsv(readFile(csv, 2 * limits::sceneBytes)); });
+}
+
 std::vector<WeightedPoint> readShapeSamples(const JsonNode& profile, const fs::path& folder) {
     const auto embedded = profile.find("samples");
     if (!embedded) {
-        return readAttached(profile.at("file"), folder, [](const fs::path& path) {
-            return parseShapeCsv(readFile(path, 2 * limits::sceneBytes));
-        });
+        return readAttached(profile.at("file"), folder, loadShapeSamples);
     }
     std::vector<WeightedPoint> samples;
     for (const JsonNode& node : embedded->items(limits::shapeSamples)) {

@@ -2,6 +2,7 @@
 
 #include <hushfield/support/files.h>
 #include <hushfield/support/limits.h>
+#include <hushfield/support/naming_file.h>
 #include <hushfield/support/text.h>
 #include <hushfield/support/units.h>
 
@@ -69,15 +70,11 @@ Layout parseLayout(std::string_view bytes) {
 }
 
 Layout loadLayout(const std::filesystem::path& file) {
-    try {
-        Layout layout = parseLayout(readFile(file, limits::sceneBytes));
-        for (Problem& warning : layout.warnings) {
-            warning.file = toUtf8(file);
-        }
-        return layout;
-    } catch (const InputError& error) {
-        throw error.inFile(toUtf8(file));
+    Layout layout = namingFile(toUtf8(file), [&] { return parseLayout(readFile(file, limits::sceneBytes)); });
+    for (Problem& warning : layout.warnings) {
+        warning.file = toUtf8(file);
     }
+    return layout;
 }
 
 std::vector<Masker> lineLayout(Vec3 first, Vec3 last, int count) {

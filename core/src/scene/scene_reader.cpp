@@ -6,6 +6,7 @@
 #include <hushfield/scene/validate.h>
 #include <hushfield/support/files.h>
 #include <hushfield/support/limits.h>
+#include <hushfield/support/naming_file.h>
 
 #include <algorithm>
 #include <functional>
@@ -350,11 +351,8 @@ Scene parseScene(std::string_view bytes, const std::filesystem::path& folder) {
 }
 
 Scene loadScene(const std::filesystem::path& file) {
-    try {
-        return parseScene(readFile(file, limits::sceneBytes), file.parent_path());
-    } catch (const InputError& error) {
-        throw error.inFile(toUtf8(file));
-    }
+    return namingFile(toUtf8(file),
+                      [&] { return parseScene(readFile(file, limits::sceneBytes), file.parent_path()); });
 }
 
 Scene loadSceneOrPreset(const std::string& fileOrPreset, const std::filesystem::path& folder) {

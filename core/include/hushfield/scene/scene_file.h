@@ -20,6 +20,9 @@ Scene loadScene(const std::filesystem::path& file);
 /// The file of that name if there is one (relative to `folder`), else the preset of that name.
 Scene loadSceneOrPreset(const std::string& fileOrPreset, const std::filesystem::path& folder = {});
 
+/// Reads the CSV of a sampled profile: x, y, z and value. Errors name the file and the row.
+std::vector<WeightedPoint> loadShapeSamples(const std::filesystem::path& csv);
+
 /// UTF-8 JSON that needs no other file: responses and samples are inside it. Numbers read back exactly.
 std::string sceneToJson(const Scene& scene);
 
