@@ -56,6 +56,12 @@ struct KernelMatrix {
         return product;
     }
 
+    double errorOf(const std::vector<double>& heights) const {
+        std::vector<double> left = times(heights);
+        std::ranges::transform(left, values, left.begin(), std::minus());
+        return std::sqrt(sumOfSquares(left) / sumOfSquares(values));
+    }
+
     void transposedTimes(const std::vector<double>& residual, std::vector<double>& product) const {
         std::ranges::fill(product, 0.0);
         for (std::size_t i = 0; i < rows.size(); ++i) {
@@ -101,16 +107,36 @@ std::vector<double> fitHeights(const KernelMatrix& matrix, std::size_t count, co
     return heights;
 }
 
-/// Clears the smallest heights, which together are 1e-5 of all: each would cost an output.
-void dropNegligible(std::vector<double>& heights) {
+std::vector<std::size_t> smallestFirst(const std::vector<double>& heights) {
     std::vector<std::size_t> order(heights.size());
     std::iota(order.begin(), order.end(), 0);
     std::ranges::stable_sort(order, {}, [&](std::size_t i) { return std::abs(heights[i]); });
+    return order;
+}
+
+/// The fit, by only its strongest kernels if they do as well: then it can be played.
+std::vector<double> fitFewHeights(KernelMatrix matrix, std::size_t count, const Job& job) {
+    constexpr std::size_t playable = 48; // leaves 16 outputs for maskers
+    std::vector<double> all = fitHeights(matrix, count, job.part(0, 0.9));
+    if (count <= playable) {
+        return all;
+    }
+    const double allowed = std::max(1.1 * matrix.errorOf(all), 1e-4);
+    const double weakest = std::abs(all[smallestFirst(all)[count - playable - 1]]);
+    for (std::vector<KernelMatrix::Entry>& row : matrix.rows) {
+        std::erase_if(row, [&](const auto& entry) { return std::abs(all[entry.kernel]) <= weakest; });
+    }
+    std::vector<double> few = fitHeights(matrix, count, job.part(0.9, 1));
+    return matrix.errorOf(few) <= allowed ? few : all;
+}
+
+/// Clears the smallest heights, which together are 1e-5 of all: each would cost an output.
+void dropNegligible(std::vector<double>& heights) {
     double allowance = 0;
     for (const double height : heights) {
         allowance += 1e-5 * std::abs(height);
     }
-    for (const std::size_t i : order) {
+    for (const std::size_t i : smallestFirst(heights)) {
         allowance -= std::abs(heights[i]);
         if (allowance < 0) {
             break;
@@ -127,7 +153,7 @@ public:
 
     KernelFit fit(const Job& job) const {
         std::vector<double> heights =
-            fitHeights(matrixOf(job.part(0, 0.1)), lattice.nodes().size(), job.part(0.1, 0.9));
+            fitFewHeights(matrixOf(job.part(0, 0.1)), lattice.nodes().size(), job.part(0.1, 0.9));
         dropNegligible(heights);
         KernelFit result{.error = errorOf(heights, job.part(0.9, 1))};
         const double unit = peak.weight * traits.volume * width * width * width;

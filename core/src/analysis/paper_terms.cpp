@@ -1,5 +1,6 @@
 #include <hushfield/analysis/paper_terms.h>
 
+#include "analysis/tone_field.h"
 #include "design/probe_fields.h"
 #include "design/target_probes.h"
 
@@ -16,19 +17,6 @@ constexpr int listedSilences = 3;
 const Profile& symmetricPartOf(const Setup& setup) {
     const Profile& profile = setup.scene.source.profile;
     return std::holds_alternative<ShellProfile>(profile) ? profile : setup.source->element;
-}
-
-double latestArrival(const Setup& setup) {
-    double latest = 0;
-    for (const Channel& channel : setup.channels) {
-        const Profile shell = ShellProfile{channel.shellRadius};
-        const Profile& profile = channel.role == Role::source ? setup.source->element : shell;
-        for (const Target& target : setup.scene.targets) {
-            const double farthest = distance(channel.position, target.center) + target.radius;
-            latest = std::max(latest, steadyAfter(profile, setup.speed, farthest));
-        }
-    }
-    return latest;
 }
 
 double leakOfShell(const Setup& setup, double frequency) {
@@ -66,6 +54,18 @@ std::vector<MaskingForce> maskingForces(const Setup& setup, const Tone& tone) {
     return forces;
 }
 
+std::optional<double> steadyTime(const Setup& setup, const Target& ball) {
+    if (setup.paths->model() != PathModel::freeField) {
+        return std::nullopt;
+    }
+    double latest = 0;
+    for (const Channel& channel : setup.channels) {
+        const double farthest = distance(channel.position, ball.center) + ball.radius;
+        latest = std::max(latest, steadyAfter(profileOf(setup, channel), setup.speed, farthest));
+    }
+    return latest;
+}
+
 SourceReport reportSource(const Setup& setup, double frequency) {
     const double k = wavenumber(frequency, setup.speed);
     const Profile& profile = symmetricPartOf(setup);
@@ -76,7 +76,9 @@ SourceReport reportSource(const Setup& setup, double frequency) {
         report.selfMaskingFrequencies.push_back(product * setup.speed / (2 * pi * coreRadius(profile)));
     }
     if (setup.paths->model() == PathModel::freeField) {
-        report.steadyAfter = latestArrival(setup);
+        for (const Target& target : setup.scene.targets) {
+            report.steadyAfter = std::max(report.steadyAfter, steadyTime(setup, target));
+        }
         if (const auto* shell = std::get_if<ShellProfile>(&profile); shell != nullptr && shell->count) {
             report.leakDb = leakOfShell(setup, frequency);
         }

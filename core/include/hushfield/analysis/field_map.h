@@ -37,6 +37,9 @@ enum class MapQuantity {
     wave
 };
 
+/// The most columns or rows that a map can have.
+inline constexpr int largestMapSize = 2048;
+
 struct MapRequest {
     MapWindow window;
     int columns = 256;

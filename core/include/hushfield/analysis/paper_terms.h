@@ -16,6 +16,9 @@ struct MaskingForce {
 /// One for each masker.
 std::vector<MaskingForce> maskingForces(const Setup& setup, const Tone& tone);
 
+/// Seconds from switch-on until the quasi-steady solution holds all through a ball. Free field only.
+std::optional<double> steadyTime(const Setup& setup, const Target& ball);
+
 /// What the source's profile does at one frequency.
 struct SourceReport {
     /// S(k). For kernels, that of each one.
@@ -25,7 +28,7 @@ struct SourceReport {
     std::vector<double> selfMaskingSizes;
     /// The lowest frequencies at which it does so at its present size.
     std::vector<double> selfMaskingFrequencies;
-    /// Seconds from switch-on until the quasi-steady solution holds in all targets. Free field only.
+    /// The latest steadyTime() of the targets.
     std::optional<double> steadyAfter;
     /// For a shell source on loudspeakers: its loudest in any target, against a point source of equal
     /// forcing.

@@ -1,0 +1,179 @@
+#include <hushfield/analysis/field_map.h>
+
+#include "analysis/field_survey.h"
+#include "analysis/tone_field.h"
+
+#include <hushfield/support/csv.h>
+#include <hushfield/support/text.h>
+
+namespace hushfield {
+
+namespace {
+
+struct MapCell {
+    std::uint16_t column;
+    std::uint16_t row;
+};
+
+/// Snakes through strips of 16 rows, so that any run of cells is a compact tile.
+std::vector<MapCell> cellsInTileOrder(int columns, int rows) {
+    constexpr int strip = 16;
+    std::vector<MapCell> cells;
+    cells.reserve(static_cast<std::size_t>(columns) * rows);
+    for (int top = 0; top < rows; top += strip) {
+        for (int step = 0; step < columns; ++step) {
+            const int column = top % (2 * strip) == 0 ? step : columns - 1 - step;
+            for (int row = top; row < std::min(rows, top + strip); ++row) {
+                cells.push_back({static_cast<std::uint16_t>(column), static_cast<std::uint16_t>(row)});
+            }
+        }
+    }
+    return cells;
+}
+
+template <typename Value>
+std::vector<Value> inRowOrder(const std::vector<Value>& values, const std::vector<MapCell>& cells,
+                              int columns) {
+    std::vector<Value> sorted(values.size());
+    for (std::size_t i = 0; i < cells.size(); ++i) {
+        sorted[cells[i].row * columns + cells[i].column] = values[i];
+    }
+    return sorted;
+}
+
+void checkMapRequest(const Design& design, const MapRequest& request) {
+    if (design.setup.scene.measurement) {
+        throw InputError("measurement",
+                         "a measured scene is known only at its microphones, so it has no map; "
+                         "remove the measurement to see a model's");
+    }
+    if (std::min(request.columns, request.rows) < 1 ||
+        std::max(request.columns, request.rows) > largestMapSize) {
+        throw InputError("size", "a map has from 1 to " + std::to_string(largestMapSize) + " cells a side");
+    }
+    const MapWindow& window = request.window;
+    const bool onPlane = window.across != window.up && std::min(window.across, window.up) >= 0 &&
+                         std::max(window.across, window.up) < 3;
+    const double reach = length(window.center) + window.width + window.height;
+    if (!(onPlane && window.width > 0 && window.height > 0 && reach < 1e12)) {
+        throw InputError("window", "a map needs two different axes, a width and a height above 0, and to lie "
+                                   "within 1e12 m of the origin");
+    }
+}
+
+} // namespace
+
+Vec3 MapWindow::pointAt(double onAcross, double onUp) const {
+    Vec3 point = center;
+    point[across] = onAcross;
+    point[up] = onUp;
+    return point;
+}
+
+MapWindow sceneWindow(const Setup& setup, int across, int up) {
+    const Scene& scene = setup.scene;
+    Vec3 low = scene.source.position;
+    Vec3 high = low;
+    const auto include = [&](Vec3 center, double radius) {
+        for (int axis = 0; axis < 3; ++axis) {
+            low[axis] = std::min(low[axis], center[axis] - radius);
+            high[axis] = std::max(high[axis], center[axis] + radius);
+        }
+    };
+    for (const Channel& channel : setup.channels) {
+        include(channel.position, coreRadius(profileOf(setup, channel)));
+    }
+    for (const Target& target : scene.targets) {
+        include(target.center, target.radius);
+    }
+    if (scene.room) {
+        include({}, 0);
+        include(scene.room->size, 0);
+    }
+    const double extent = std::max(high[across] - low[across], high[up] - low[up]);
+    const double side = extent > 0 ? extent * (scene.room ? 1.05 : 1.3) : 1;
+    MapWindow window{across, up, scene.targets.empty() ? scene.source.position : scene.targets.front().center,
+                     side, side};
+    window.center = window.pointAt((low[across] + high[across]) / 2, (low[up] + high[up]) / 2);
+    return window;
+}
+
+MapWindow targetWindow(const Setup& setup, int target, int across, int up) {
+    const Target& ball = setup.scene.targets.at(target);
+    const double side =
+        ball.radius > 0 ? 3 * ball.radius : setup.speed / leadingFrequency(setup.scene.signal) / 2;
+    return {across, up, ball.center, side, side};
+}
+
+Vec3 FieldMap::cellCenter(int column, int row) const {
+    return window.pointAt(window.left() + (column + 0.5) * window.width / columns,
+                          window.top() - (row + 0.5) * window.height / rows);
+}
+
+std::optional<std::size_t> FieldMap::cellAt(double onAcross, double onUp) const {
+    const double column = (onAcross - window.left()) / window.width * columns;
+    const double row = (window.top() - onUp) / window.height * rows;
+    if (column >= 0 && column < columns && row >= 0 && row < rows) {
+        return static_cast<std::size_t>(row) * columns + static_cast<std::size_t>(column);
+    }
+    return std::nullopt;
+}
+
+FieldMap fieldMap(const Design& design, const MapRequest& request, const Job& job) {
+    checkMapRequest(design, request);
+    FieldMap map{request, {}, {}, design.setup.paths->model(), isSilent(design)};
+    if (map.selfMasking && map.quantity == MapQuantity::residual) {
+        map.quantity = MapQuantity::level;
+    }
+    const std::vector<MapCell> cells = cellsInTileOrder(map.columns, map.rows);
+    const Vec3 corner = map.cellCenter(0, 0);
+    Vec3 rightwards;
+    Vec3 downwards;
+    rightwards[map.window.across] = map.window.width / map.columns;
+    downwards[map.window.up] = -map.window.height / map.rows;
+    const SurveyPoints points{cells.size(), [&](std::size_t i) {
+                                  return corner + cells[i].column * rightwards + cells[i].row * downwards;
+                              }};
+    if (map.quantity == MapQuantity::wave) {
+        const Tone tone = design.filters ? toneOfFilters(design, leadingFrequency(design.setup.scene.signal))
+                                         : design.tones.front();
+        map.phasors =
+            inRowOrder(surveyWave(design.setup, tone, points, map.masking, job), cells, map.columns);
+    } else {
+        map.db =
+            inRowOrder(surveyDecibels(design, points, map.quantity, map.masking, job), cells, map.columns);
+    }
+    return map;
+}
+
+std::string mapTitle(const FieldMap& map) {
+    constexpr std::array quantities{"residual", "level", "wave"};
+    const int normal = 3 - map.window.across - map.window.up;
+    return std::string("Predicted ") + quantities.at(static_cast<std::size_t>(map.quantity)) +
+           (map.selfMasking ? " of a self-masking source"
+            : map.masking   ? ""
+                            : " without maskers") +
+           (map.model == PathModel::room ? ", simulated room, " : ", free field, ") + "xyz"[normal] + " = " +
+           formatRounded(map.window.center[normal]) + " m";
+}
+
+std::string mapToCsv(const FieldMap& map) {
+    const bool wave = map.quantity == MapQuantity::wave;
+    std::string text = "x (m),y (m),z (m),";
+    text += wave                                    ? "Predicted real part,Predicted imaginary part\n"
+            : map.quantity == MapQuantity::residual ? "Predicted residual (dB)\n"
+                                                    : "Predicted level (dB re a point source at 1 m)\n";
+    for (int cell = 0; cell < map.rows * map.columns; ++cell) {
+        const Vec3 point = map.cellCenter(cell % map.columns, cell / map.columns);
+        for (int axis = 0; axis < 3; ++axis) {
+            text += formatRounded(point[axis], 12) + ',';
+        }
+        text += wave ? formatRounded(map.phasors[cell].real(), 7) + ',' +
+                           formatRounded(map.phasors[cell].imag(), 7)
+                     : formatFixed(map.db[cell], 3);
+        text += '\n';
+    }
+    return text;
+}
+
+} // namespace hushfield

@@ -1,0 +1,157 @@
+#include "analysis/tone_field.h"
+
+#include "acoustics/wave_kernels.h"
+
+#include <hushfield/analysis/band_residual.h>
+
+#include <numeric>
+
+namespace hushfield {
+
+Profile profileOf(const Setup& setup, const Channel& channel) {
+    if (channel.role == Role::source && !setup.scene.measurement) {
+        return setup.source->element;
+    }
+    return channel.shellRadius > 0 ? ShellProfile{channel.shellRadius} : Profile{};
+}
+
+Tone toneOfFilters(const Design& design, double frequency) {
+    const SourceModel& source = *design.setup.source;
+    const double k = wavenumber(frequency, design.setup.speed);
+    Tone tone{.frequency = frequency,
+              .weights = channelResponses(*design.filters, frequency),
+              .selfMasking = source.isSelfMasking(k)};
+    const auto& shares = source.shares;
+    const Complex played = std::inner_product(shares.begin(), shares.end(), tone.weights.begin(), Complex{});
+    const double wanted =
+        source.strength(k) * std::inner_product(shares.begin(), shares.end(), shares.begin(), 0.0);
+    for (Complex& weight : tone.weights) {
+        weight *= played != 0.0 ? wanted / played : 0;
+    }
+    return tone;
+}
+
+std::vector<Tone> tonesOf(const Design& design) {
+    const std::optional<Band> band = bandOf(design.setup.scene.signal);
+    if (!band) {
+        return design.tones;
+    }
+    const int count = design.setup.paths->model() == PathModel::room ? 24 : 96;
+    std::vector<Tone> tones;
+    for (int i = 0; i < count; ++i) {
+        // Even steps would draw false fringes wherever two paths differ by a multiple of c / step.
+        const double offset = std::fmod(0.5 + i * i * std::numbers::phi, 1.0);
+        tones.push_back(toneOfFilters(design, std::lerp(band->low, band->high, (i + offset) / count)));
+        tones.back().amplitude = 1.0 / count;
+    }
+    return tones;
+}
+
+ToneField::Group::Group(const Profile& profile, double k, std::size_t firstChannel, std::size_t lastChannel)
+    : first(firstChannel), last(lastChannel), field(profile, k), radius(coreRadius(profile)) {
+    if (radius == 0) {
+        return;
+    }
+    const double strength = sourceStrength(profile, k);
+    const int steps = static_cast<int>(std::clamp(32 * k * radius, 1024.0, 262144.0));
+    for (int i = 0; i <= steps; ++i) {
+        const double r = radius * i / steps;
+        table.push_back(r * field(r).real() - strength * std::cos(k * r));
+    }
+}
+
+double ToneField::Group::excessAt(double r) const {
+    const double place = r / radius * static_cast<double>(table.size() - 1);
+    const std::size_t i = std::clamp<std::size_t>(static_cast<std::size_t>(place), 1, table.size() - 3);
+    const double t = place - static_cast<double>(i);
+    // The cubic through four neighbours.
+    return ((t + 1) * (t - 2) * ((t - 1) * table[i] - t * table[i + 1]) / 2 +
+            t * (t - 1) * ((t + 1) * table[i + 2] - (t - 2) * table[i - 1]) / 6) /
+           r;
+}
+
+ToneField::ToneField(const Setup& setup, const Tone& tone)
+    : paths(*setup.paths), frequency(tone.frequency), k(wavenumber(tone.frequency, setup.speed)),
+      weights(tone.weights), sourceGroup(profileOf(setup, setup.channels.front()), k, 0, setup.sourceCount()),
+      maskerGroup(profileOf(setup, setup.channels.back()), k, setup.sourceCount(), setup.channels.size()) {
+    const double maskerStrength = sourceStrength(profileOf(setup, setup.channels.back()), k);
+    for (std::size_t i = 0; i < weights.size(); ++i) {
+        positions.push_back(setup.channels[i].position);
+        drives.push_back(i < sourceGroup.last ? setup.source->shares[i] : weights[i] / maskerStrength);
+    }
+}
+
+Probed<Complex> ToneField::at(const Probe& probe) const {
+    std::vector<Complex> heard(weights.size());
+    if (paths.model() != PathModel::freeField) {
+        paths.transfer(frequency, {&probe, 1}, heard);
+    }
+    const auto sumOver = [&](const Group& group) {
+        Complex sum = 0;
+        for (std::size_t i = group.first; i < group.last; ++i) {
+            const double r = std::max(distance(probe.position, positions[i]), waves::nearestDistance);
+            if (paths.model() == PathModel::freeField) {
+                sum += drives[i] * group.field(r);
+            } else {
+                const bool inCore = r < group.radius;
+                sum += inCore
+                           ? drives[i] * group.field(r) + weights[i] * (heard[i] - std::polar(1 / r, -k * r))
+                           : weights[i] * heard[i];
+            }
+        }
+        return sum;
+    };
+    const Complex source = sumOver(sourceGroup);
+    return {source, source + sumOver(maskerGroup)};
+}
+
+void ToneField::fill(std::span<const Probe> probes, std::span<Complex> source,
+                     std::span<Complex> maskers) const {
+    if (paths.model() == PathModel::freeField) {
+        const std::span<const Vec3> places = positions;
+        const std::span<const Complex> gains = weights;
+        const std::size_t split = sourceGroup.last;
+        waves::superpose(places.first(split), gains.first(split), 2 * pi / k, probes, source);
+        waves::superpose(places.subspan(split), gains.subspan(split), 2 * pi / k, probes, maskers);
+    } else {
+        fillFromPaths(probes, source, maskers);
+    }
+    addCores(sourceGroup, probes, source);
+    addCores(maskerGroup, probes, maskers);
+}
+
+void ToneField::fillFromPaths(std::span<const Probe> probes, std::span<Complex> source,
+                              std::span<Complex> maskers) const {
+    std::vector<Complex> heard(probes.size() * weights.size());
+    paths.transfer(frequency, probes, heard);
+    const auto split = weights.begin() + static_cast<std::ptrdiff_t>(sourceGroup.last);
+    for (std::size_t i = 0; i < probes.size(); ++i) {
+        const Complex* row = heard.data() + i * weights.size();
+        source[i] = std::inner_product(weights.begin(), split, row, Complex{});
+        maskers[i] = std::inner_product(split, weights.end(), row + sourceGroup.last, Complex{});
+    }
+}
+
+void ToneField::addCores(const Group& group, std::span<const Probe> probes, std::span<Complex> field) const {
+    if (group.radius == 0) {
+        return;
+    }
+    const Vec3 middle = probes[probes.size() / 2].position;
+    double spread = 0;
+    for (const Probe& probe : probes) {
+        spread = std::max(spread, distance(probe.position, middle));
+    }
+    for (std::size_t i = group.first; i < group.last; ++i) {
+        if (distance(positions[i], middle) >= group.radius + spread) {
+            continue;
+        }
+        for (std::size_t j = 0; j < probes.size(); ++j) {
+            const double r = std::max(distance(probes[j].position, positions[i]), waves::nearestDistance);
+            if (r < group.radius) {
+                field[j] += drives[i] * group.excessAt(r);
+            }
+        }
+    }
+}
+
+} // namespace hushfield
