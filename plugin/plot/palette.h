@@ -6,7 +6,7 @@
 
 namespace hushfield::plot {
 
-/// How a map's values become colours. Equal steps of value look equally large.
+/// How a map's values become colours, whose perceived lightness changes evenly with the value.
 struct ColourScale {
     /// A residual runs from dark blue to white at 0 dB, and on to red where masking makes things louder.
     MapQuantity quantity = MapQuantity::residual;
@@ -14,11 +14,13 @@ struct ColourScale {
     double high = 10;
     /// Contours lie at its multiples. 0 draws none.
     double contourStep = 10;
+    /// For a dark window: 0 is dark slate, and both ends are bright.
+    bool dark = false;
     bool operator==(const ColourScale&) const = default;
 };
 
 /// Round limits that suit the values of a map.
-ColourScale colourScaleFor(const FieldMap& map);
+ColourScale colourScaleFor(const FieldMap& map, bool dark = false);
 
 /// 256 colours, from the scale's `low` to its `high`.
 std::vector<juce::PixelARGB> paletteOf(const ColourScale& scale);

@@ -36,6 +36,13 @@ struct Tick {
 /// Round values on a scale, about `wanted` of them.
 std::vector<Tick> ticksOf(const Scale& scale, int wanted);
 
+/// The ticks that the rulers of a frame show.
+std::vector<Tick> xTicksOf(const PlotFrame& frame, const PlotStyle& style);
+std::vector<Tick> yTicksOf(const PlotFrame& frame, const PlotStyle& style);
+
+/// The width of the widest label, in pixels.
+float widthOf(const std::vector<Tick>& ticks, const PlotStyle& style);
+
 /// What is left of `bounds` after room is made for the rulers, and for a title if there is one.
 juce::Rectangle<float> areaInside(juce::Rectangle<float> bounds, const PlotStyle& style, bool hasTitle);
 
@@ -45,6 +52,9 @@ void paintRulers(juce::Graphics& g, const PlotFrame& frame, const std::string& x
 
 /// Lines across the area, at the rulers' ticks.
 void paintGrid(juce::Graphics& g, const PlotFrame& frame, const PlotStyle& style);
+
+/// Text that reads upwards, centred in `box`, in the current colour and font.
+void paintUpright(juce::Graphics& g, juce::Rectangle<float> box, const std::string& text);
 
 /// On the top line of `bounds`.
 void paintTitle(juce::Graphics& g, juce::Rectangle<float> bounds, const std::string& title,
