@@ -1,0 +1,186 @@
+#include "cli/arguments.h"
+#include "cli/command.h"
+#include "plot/png.h"
+
+#include <hushfield/analysis/figures.h>
+#include <hushfield/scene/scene_file.h>
+#include <hushfield/support/files.h>
+#include <hushfield/support/text.h>
+
+#include <chrono>
+#include <iostream>
+#include <list>
+
+namespace hushfield::cli {
+
+namespace {
+
+struct FieldOptions {
+    std::string scene;
+    std::string output;
+    std::optional<long long> size;
+    std::string quantity = "residual";
+    std::string plane = "xy";
+    std::optional<long long> target;
+    std::string center;
+    std::optional<double> width;
+    bool unmasked = false;
+    bool dark = false;
+    bool bare = false;
+    bool json = false;
+};
+
+int indexOfChoice(const std::string& option, const std::string& text,
+                  const std::array<std::string, 3>& choices) {
+    const auto* found = std::ranges::find(choices, text);
+    if (found == choices.end()) {
+        throw InputError(option, "must be " + choices[0] + ", " + choices[1] + " or " + choices[2]);
+    }
+    return static_cast<int>(found - choices.begin());
+}
+
+/// All that can be checked before the scene is solved.
+MapRequest requestOf(const FieldOptions& options) {
+    const long long size = options.size.value_or(512);
+    if (size < 1 || size > largestMapSize) {
+        throw InputError("--size", "must be from 1 to the limit of " + std::to_string(largestMapSize));
+    }
+    if (options.width.value_or(1) <= 0) {
+        throw InputError("--width", "must be above 0");
+    }
+    const int plane = indexOfChoice("--plane", options.plane, {"xy", "xz", "yz"});
+    return {.window = {.across = plane == 2 ? 1 : 0, .up = plane == 0 ? 1 : 2},
+            .columns = static_cast<int>(size),
+            .rows = static_cast<int>(size),
+            .quantity = static_cast<MapQuantity>(
+                indexOfChoice("--quantity", options.quantity, {"residual", "level", "wave"})),
+            .masking = !options.unmasked};
+}
+
+MapWindow windowOf(const FieldOptions& options, const Setup& setup, int across, int up) {
+    const auto targets = static_cast<long long>(setup.scene.targets.size());
+    if (options.target && (*options.target < 1 || *options.target > targets)) {
+        throw InputError("--target", "counts from 1, and the scene has " + std::to_string(targets));
+    }
+    MapWindow window = options.target ? targetWindow(setup, static_cast<int>(*options.target - 1), across, up)
+                                      : sceneWindow(setup, across, up);
+    if (!options.center.empty()) {
+        window.center = parsePoint("--center", options.center);
+    }
+    window.width = window.height = options.width.value_or(window.width);
+    return window;
+}
+
+std::string fieldPng(const FieldOptions& options, const FieldMap& map, const Setup& setup) {
+    const plot::MapPicture picture = plot::pictureOf(map, plot::colourScaleFor(map, options.dark));
+    return options.bare ? plot::encodePng(picture.image)
+                        : plot::mapPng(picture, setup, mapTitle(map),
+                                       options.dark ? plot::darkStyle() : plot::lightStyle());
+}
+
+void printFieldJson(const FieldMap& map, double seconds) {
+    const Vec3 center = map.window.center;
+    std::cout << "{\"fieldSeconds\": " << formatRounded(seconds)
+              << ", \"size\": " << std::to_string(map.columns) << ", \"center\": [" << formatNumber(center.x)
+              << ", " << formatNumber(center.y) << ", " << formatNumber(center.z)
+              << "], \"width\": " << formatNumber(map.window.width)
+              << ", \"selfMasking\": " << (map.selfMasking ? "true" : "false") << ", \"title\": \""
+              << mapTitle(map) << "\"}\n";
+}
+
+void runField(const FieldOptions& options, const Job& job) {
+    MapRequest request = requestOf(options);
+    const std::string extension = lowercase(toUtf8(pathFromUtf8(options.output).extension()));
+    if (extension != ".png" && extension != ".csv") {
+        throw InputError("--output", "must end in .png or .csv");
+    }
+    const Scene scene = loadSceneOrPreset(options.scene);
+    AtomicFile file(pathFromUtf8(options.output));
+    const Design solved = namingFile(options.scene, [&] { return design(scene, 48000, job.part(0, 0.3)); });
+    printWarnings(solved.warnings);
+    request.window = windowOf(options, solved.setup, request.window.across, request.window.up);
+
+    const auto start = std::chrono::steady_clock::now();
+    const FieldMap map =
+        namingFile(options.scene, [&] { return fieldMap(solved, request, job.part(0.3, 1)); });
+    const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
+
+    file.write(extension == ".csv" ? mapToCsv(map) : fieldPng(options, map, solved.setup));
+    file.commit();
+    if (options.json) {
+        printFieldJson(map, elapsed.count());
+    } else {
+        std::cout << mapTitle(map) << ": " << options.output << '\n';
+    }
+}
+
+void defineField(Command& command) {
+    const auto options = std::make_shared<FieldOptions>();
+    command.required("scene", options->scene, "A scene file, or the name of a preset");
+    command.required("-o,--output", options->output, "A .png or .csv file");
+    command.option("--size", options->size, "Cells along each side (512)");
+    command.option("--quantity", options->quantity, "residual (the default), level or wave");
+    command.option("--plane", options->plane, "xy (the default), xz or yz, through the first target");
+    command.option("--target", options->target, "Show a close-up of this target, from 1");
+    command.option("--center", options->center, "The middle of the map, as X,Y,Z");
+    command.option("--width", options->width, "The side of the map, in metres");
+    command.flag("--unmasked", options->unmasked, "Leave the maskers out");
+    command.flag("--dark", options->dark, "Paint on a dark background");
+    command.flag("--bare", options->bare, "One pixel for each cell, with no rulers or colour bar");
+    command.flag("--json", options->json, "Print the window, and the seconds that the map took");
+    command.action([options](const Job& job) { runField(*options, job); });
+}
+
+struct FigureFiles {
+    std::string png;
+    std::string csv;
+};
+
+FigureFiles filesOf(const Chart& chart) {
+    return {plot::chartPng(chart), chartToCsv(chart)};
+}
+
+FigureFiles filesOf(const MapFigure& figure) {
+    const plot::MapPicture picture =
+        plot::pictureOf(figure.map, {.low = figure.lowDb, .high = figure.highDb});
+    return {plot::mapPng(picture, figure.setup, figure.title), mapToCsv(figure.map)};
+}
+
+void runFigures(const std::string& output, const Job& job) {
+    const std::vector<Figure> figures = paperFigures(job.part(0, 0.5));
+    const std::filesystem::path folder = pathFromUtf8(output);
+    std::error_code error;
+    std::filesystem::create_directories(folder, error);
+    if (error) {
+        throw InputError(
+            {"", "cannot be made as a folder (" + error.message() + "); choose another", output});
+    }
+    // None appears until all are drawn.
+    std::list<AtomicFile> files;
+    for (const Figure& figure : figures) {
+        job.report(0.5 + static_cast<double>(files.size()) / static_cast<double>(4 * figures.size()));
+        const auto [png, csv] =
+            std::visit([](const auto& content) { return filesOf(content); }, figure.content);
+        files.emplace_back(folder / (figure.name + ".png")).write(png);
+        files.emplace_back(folder / (figure.name + ".csv")).write(csv);
+    }
+    for (AtomicFile& file : files) {
+        file.commit();
+    }
+    for (const Figure& figure : figures) {
+        std::cout << toUtf8(folder / (figure.name + ".png")) << '\n';
+    }
+}
+
+void defineFigures(Command& command) {
+    const auto output = std::make_shared<std::string>();
+    command.required("-o,--output", *output, "The folder for the PNG and CSV files");
+    command.action([output](const Job& job) { runFigures(*output, job); });
+}
+
+const Registration fieldCommand("field", "Map the predicted residual, level or wave on a plane", defineField);
+const Registration figuresCommand("figures", "Compute and draw the paper's plots", defineFigures);
+
+} // namespace
+
+} // namespace hushfield::cli
