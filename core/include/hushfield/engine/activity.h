@@ -49,7 +49,8 @@ public:
     /// throws the InputError and the old scene stays.
     virtual std::shared_ptr<const Solution> adoptScene(const Scene& scene) = 0;
     /// Cross-fades to other weights for the solution's tones (before wiring, as in the Design). They hold
-    /// until the solution changes or the user switches tracking off.
+    /// until the solution changes or the user switches tracking off. Up to two more tones for each may follow
+    /// them in the list, and those play until the activity ends.
     virtual void setTones(std::vector<Tone> tones) = 0;
     /// Shows the user a notice.
     virtual void tell(Problem notice) = 0;

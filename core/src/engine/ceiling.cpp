@@ -1,0 +1,61 @@
+#include "engine/ceiling.h"
+
+namespace hushfield {
+
+namespace {
+
+/// Half a period of 10 Hz, so that a steady tone gets a steady gain and no distortion.
+constexpr double ceilingHoldSeconds = 0.05;
+constexpr double ceilingFallDbPerSecond = 60;
+
+} // namespace
+
+PeakHold::PeakHold(double sampleRate)
+    : holdFrames(static_cast<int>(ceilingHoldSeconds * sampleRate)),
+      fall(fromDb(-ceilingFallDbPerSecond / sampleRate)), nearness(std::pow(fall, LookAhead::frames + 1)) {}
+
+double PeakHold::next(double magnitude) noexcept {
+    if (magnitude >= envelope * nearness) {
+        envelope = std::max(envelope, magnitude);
+        held = holdFrames;
+    } else if (held > 0) {
+        --held;
+    } else {
+        constexpr double negligible = 1e-12;
+        envelope = envelope < negligible ? 0 : envelope * fall;
+    }
+    return envelope;
+}
+
+double LookAhead::next(double magnitude) noexcept {
+    // Every held value in the window covers the oldest sample, so their mean does too.
+    const double envelope = hold.next(magnitude);
+    sum += envelope - window[oldest];
+    window[oldest] = envelope;
+    oldest = (oldest + 1) % (frames + 1);
+    return std::max(0.0, sum) / (frames + 1);
+}
+
+double Ceiling::apply(std::span<float* const> outputs, int frames) noexcept {
+    Chunk<float> gains{};
+    for (const float* output : outputs) {
+        for (int i = 0; i < frames; ++i) {
+            gains[i] = std::max(gains[i], std::abs(output[i]));
+        }
+    }
+    float lowest = 1;
+    for (int i = 0; i < frames; ++i) {
+        gains[i] = static_cast<float>(ceilingAmplitude / std::max(ceilingAmplitude, hold.next(gains[i])));
+        lowest = std::min(lowest, gains[i]);
+    }
+    if (lowest < 1) {
+        for (float* output : outputs) {
+            for (int i = 0; i < frames; ++i) {
+                output[i] *= gains[i];
+            }
+        }
+    }
+    return lowest;
+}
+
+} // namespace hushfield

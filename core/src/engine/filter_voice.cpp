@@ -1,0 +1,121 @@
+#include "engine/voice.h"
+
+#include <stdexcept>
+
+namespace hushfield {
+
+namespace {
+
+/// The filters run this much early and their output waits as long, so the ceiling sees each peak coming at no
+/// cost in latency.
+constexpr int earlyFrames = LookAhead::frames;
+
+FilterPlayer makeEarlyPlayer(const Playback& playback) {
+    const auto isFinite = [](const std::vector<double>& taps) {
+        return std::ranges::all_of(taps, [](double tap) { return std::isfinite(tap); });
+    };
+    std::vector<ChannelFilter> filters = playback.filters->channels;
+    if (filters.size() != playback.lanes.size() || !isFinite(playback.filters->shaping) ||
+        !std::ranges::all_of(filters, isFinite, &ChannelFilter::taps)) {
+        throw std::invalid_argument("a playback needs one finite filter for each lane");
+    }
+    for (ChannelFilter& filter : filters) {
+        filter.delay -= earlyFrames;
+    }
+    return {playback.filters->shaping, filters,
+            playback.noise ? std::optional(playback.noise->seed) : std::nullopt};
+}
+
+void raiseToMagnitudes(const float* __restrict samples, float* __restrict peaks, int frames) {
+    for (int i = 0; i < wholeVectors(frames); ++i) {
+        const float magnitude = std::abs(samples[i]);
+        peaks[i] = peaks[i] > magnitude ? peaks[i] : magnitude;
+    }
+}
+
+void addWithGains(const float* __restrict samples, const float* __restrict gains, float* __restrict output,
+                  int frames) {
+    for (int i = 0; i < wholeVectors(frames); ++i) {
+        output[i] += gains[i] * samples[i];
+    }
+}
+
+class FilterVoice final : public Voice {
+public:
+    explicit FilterVoice(const Playback& playback)
+        : Voice(playback), lanes(playback.lanes), player(makeEarlyPlayer(playback)), lines(lanes.size()),
+          envelopes{LookAhead(playback.sampleRate), LookAhead(playback.sampleRate)} {
+        for (Line& line : lines) {
+            freshParts.push_back(line.data() + earlyFrames);
+        }
+    }
+
+    bool catchUp(const InputPast& past, int frames, bool hurried) noexcept override {
+        if (!player.catchUp(past.history, frames)) {
+            if (!hurried) {
+                return false;
+            }
+            player.jumpTo(past.history);
+        }
+        ByRole unused{};
+        advance(past.latest.data(), earlyFrames, unused);
+        return true;
+    }
+
+    void skip(const ChunkControls& chunk) noexcept override {
+        ByRole unused{};
+        prepare(chunk, unused);
+    }
+
+private:
+    /// What waits from earlier chunks, then the newest chunk.
+    using Line = std::array<float, earlyFrames + chunkFrames>;
+
+    void advance(const float* input, int frames, ByRole& bounds) noexcept {
+        for (Line& line : lines) {
+            std::copy(line.begin() + spent, line.begin() + spent + earlyFrames, line.begin());
+        }
+        spent = frames;
+        player.process(input, freshParts.data(), frames);
+
+        std::array<Chunk<float>, 2> peaks{};
+        for (std::size_t n = 0; n < lanes.size(); ++n) {
+            raiseToMagnitudes(freshParts[n], peaks[indexOf(lanes[n].role)].data(), frames);
+        }
+        for (std::size_t role = 0; role < 2; ++role) {
+            for (int i = 0; i < frames; ++i) {
+                bounds[role][i] = envelopes[role].next(peaks[role][i]);
+            }
+        }
+    }
+
+    void prepare(const ChunkControls& chunk, ByRole& bounds) noexcept override {
+        advance(chunk.input.data(), chunk.frames, bounds);
+    }
+
+    void add(const ChunkControls& chunk, const ByRole& gains, ChunkBus& mix) noexcept override {
+        std::array<Chunk<float>, 2> rounded{};
+        std::ranges::copy(gains[0], rounded[0].begin());
+        std::ranges::copy(gains[1], rounded[1].begin());
+        for (std::size_t n = 0; n < lanes.size(); ++n) {
+            addWithGains(lines[n].data(), rounded[indexOf(lanes[n].role)].data(),
+                         mix[lanes[n].output - 1].data(), chunk.frames);
+        }
+    }
+
+    std::vector<Lane> lanes;
+    FilterPlayer player;
+    std::vector<Line> lines;
+    std::vector<float*> freshParts;
+    /// How many samples at the front of each line have been played.
+    int spent = earlyFrames;
+    std::array<LookAhead, 2> envelopes;
+};
+
+} // namespace
+
+std::unique_ptr<Voice> makeFilterVoice(const Playback& playback) {
+    return std::make_unique<FilterVoice>(playback);
+}
+
+} // namespace hushfield

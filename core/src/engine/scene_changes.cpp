@@ -1,0 +1,65 @@
+#include "engine/scene_changes.h"
+
+namespace hushfield {
+
+Controls openedControls(const Controls& now, const Controls& atOpening, const Controls& offered,
+                        SceneOrigin origin) {
+    Controls opened = now;
+    const auto take = [&](auto... fields) {
+        ((opened.*fields = now.*fields == atOpening.*fields ? offered.*fields : now.*fields), ...);
+    };
+    take(&Controls::level, &Controls::masking, &Controls::maskerGainDb, &Controls::maskerPhaseDeg,
+         &Controls::tracking, &Controls::mute, &Controls::solo);
+    if (now.play || origin == SceneOrigin::preset) {
+        opened.level = std::min(opened.level, now.level);
+    }
+    if (now.play) {
+        opened.maskerGainDb = std::min(opened.maskerGainDb, std::max(0.0, now.maskerGainDb));
+    }
+    return opened;
+}
+
+Controls controlsForSignal(Controls now, const Signal& before, const Signal& after) {
+    const bool wasInput = std::holds_alternative<InputSignal>(before);
+    const bool isInput = std::holds_alternative<InputSignal>(after);
+    if (wasInput && !isInput) {
+        now.level = std::min(now.level, Controls{}.level);
+    }
+    if (isInput && !wasInput) {
+        now.play = false;
+    }
+    return now;
+}
+
+bool shareSolution(Scene a, Scene b) {
+    a.audition.reset();
+    b.audition.reset();
+    return needSameSolution(a, b);
+}
+
+double rateToPlay(const Scene& scene, double preferred) {
+    double highest = bandOf(scene.signal).value_or(Band{0, 0}).high;
+    for (const Partial& partial : partialsOf(scene.signal)) {
+        highest = std::max(highest, partial.frequency);
+    }
+    double rate = preferred;
+    while (highest >= rate / 2 && rate < limits::highestSampleRate) {
+        rate = std::min(2 * rate, limits::highestSampleRate);
+    }
+    return rate;
+}
+
+Problem currentProblem() {
+    try {
+        throw;
+    } catch (const InputError& error) {
+        return error.problem();
+    } catch (const std::bad_alloc&) {
+        return {.message =
+                    "there is not enough memory; use fewer loudspeakers or taps, or shorter responses"};
+    } catch (const std::exception& error) {
+        return {.message = error.what()};
+    }
+}
+
+} // namespace hushfield

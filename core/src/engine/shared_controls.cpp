@@ -1,0 +1,47 @@
+#include "engine/shared_controls.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace hushfield {
+
+Controls withinRange(Controls wanted, const Controls& fallback) noexcept {
+    const auto limit = [&](double Controls::* field, double low, double high) {
+        wanted.*field = std::isnan(wanted.*field) ? fallback.*field : std::clamp(wanted.*field, low, high);
+    };
+    limit(&Controls::level, -120, 24);
+    limit(&Controls::maskerGainDb, -24, 24);
+    limit(&Controls::maskerPhaseDeg, -180, 180);
+    return wanted;
+}
+
+Controls SharedControls::load() const noexcept {
+    // Play is read first and written last, so that sound never starts with the settings from before.
+    return {.play = play,
+            .level = level,
+            .masking = masking,
+            .maskerGainDb = maskerGainDb,
+            .maskerPhaseDeg = maskerPhaseDeg,
+            .tracking = tracking,
+            .mute = mute,
+            .solo = solo};
+}
+
+void SharedControls::store(const Controls& before, const Controls& after) noexcept {
+    const Controls safe = withinRange(after, before);
+    const auto update = [&](auto& shared, auto field) {
+        if (safe.*field != before.*field) {
+            shared = safe.*field;
+        }
+    };
+    update(level, &Controls::level);
+    update(masking, &Controls::masking);
+    update(maskerGainDb, &Controls::maskerGainDb);
+    update(maskerPhaseDeg, &Controls::maskerPhaseDeg);
+    update(tracking, &Controls::tracking);
+    update(mute, &Controls::mute);
+    update(solo, &Controls::solo);
+    update(play, &Controls::play);
+}
+
+} // namespace hushfield
