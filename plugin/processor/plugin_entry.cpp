@@ -1,1 +1,5 @@
-#include <juce_audio_processors/juce_audio_processors.h>
+#include "processor/processor.h"
+
+juce::AudioProcessor* JUCE_CALLTYPE createPluginFilter() {
+    return new hushfield::Processor();
+}

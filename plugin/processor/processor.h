@@ -1,5 +1,7 @@
 #pragma once
 
+#include "remote/remote_control.h"
+
 #include <hushfield/engine/player.h>
 
 #include <juce_audio_processors/juce_audio_processors.h>
@@ -15,6 +17,7 @@ public:
 
     Player& player() noexcept;
     const Player& player() const noexcept;
+    remote::RemoteStatus remoteStatus() const;
 
     const juce::String getName() const override { return "Hushfield"; }
     bool acceptsMidi() const override { return false; }
