@@ -6,8 +6,8 @@ namespace hushfield {
 
 WorstResidual worstResidual(const Design& design, const Tone& tone, const Job& job) {
     const Setup& setup = design.setup;
-    const std::optional<Eigen::VectorXcd> weights = maskerWeightsOf(setup, tone);
-    if (!weights) {
+    const std::optional<Eigen::VectorXcd> weights = maskerWeightsOf(setup, tone.weights);
+    if (tone.selfMasking || !weights) {
         const auto& targets = setup.scene.targets;
         return {floorDb, {targets.empty() ? Vec3{} : targets.front().center}, true};
     }

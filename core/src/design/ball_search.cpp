@@ -159,10 +159,15 @@ void keepHighest(std::vector<Peak>& peaks, std::size_t limit) {
 
 } // namespace
 
+std::vector<Probe> probesOf(const std::vector<Peak>& peaks) {
+    std::vector<Probe> probes(peaks.size());
+    std::ranges::transform(peaks, probes.begin(), &Peak::where);
+    return probes;
+}
+
 BallGrid::BallGrid(std::vector<Probe> separate) : samples(std::move(separate)) {}
 
-BallGrid::BallGrid(const Target& target, BallDetail detail, const std::vector<Vec3>& suspects)
-    : ball(target) {
+BallGrid::BallGrid(const Target& target, BallDetail detail) : ball(target) {
     if (isContinuous()) {
         const double order = detail.phase + detail.lobes;
         const double surface = std::clamp(10 * order * order, 100.0, double{mostSurfaceSamples});
@@ -174,11 +179,27 @@ BallGrid::BallGrid(const Target& target, BallDetail detail, const std::vector<Ve
             const double scale = sphere / (inner + 1.0);
             addSphere(scale * ball.radius, 12 + static_cast<int>(0.5 * surface * scale * scale));
         }
-        for (const Vec3& suspect : suspects) {
-            samples.push_back({suspect});
-        }
     }
     samples.push_back({ball.center});
+    firstSuspect = static_cast<int>(samples.size());
+}
+
+void BallGrid::addSuspects(const std::vector<Probe>& suspects) {
+    samples.insert(samples.end(), suspects.begin(), suspects.end());
+}
+
+std::vector<Probe> BallGrid::scatter(int count) const {
+    if (!isContinuous()) {
+        return samples;
+    }
+    // A ball of several wavelengths has as much going on inside as on its surface.
+    const int inside = spheres.size() > 2 ? count / 3 : count / 8;
+    std::vector<Probe> probes = fillBall(ball, inside);
+    for (int i = 0; i < count - inside; ++i) {
+        probes.push_back({ball.center + ball.radius * fibonacciDirection(i, count - inside)});
+    }
+    probes.insert(probes.end(), samples.begin() + firstSuspect, samples.end());
+    return probes;
 }
 
 void BallGrid::addSphere(double radius, int count) {
@@ -216,7 +237,8 @@ std::vector<Peak> BallGrid::peaks(std::span<const double> sampled, const ProbeVa
     const double threshold = sampledShareOfPeak * *std::max_element(sampled.begin(), sampled.end());
     std::vector<Peak> starts;
     for (int i = 0; i < static_cast<int>(samples.size()); ++i) {
-        if (sampled[i] >= threshold && isLocalMaximum(i, sampled)) {
+        if ((isContinuous() && i >= firstSuspect) ||
+            (sampled[i] >= threshold && isLocalMaximum(i, sampled))) {
             starts.push_back({samples[i], sampled[i]});
         }
     }

@@ -14,6 +14,8 @@ struct Peak {
     double value = 0;
 };
 
+std::vector<Probe> probesOf(const std::vector<Peak>& peaks);
+
 /// How finely a field varies over a ball.
 struct BallDetail {
     /// The radians by which its phase can turn from the centre to the surface: k times the radius, or less.
@@ -25,14 +27,18 @@ struct BallDetail {
 /// Samples of a ball on nested spheres, and a search for the maxima between them.
 class BallGrid {
 public:
-    /// `suspects` are points of the ball at which a peak too narrow for the samples may stand.
-    BallGrid(const Target& ball, BallDetail detail, const std::vector<Vec3>& suspects = {});
+    BallGrid(const Target& ball, BallDetail detail);
     /// Separate probes with nothing between them, such as microphones.
     explicit BallGrid(std::vector<Probe> separate);
+
+    /// Appends points of the ball at which a peak too narrow for the samples may stand.
+    void addSuspects(const std::vector<Probe>& suspects);
 
     /// The surface comes first.
     const std::vector<Probe>& probes() const { return samples; }
     bool isContinuous() const { return ball.radius > 0; }
+    /// About `count` probes spread over the ball, most of them on its surface; or all the separate ones.
+    std::vector<Probe> scatter(int count) const;
 
     /// Climbs from the local maxima of `sampled`, the values at probes(), to those of `values`. Returns them
     /// from the highest down, each within about `tolerance` of its top, relatively. Maxima far below the
@@ -57,6 +63,7 @@ private:
     std::vector<Sphere> spheres;
     /// The angle between neighbours on the surface.
     double spacing = 0;
+    int firstSuspect = 0;
 };
 
 /// About `count` probes that each stand for the same volume of the ball. One for a point.

@@ -6,26 +6,44 @@
 
 namespace hushfield {
 
-/// What reaches some probes at one frequency, a row for each probe. With weights w the total is
-/// source + maskers * w.
+/// What reaches some probes at one frequency, a row for each probe.
 struct ProbeFields {
     /// Of all the source's channels, each with its share, for a strength S = 1.
     Eigen::VectorXcd source;
     /// A column for each masker.
     Eigen::MatrixXcd maskers;
+
+    /// source + maskers * weights.
+    Eigen::VectorXcd totals(const Eigen::VectorXcd& weights) const;
+    Eigen::VectorXd amplitudes(const Eigen::VectorXcd& weights) const;
+
+    void append(const ProbeFields& below);
+    void scaleRows(const Eigen::VectorXd& scales);
+    ProbeFields rowsAt(const std::vector<Eigen::Index>& rows) const;
 };
 
 ProbeFields fieldsAt(const Setup& setup, double frequency, std::span<const Probe> probes,
                      const Job& job = {});
+/// One for each frequency.
+std::vector<ProbeFields> fieldsOver(const Setup& setup, const FrequencyGrid& grid,
+                                    std::span<const Probe> probes, const Job& job);
+/// For each frequency, a row for each probe and a column for each channel.
+std::vector<Eigen::MatrixXcd> pathMatrices(const Paths& paths, const FrequencyGrid& grid,
+                                           std::span<const Probe> probes, const Job& job);
 
-/// The least amplitude that the source counts as having over a target in which it has these values.
+/// The root mean square of the source over the rows. Above 0 even where its channels cancel each other.
+double meanSourceAmplitude(const ProbeFields& fields);
+/// The least amplitude that the source counts as having in a target that these rows sample.
 /// It keeps the residual finite where the source alone has a node.
-double sourceFloor(const Eigen::VectorXcd& source, bool continuous);
-
-/// Divides each row by the source's amplitude there, or by `floor`, so that the total is the residual.
+double sourceFloor(const ProbeFields& fields, bool continuous);
+/// The factors that make each row's total its residual.
+Eigen::VectorXd inverseSourceAmplitudes(const ProbeFields& fields, double floor);
 ProbeFields relativeToSource(ProbeFields fields, double floor);
 
-/// The maskers' weights in a tone, for a source of strength S = 1. Nothing if the source is silent.
-std::optional<Eigen::VectorXcd> maskerWeightsOf(const Setup& setup, const Tone& tone);
+/// The maskers' part of `weights`, which has one for each channel, for a source of strength S = 1.
+/// Nothing if the source is silent.
+std::optional<Eigen::VectorXcd> maskerWeightsOf(const Setup& setup, std::span<const Complex> weights);
+
+std::vector<Vec3> positionsOf(std::span<const Channel> channels);
 
 } // namespace hushfield

@@ -5,8 +5,32 @@ namespace hushfield {
 TargetField::TargetField(const Setup& arranged, double hertz, BallGrid grid, const Job& job)
     : setup(&arranged), frequency(hertz), ballGrid(std::move(grid)),
       atGrid(fieldsAt(arranged, hertz, ballGrid.probes(), job)),
-      floor(sourceFloor(atGrid.source, ballGrid.isContinuous())) {
-    atGrid = relativeToSource(std::move(atGrid), floor);
+      floor(sourceFloor(atGrid, ballGrid.isContinuous())) {
+    findNodes(job);
+    atGrid.scaleRows(residualScales(atGrid));
+}
+
+// Where the source dips, the residual has peaks far narrower than the samples.
+void TargetField::findNodes(const Job& job) {
+    const Eigen::VectorXd quietness = residualScales(atGrid);
+    if (!ballGrid.isContinuous() || quietness.maxCoeff() * meanSourceAmplitude(atGrid) < 3) {
+        return;
+    }
+    // The dips are found on a function that, unlike the quietness, is smooth at a node.
+    const double loudest = atGrid.source.cwiseAbs2().maxCoeff();
+    const auto dip = [&](const Eigen::VectorXcd& source) {
+        return Eigen::VectorXd(loudest / (source.cwiseAbs2().array() + 0.1 * loudest));
+    };
+    const auto between = [&](std::span<const Probe> probes, std::span<double> out) {
+        std::ranges::copy(dip(fieldsAt(*setup, frequency, probes, job).source), out.begin());
+    };
+    const Eigen::VectorXd sampledDip = dip(atGrid.source);
+    const std::vector<Probe> dips =
+        probesOf(ballGrid.peaks({sampledDip.data(), ballGrid.probes().size()}, between, 16, 1e-6, job));
+    const ProbeFields atDips = fieldsAt(*setup, frequency, dips, job);
+    hasNode = (atDips.source.cwiseAbs().array() <= floor).any();
+    ballGrid.addSuspects(dips);
+    atGrid.append(atDips);
 }
 
 ProbeFields TargetField::at(std::span<const Probe> probes, const Job& job) const {
@@ -15,10 +39,9 @@ ProbeFields TargetField::at(std::span<const Probe> probes, const Job& job) const
 
 std::vector<Peak> TargetField::peaks(const Eigen::VectorXcd& weights, double tolerance,
                                      const Job& job) const {
-    const Eigen::VectorXd residuals = totalAmplitudes(atGrid, weights);
+    const Eigen::VectorXd residuals = atGrid.amplitudes(weights);
     const auto between = [&](std::span<const Probe> probes, std::span<double> out) {
-        const Eigen::VectorXd values = totalAmplitudes(at(probes, job), weights);
-        std::copy(values.begin(), values.end(), out.begin());
+        std::ranges::copy(at(probes, job).amplitudes(weights), out.begin());
     };
     // An optimal design has up to two equal peaks for each masker.
     const int limit = 16 + 3 * static_cast<int>(weights.size());
@@ -43,12 +66,6 @@ Peak worstPeak(const std::vector<TargetField>& fields, const Eigen::VectorXcd& w
     }
     worst.value = std::max(worst.value, 0.0);
     return worst;
-}
-
-Eigen::VectorXd totalAmplitudes(const ProbeFields& fields, const Eigen::VectorXcd& weights) {
-    Eigen::VectorXcd total = fields.source;
-    total.noalias() += fields.maskers * weights;
-    return total.cwiseAbs2().cwiseSqrt();
 }
 
 } // namespace hushfield

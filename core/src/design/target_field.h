@@ -16,16 +16,26 @@ public:
     const ProbeFields& sampled() const { return atGrid; }
     /// Relative to the source.
     ProbeFields at(std::span<const Probe> probes, const Job& job) const;
+    /// The factors that make fields in this target relative to the source.
+    Eigen::VectorXd residualScales(const ProbeFields& fields) const {
+        return inverseSourceAmplitudes(fields, floor);
+    }
 
     /// The highest local maxima of the residual, from the highest down, each to a relative `tolerance`.
     std::vector<Peak> peaks(const Eigen::VectorXcd& weights, double tolerance, const Job& job) const;
 
+    /// True if the source alone is at its floor somewhere in the ball.
+    bool holdsNode() const { return hasNode; }
+
 private:
+    void findNodes(const Job& job);
+
     const Setup* setup;
     double frequency;
     BallGrid ballGrid;
     ProbeFields atGrid;
     double floor;
+    bool hasNode = false;
 };
 
 /// One for each target, or one for the design microphones.
@@ -33,8 +43,5 @@ std::vector<TargetField> targetFields(const Setup& setup, double frequency, cons
 
 /// The worst residual over all of `fields`, to about 0.001 dB.
 Peak worstPeak(const std::vector<TargetField>& fields, const Eigen::VectorXcd& weights, const Job& job);
-
-/// |source + maskers * weights| for each row.
-Eigen::VectorXd totalAmplitudes(const ProbeFields& fields, const Eigen::VectorXcd& weights);
 
 } // namespace hushfield

@@ -27,12 +27,12 @@ BallDetail detailOf(const Setup& setup, const Target& ball, double frequency) {
 }
 
 /// A loudspeaker near the ball makes a narrow peak at the nearest point of the surface.
-std::vector<Vec3> pointsFacingMaskers(const Setup& setup, const Target& ball) {
-    std::vector<Vec3> points;
+std::vector<Probe> pointsFacingMaskers(const Setup& setup, const Target& ball) {
+    std::vector<Probe> points;
     for (const Channel& channel : setup.channels) {
         const double away = distance(channel.position, ball.center);
         if (channel.role == Role::masker && away > ball.radius && away < 1.5 * ball.radius) {
-            points.push_back(ball.center + (ball.radius / away) * (channel.position - ball.center));
+            points.push_back({ball.center + (ball.radius / away) * (channel.position - ball.center)});
         }
     }
     return points;
@@ -47,7 +47,8 @@ std::vector<BallGrid> targetGrids(const Setup& setup, double frequency) {
     std::vector<BallGrid> grids;
     grids.reserve(setup.scene.targets.size());
     for (const Target& ball : setup.scene.targets) {
-        grids.emplace_back(ball, detailOf(setup, ball, frequency), pointsFacingMaskers(setup, ball));
+        grids.emplace_back(ball, detailOf(setup, ball, frequency))
+            .addSuspects(pointsFacingMaskers(setup, ball));
     }
     return grids;
 }

@@ -1,41 +1,128 @@
 #include <hushfield/design/tone_design.h>
 
 #include "design/closed_forms.h"
+#include "design/least_squares.h"
+#include "design/minimax.h"
+#include "design/phase_design.h"
+#include "design/placement.h"
+#include "design/robust.h"
+
+#include <hushfield/design/cross_validation.h>
+#include <hushfield/design/shell.h>
+#include <hushfield/support/text.h>
 
 namespace hushfield {
 namespace {
 
-std::vector<Masker> fixedMaskers(const Scene& scene) {
-    if (scene.measurement && scene.maskers.empty()) {
-        return std::vector<Masker>(scene.measurement->responses.size() - 1);
+/// The loudspeakers that stand where they stand, if the design takes any.
+std::vector<Masker> standingMaskers(const Scene& scene) {
+    if (!scene.measurement) {
+        return usesFixedMaskers(scene) ? scene.maskers : std::vector<Masker>{};
     }
-    return scene.maskers;
+    if (scene.design.count && isOptimizing(scene.design.method)) {
+        throw InputError("design.count",
+                         "would place maskers of its own, which were not measured. Remove it, "
+                         "or remove the measurement.");
+    }
+    std::vector<Masker> maskers = scene.maskers;
+    maskers.resize(scene.measurement->responses.size() - 1);
+    return maskers;
 }
 
-std::vector<Masker> maskersOf(const Scene& scene) {
-    if (isOnAxis(scene.design.method)) {
-        return onAxisMaskers(scene);
+std::vector<Complex> listOf(const Eigen::VectorXcd& weights) {
+    return {weights.begin(), weights.end()};
+}
+
+std::vector<Problem> minimaxWarnings(const Setup& setup, double frequency,
+                                     const std::vector<TargetField>& targets, const MinimaxFit& fit) {
+    const std::string where = "at " + formatRounded(frequency, 6) + " Hz ";
+    const auto node = std::ranges::find_if(targets, &TargetField::holdsNode);
+    if (node != targets.end()) {
+        return {{"targets[" + std::to_string(node - targets.begin()) + ']',
+                 where +
+                     "the source alone is silent along a line through it, so the worst ratio says little. "
+                     "Use \"least-squares\", or a smaller target."}};
     }
-    if (scene.measurement || usesFixedMaskers(scene)) {
-        return fixedMaskers(scene);
+    if (setup.scene.measurement) {
+        return {{"design.method", "minimax fits the design microphones and nothing between them. "
+                                  "\"least-squares\" is regularised to do well there too."}};
+    }
+    // Far below what 32-bit samples hold, rounding keeps the bounds apart and nobody need care.
+    const double gapDb = toDb(fit.worst) - toDb(fit.lowerBound);
+    if (gapDb > 0.1 && toDb(fit.worst) > -200) {
+        return {
+            {"design.method", where + "minimax stopped " + formatFixed(gapDb, 1) +
+                                  " dB above its lower bound, so better weights may exist. Smaller targets "
+                                  "or a lower design.maxGain make the problem easier."}};
     }
     return {};
+}
+
+ToneDesign minimaxTone(const Setup& setup, double frequency, const Job& job) {
+    const std::vector<TargetField> targets = targetFields(setup, frequency, job);
+    const MinimaxFit fit = fitMinimax(targets, setup.scene.design.maxGain, job);
+    return {.maskerWeights = listOf(fit.weights),
+            .lowerBoundDb = toDb(fit.lowerBound),
+            .warnings = minimaxWarnings(setup, frequency, targets, fit)};
+}
+
+ToneDesign leastSquaresTone(const Setup& setup, double frequency, const Job& job) {
+    const LeastSquaresFit fit = fitLeastSquares(setup, frequency, job);
+    return {.maskerWeights = listOf(fit.weights), .regularization = fit.regularization};
+}
+
+ToneDesign robustTone(const Setup& setup, double frequency, const Job& job) {
+    const std::optional<double> regularization = setup.scene.measurement
+                                                     ? measuredRegularization(setup, frequency)
+                                                     : setup.scene.design.regularization;
+    return {.maskerWeights = listOf(robustWeights(setup, frequency, regularization.value_or(0), job)),
+            .regularization = regularization};
+}
+
+/// The paper's designs fix their own amplitudes.
+ToneDesign paperTone(const Setup& setup, std::vector<Complex> weights) {
+    ToneDesign tone{.maskerWeights = std::move(weights)};
+    for (const Complex weight : tone.maskerWeights) {
+        if (std::abs(weight) > setup.scene.design.maxGain * (1 + 1e-12)) {
+            tone.warnings.push_back(
+                {"design.maxGain", "is passed by a weight of " + formatRounded(std::abs(weight)) +
+                                       ", which the closed form fixes. \"minimax\" keeps to it."});
+        }
+    }
+    return tone;
 }
 
 } // namespace
 
 Setup arrange(const Scene& scene, const Job& job) {
-    const std::vector<Masker> maskers = maskersOf(scene);
-    return makeSetup(scene, modelSource(scene.source, job.part(0, 0.5)), maskers, job.part(0.5, 1));
+    const Method method = scene.design.method;
+    std::vector<Masker> maskers = isOnAxis(method) ? onAxisMaskers(scene) : standingMaskers(scene);
+    auto source = modelSource(scene.source, job.part(0, 0.2));
+    if (method == Method::shell) {
+        return arrangeShell(scene, std::move(source), job.part(0.2, 1));
+    }
+    if (isOptimizing(method) && scene.design.count) {
+        maskers = placeMaskers(scene, source, job.part(0.2, 0.95));
+    }
+    return makeSetup(scene, std::move(source), maskers, job.part(0.95, 1));
 }
 
 ToneDesign designTone(const Setup& setup, double frequency, const Job& job) {
     job.check();
-    if (!closedFormDrives(setup)) {
-        throw InputError("design.method",
-                         "\"" + methodName(setup.scene.design.method) + "\" is not available.");
+    switch (setup.scene.design.method) {
+    case Method::twoPointPhases:
+        return paperTone(setup, optimalPhaseWeights(setup, frequency, job));
+    case Method::shell:
+        return designShellTone(setup, frequency, job);
+    case Method::minimax:
+        return minimaxTone(setup, frequency, job);
+    case Method::leastSquares:
+        return leastSquaresTone(setup, frequency, job);
+    case Method::robust:
+        return robustTone(setup, frequency, job);
+    default:
+        return paperTone(setup, closedFormWeights(setup, frequency));
     }
-    return {.maskerWeights = closedFormWeights(setup, frequency)};
 }
 
 } // namespace hushfield

@@ -1,0 +1,147 @@
+#include "design/placement.h"
+
+#include "design/placement_cost.h"
+
+namespace hushfield {
+namespace {
+
+/// What the search may spend, by PlacementCost::secondsPerStep().
+constexpr double searchSeconds = 1.6;
+/// A squared residual of -220 dB, past which moving gains nothing that could be played.
+constexpr double deepEnough = 1e-22;
+
+using Judge = PlacedScore (PlacementCost::*)(const Places&) const;
+
+/// Levenberg-Marquardt steps on the places, within the space.
+class Descent {
+public:
+    Descent(const PlacementCost& placementCost, const PlacementSpace& placementSpace, Judge by,
+            const Places& start, double longestMove)
+        : cost(&placementCost), space(&placementSpace), judge(by), reach(longestMove),
+          now((cost->*judge)(start)) {}
+
+    const PlacedScore& score() const { return now; }
+
+    /// Takes up to `limit` steps, and returns how many it took.
+    int run(int limit, const Job& job) {
+        int steps = 0;
+        for (; steps < limit && stalls < 4 && now.cost > deepEnough; ++steps) {
+            job.report(static_cast<double>(steps) / limit);
+            const double before = now.cost;
+            const bool moved = step(job);
+            stalls = !moved ? stalls + 2 : now.cost > 0.9995 * before ? stalls + 1 : 0;
+        }
+        return steps;
+    }
+
+private:
+    bool step(const Job& job) {
+        DiscProgram program = cost->quadraticAt(now, reach);
+        space->addLimits(program, now.places, reach);
+        const Eigen::VectorXd undamped = program.curvature.diagonal();
+        for (int attempt = 0; attempt < 4; ++attempt) {
+            program.curvature.diagonal() = (1 + 1e-12) * undamped.array() + damping;
+            const Places moved = movedBy(solveDiscProgram(program, 1e-5, job).x);
+            if (space->allows(moved)) {
+                if (PlacedScore next = (cost->*judge)(moved); next.cost < now.cost) {
+                    now = std::move(next);
+                    damping = std::max(1e-4, damping / 4);
+                    return true;
+                }
+            }
+            damping *= 6;
+        }
+        return false;
+    }
+
+    Places movedBy(const Eigen::VectorXd& move) const {
+        const double longest = move.reshaped(3, now.places.size()).colwise().norm().maxCoeff();
+        Places moved = now.places;
+        for (std::size_t j = 0; j < moved.size(); ++j) {
+            moved[j] = moved[j] +
+                       reach / std::max(1.0, longest) * Vec3{move[3 * j], move[3 * j + 1], move[3 * j + 2]};
+        }
+        return moved;
+    }
+
+    const PlacementCost* cost;
+    const PlacementSpace* space;
+    Judge judge;
+    double reach;
+    PlacedScore now;
+    double damping = 1;
+    int stalls = 0;
+};
+
+void sortByCost(std::vector<Descent>& descents) {
+    std::ranges::stable_sort(descents, {}, [](const Descent& descent) { return descent.score().cost; });
+}
+
+/// Every descent takes a few steps, the better ones more, and the best the rest. Leaves the best first.
+void race(std::vector<Descent>& descents, int steps, const Job& job) {
+    constexpr int stages = 3;
+    constexpr int fewestSteps = 4;
+    for (int stage = 0; stage < stages; ++stage) {
+        sortByCost(descents);
+        const int allowance = steps / (stages - stage);
+        const int field = std::array{static_cast<int>(descents.size()), 3, 1}[stage];
+        const int runners = std::clamp(allowance / fewestSteps, 1, field);
+        for (int i = 0; i < runners; ++i) {
+            const double from = (stage + static_cast<double>(i) / runners) / stages;
+            steps -= descents[i].run(allowance / runners, job.part(from, from + 1.0 / (runners * stages)));
+        }
+    }
+    sortByCost(descents);
+}
+
+/// A room's field changes within a fraction of a wavelength. Otherwise only the scene's size matters.
+double longestMoveIn(const Scene& scene, double wavelength) {
+    double nearest = std::numeric_limits<double>::infinity();
+    for (const Target& target : scene.targets) {
+        nearest = std::min(nearest, distance(target.center, scene.source.position));
+    }
+    return std::min(scene.room ? wavelength / 4 : std::max(wavelength, scene.source.clearance), nearest / 8);
+}
+
+} // namespace
+
+std::vector<Masker> placeMaskers(const Scene& scene, const std::shared_ptr<const SourceModel>& source,
+                                 const Job& job) {
+    const PlacementSpace space(scene);
+    const PlacementCost cost(makeSetup(scene, source, maskersAt(space.fill({})), job.part(0, 0)), job);
+    const double reach = longestMoveIn(scene, cost.wavelength());
+    const int steps = static_cast<int>(std::min(600.0, searchSeconds / cost.secondsPerStep()));
+
+    std::vector<Places> starts = space.regularStarts(cost.wavelength());
+    starts.resize(std::min<std::size_t>(starts.size(), 3 + steps / 4));
+    const Places candidates =
+        space.candidates(cost.wavelength(), (scene.room ? 48 : 240) + 3 * *scene.design.count);
+    if (!candidates.empty()) {
+        starts.push_back(space.fill(cost.pickGreedily(candidates, space)));
+    }
+    std::vector<Descent> descents;
+    descents.reserve(starts.size());
+    for (const Places& start : starts) {
+        descents.emplace_back(cost, space, &PlacementCost::meanSquare, start, reach);
+    }
+    const bool isMinimax = scene.design.method == Method::minimax;
+    race(descents, steps, job.part(0, isMinimax ? 0.7 : 1));
+    if (!isMinimax) {
+        return maskersAt(descents.front().score().places);
+    }
+
+    // The mean square finds the valley. The worst case decides, against the closed forms' places too, unless
+    // they are far behind.
+    std::vector<Descent> finalists;
+    finalists.emplace_back(cost, space, &PlacementCost::worstCase, descents.front().score().places, reach);
+    for (const Places& rival : {starts[0], starts[1], descents[1].score().places}) {
+        if (cost.meanSquare(rival).cost < 2 * finalists.front().score().cost) {
+            finalists.emplace_back(cost, space, &PlacementCost::worstCase, rival, reach);
+        }
+    }
+    sortByCost(finalists);
+    finalists.front().run(std::min(30, steps / 20), job.part(0.7, 1));
+    return maskersAt(finalists.front().score().places);
+}
+
+} // namespace hushfield
