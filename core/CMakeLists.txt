@@ -15,3 +15,16 @@ target_link_libraries(hushfield_core
     PRIVATE $<BUILD_INTERFACE:nlohmann_json::nlohmann_json> pugixml::pugixml Threads::Threads
             PkgConfig::HushfieldSndfile PkgConfig::HushfieldHighway
             HushfieldPrivate::fftw3 HushfieldPrivate::fftw3f)
+
+if(PROJECT_IS_TOP_LEVEL)
+    include(CMakePackageConfigHelpers)
+    set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/Hushfield)
+    write_basic_package_version_file(HushfieldConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
+    set_target_properties(hushfield_core PROPERTIES EXPORT_NAME core)
+    install(TARGETS hushfield_core EXPORT HushfieldTargets COMPONENT development)
+    install(DIRECTORY include/ TYPE INCLUDE COMPONENT development)
+    install(EXPORT HushfieldTargets NAMESPACE Hushfield:: DESTINATION ${package_folder} COMPONENT development)
+    install(FILES cmake/HushfieldConfig.cmake cmake/Dependencies.cmake
+                  ${CMAKE_CURRENT_BINARY_DIR}/HushfieldConfigVersion.cmake
+            DESTINATION ${package_folder} COMPONENT development)
+endif()

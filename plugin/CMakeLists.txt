@@ -35,6 +35,7 @@ target_link_libraries(Hushfield
     PUBLIC Hushfield::core nlohmann_json::nlohmann_json PkgConfig::JuceCodecs ${HUSHFIELD_LIBLO_LIBRARY}
     PRIVATE juce::juce_audio_utils juce::juce_osc)
 hushfield_add_sources(Hushfield processor editor plot remote)
+include(standalone/Standalone.cmake OPTIONAL)
 
 # The command line and the tests link the plugin's shared code, so that JUCE is compiled once.
 add_library(hushfield_plugin INTERFACE)
@@ -44,6 +45,9 @@ target_compile_definitions(hushfield_plugin INTERFACE $<TARGET_PROPERTY:Hushfiel
 
 add_executable(hushfield_cli)
 hushfield_add_sources(hushfield_cli cli)
-target_link_libraries(hushfield_cli PRIVATE hushfield_plugin CLI11::CLI11)
+pkg_check_modules(Samplerate REQUIRED IMPORTED_TARGET samplerate)
+target_link_libraries(hushfield_cli PRIVATE hushfield_plugin CLI11::CLI11 PkgConfig::Samplerate)
 set_target_properties(hushfield_cli PROPERTIES
     OUTPUT_NAME hushfield RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+
+include(Package.cmake)

@@ -21,7 +21,8 @@ if(PROJECT_IS_TOP_LEVEL)
 endif()
 
 if(HUSHFIELD_SANITIZE)
-    add_compile_options(-fsanitize=${HUSHFIELD_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer -O1 -g1)
+    add_compile_options(-fsanitize=${HUSHFIELD_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer -O1 -g1
+        -D_GLIBCXX_ASSERTIONS)
     add_link_options(-fsanitize=${HUSHFIELD_SANITIZE})
 endif()
 
@@ -49,6 +50,10 @@ function(hushfield_add_sources target)
         set_property(SOURCE ${source} PROPERTY UNITY_GROUP ${group})
         if(NOT CMAKE_UNITY_BUILD) # a file with options of its own is never joined
             set_property(SOURCE ${source} APPEND PROPERTY COMPILE_OPTIONS ${warnings})
+        endif()
+        file(STRINGS ${source} includes_itself REGEX "hwy/foreach_target.h")
+        if(includes_itself)
+            set_property(SOURCE ${source} PROPERTY SKIP_UNITY_BUILD_INCLUSION ON)
         endif()
     endforeach()
     target_sources(${target} PRIVATE ${sources})

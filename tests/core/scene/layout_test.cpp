@@ -111,3 +111,13 @@ TEST_CASE("Generated layouts have their shapes") {
     CHECK(distance(sum / 32, {1, 0, 0}) < 0.05);
     CHECK_THROWS_WITH(ringLayout({}, 1, 0), Contains("count"));
 }
+
+TEST_CASE("One array reads the same from each format") {
+    const std::string file = GENERATE("three.csv", "three.asd", "three.json");
+    CAPTURE(file);
+    const std::vector<Masker> maskers = loadLayout("tests/data/layouts/" + file).maskers;
+    REQUIRE(maskers.size() == 3);
+    checkLoudspeaker(maskers[0], 2, {0.35, 0, 1.2});
+    checkLoudspeaker(maskers[1], 3, {-0.35, 0, 1.2});
+    checkLoudspeaker(maskers[2], 5, {0, 0.42, 1.25});
+}

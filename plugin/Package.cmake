@@ -1,0 +1,39 @@
+# What cmake --install places, and the Debian packages that CPack makes of it.
+
+set(artefacts ${CMAKE_CURRENT_BINARY_DIR}/Hushfield_artefacts/$<CONFIG>)
+install(TARGETS hushfield_cli COMPONENT runtime)
+install(PROGRAMS $<TARGET_FILE:Hushfield_Standalone> TYPE BIN RENAME hushfield-app COMPONENT runtime)
+# Hosts look in lib/, whatever the system calls its folder for libraries.
+install(DIRECTORY ${artefacts}/VST3/Hushfield.vst3 DESTINATION lib/vst3 USE_SOURCE_PERMISSIONS COMPONENT runtime)
+install(DIRECTORY ${artefacts}/LV2/Hushfield.lv2 DESTINATION lib/lv2 USE_SOURCE_PERMISSIONS COMPONENT runtime)
+install(DIRECTORY ${PROJECT_SOURCE_DIR}/presets DESTINATION ${CMAKE_INSTALL_DATADIR}/hushfield COMPONENT runtime
+        PATTERN order.txt EXCLUDE)
+install(FILES hushfield.desktop DESTINATION ${CMAKE_INSTALL_DATADIR}/applications COMPONENT runtime)
+set(documentation ${CMAKE_INSTALL_DATADIR}/doc/hushfield)
+install(DIRECTORY ${PROJECT_SOURCE_DIR}/docs DESTINATION ${documentation} COMPONENT runtime)
+install(FILES ${PROJECT_SOURCE_DIR}/README.md ${PROJECT_SOURCE_DIR}/LICENSE DESTINATION ${documentation} COMPONENT runtime)
+
+set(CPACK_GENERATOR DEB)
+set(CPACK_PACKAGE_NAME hushfield)
+set(CPACK_PACKAGE_CONTACT "The Hushfield maintainers")
+set(CPACK_PACKAGE_DIRECTORY ${PROJECT_BINARY_DIR})
+set(CPACK_STRIP_FILES ON)
+set(CPACK_DEB_COMPONENT_INSTALL ON)
+set(CPACK_COMPONENTS_ALL runtime development)
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+
+set(CPACK_DEBIAN_RUNTIME_PACKAGE_NAME hushfield)
+set(CPACK_DEBIAN_RUNTIME_PACKAGE_SECTION sound)
+set(CPACK_DEBIAN_RUNTIME_DESCRIPTION "The VST3 and LV2 plugins, the app and the command line.")
+set(CPACK_DEBIAN_RUNTIME_PACKAGE_SHLIBDEPS ON)
+# JUCE opens these at run time, where dpkg-shlibdeps cannot see them.
+set(CPACK_DEBIAN_RUNTIME_PACKAGE_DEPENDS
+    "libx11-6, libxext6, libxcursor1, libxinerama1, libxrandr2, fontconfig-config, fonts-dejavu-core")
+set(CPACK_DEBIAN_RUNTIME_PACKAGE_RECOMMENDS "fonts-inter, libjack-jackd2-0 | libjack0")
+
+set(CPACK_DEBIAN_DEVELOPMENT_PACKAGE_NAME libhushfield-dev)
+set(CPACK_DEBIAN_DEVELOPMENT_PACKAGE_SECTION libdevel)
+set(CPACK_DEBIAN_DEVELOPMENT_DESCRIPTION "The core as a static C++ library, which needs no JUCE.")
+set(CPACK_DEBIAN_DEVELOPMENT_PACKAGE_DEPENDS
+    "libeigen3-dev, libpugixml-dev, libsndfile1-dev, libhwy-dev, libfftw3-dev, pkg-config")
+include(CPack)
