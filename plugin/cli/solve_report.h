@@ -1,0 +1,28 @@
+#pragma once
+
+#include <hushfield/analysis/band_residual.h>
+#include <hushfield/analysis/forecast.h>
+#include <hushfield/analysis/microphone_scores.h>
+#include <hushfield/analysis/solution.h>
+
+namespace hushfield::cli {
+
+/// All that `solve` prints.
+struct SolveReport {
+    Solution solution;
+    Forecast expected;
+    std::optional<MicrophoneScores> microphones;
+    /// For noise and input.
+    std::vector<ResidualAtFrequency> spectrum;
+    std::vector<Problem> warnings;
+
+    /// For minimax: no design within maxGain does better at these positions.
+    std::optional<double> lowerBoundDb() const;
+    /// Where the predicted figures come from, as "predicted in a free field".
+    std::string basis() const;
+};
+
+std::string reportAsText(const SolveReport& report);
+std::string reportAsJson(const SolveReport& report);
+
+} // namespace hushfield::cli

@@ -1,0 +1,160 @@
+#include "cli/solve_report.h"
+#include "cli/text_table.h"
+
+#include <hushfield/analysis/band_residual.h>
+#include <hushfield/analysis/output_table.h>
+#include <hushfield/analysis/paper_terms.h>
+#include <hushfield/support/text.h>
+
+namespace hushfield::cli {
+
+namespace {
+
+std::string decibelText(double db) {
+    return (db >= 0.005 ? "+" : "") + formatFixed(db, 2) + " dB";
+}
+
+std::string decibelText(const std::optional<double>& db) {
+    return db ? decibelText(*db) : "";
+}
+
+std::string residualText(const WorstResidual& residual) {
+    return residual.selfMasking ? "self-masking" : decibelText(residual.db);
+}
+
+std::string figureLine(std::string label, const std::string& figure) {
+    constexpr std::size_t labelWidth = 20;
+    label.resize(std::max(labelWidth, label.size() + 1), ' ');
+    return label + figure + '\n';
+}
+
+std::string outputsText(const Solution& solution, std::size_t tone) {
+    const Setup& setup = solution.setup;
+    const bool placed =
+        !setup.scene.measurement || !setup.scene.maskers.empty() || !usesFixedMaskers(setup.scene);
+    const bool inPaperTerms = !setup.scene.measurement && !solution.filters;
+    const auto forces =
+        inPaperTerms ? maskingForces(setup, solution.tones[tone]) : std::vector<MaskingForce>{};
+
+    std::vector<std::vector<std::string>> rows{{"output", "role", "x [m]", "y [m]", "z [m]", "gain",
+                                                "phase [deg]", "delay [ms]", "polarity", "a_m", "phi_m [rad]",
+                                                "name"}};
+    for (const OutputRow& row : outputTable(solution, tone)) {
+        const Channel& channel = setup.channels[row.channel];
+        const auto coordinate = [&](int axis) {
+            return placed ? formatFixed(channel.position[axis], 4) : "";
+        };
+        const bool masker = channel.role == Role::masker;
+        const MaskingForce* force =
+            masker && inPaperTerms ? &forces[row.channel - setup.sourceCount()] : nullptr;
+        rows.push_back(
+            {std::to_string(channel.output),
+             channel.shellRadius > 0 ? "ideal shell of " + formatRounded(channel.shellRadius) + " m"
+             : masker                ? "masker"
+                                     : "source",
+             coordinate(0), coordinate(1), coordinate(2), formatFixed(std::abs(row.weight), 4),
+             formatFixed(toDegrees(std::arg(row.weight)), 2), formatFixed(1000 * row.delay, 4),
+             row.inverted ? "inverted" : "", force != nullptr ? formatRounded(force->amplitude, 5) : "",
+             force != nullptr ? formatFixed(force->phase, 4) : "", channel.name});
+    }
+    return textTable(rows);
+}
+
+std::string signalsText(const Solution& solution) {
+    const Setup& setup = solution.setup;
+    std::string text;
+    if (const auto band = bandOf(setup.scene.signal)) {
+        text += "\nThe band from " + formatNumber(band->low) + " to " + formatNumber(band->high) +
+                " Hz, shown at " + formatRounded(leadingFrequency(setup.scene.signal)) + " Hz:\n" +
+                outputsText(solution, 0);
+    }
+    for (std::size_t tone = 0; tone < solution.tones.size(); ++tone) {
+        text += "\nAt " + formatNumber(solution.tones[tone].frequency) + " Hz";
+        text +=
+            solution.tones.size() > 1 ? " (" + residualText(solution.worstByTone[tone]) + ", predicted)" : "";
+        text += ":\n" + outputsText(solution, tone);
+    }
+    if (!setup.scene.measurement) {
+        for (const std::string& sentence : describeSource(setup, leadingFrequency(setup.scene.signal))) {
+            text.append("  ").append(sentence).append("\n");
+        }
+    }
+    return text;
+}
+
+std::string spectrumText(const std::vector<ResidualAtFrequency>& spectrum) {
+    constexpr std::size_t shown = 8;
+    std::vector<std::vector<std::string>> rows{{"frequency [Hz]", "worst residual"}};
+    for (std::size_t i = 0; i < shown; ++i) {
+        const ResidualAtFrequency& point = spectrum[i * (spectrum.size() - 1) / (shown - 1)];
+        rows.push_back({formatRounded(point.frequency), decibelText(point.db)});
+    }
+    return "\nPredicted from the filters that play:\n" + textTable(rows);
+}
+
+std::string microphonesText(const MicrophoneScores& scores) {
+    std::vector<std::vector<std::string>> rows{{"microphone", "fitted", "left out"}};
+    for (const MicrophoneScore& score : scores.microphones) {
+        rows.push_back(
+            {std::to_string(score.number), decibelText(score.fittedDb), decibelText(score.leftOutDb)});
+    }
+    rows.push_back({"design ones", decibelText(scores.fittedDb), decibelText(scores.leftOutDb)});
+    if (scores.unusedDb) {
+        rows.push_back({"the others", "", decibelText(scores.unusedDb)});
+    }
+    return "\nPredicted from measured responses:\n" + textTable(rows);
+}
+
+std::string forecastText(const SolveReport& report) {
+    const Forecast& expected = report.expected;
+    std::string text = figureLine("With tolerances", decibelText(expected.medianDb) + " median, " +
+                                                         decibelText(expected.p95Db) +
+                                                         " at the 95th percentile, simulated in " +
+                                                         std::to_string(expected.trials) + " trials");
+    if (!expected.costs.empty()) {
+        const ErrorCost& cost = expected.costs.front();
+        text += figureLine("Costliest error", errorName(cost.kind) + ": " + decibelText(cost.medianDb) +
+                                                  " by itself, simulated");
+    }
+    if (expected.largestDriveChannel) {
+        const int output = report.solution.setup.channels[*expected.largestDriveChannel].output;
+        text += figureLine("Largest drive", formatRounded(expected.largestDrive, 3) +
+                                                " times the source's, on output " + std::to_string(output));
+    }
+    if (expected.outside) {
+        text += figureLine("Outside the targets", decibelText(expected.outside->meanDb) + " in energy, " +
+                                                      decibelText(expected.outside->peakDb) +
+                                                      " at the loudest place, predicted");
+    }
+    return text;
+}
+
+} // namespace
+
+std::string reportAsText(const SolveReport& report) {
+    const Solution& solution = report.solution;
+    const Scene& scene = solution.setup.scene;
+    std::string text = (scene.name.empty() ? "" : printable(scene.name) + ": ") +
+                       methodName(scene.design.method) + ", sound at " +
+                       formatRounded(solution.setup.speed, 6) + " m/s\n" + signalsText(solution);
+    if (!report.spectrum.empty()) {
+        text += spectrumText(report.spectrum);
+    }
+    if (report.microphones) {
+        text += microphonesText(*report.microphones);
+    }
+    text += '\n' + figureLine("Worst residual", residualText(solution.worst) + ", " + report.basis());
+    if (const auto bound = report.lowerBoundDb()) {
+        text += figureLine("Lower bound", decibelText(bound) + ", proven for these positions");
+    }
+    if (!report.expected.selfMasking) {
+        text += forecastText(report);
+    }
+    if (solution.filters) {
+        text += figureLine("Latency", std::to_string(solution.filters->latencySamples) + " samples at " +
+                                          formatNumber(solution.sampleRate) + " Hz");
+    }
+    return text;
+}
+
+} // namespace hushfield::cli

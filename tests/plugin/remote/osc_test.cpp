@@ -1,0 +1,160 @@
+#include "processor/processor.h"
+#include "remote/osc_commands.h"
+#include "remote/remote_control.h"
+#include "support/test_files.h"
+
+#include <hushfield/support/random.h>
+
+#include <catch2/catch.hpp>
+#include <thread>
+
+using namespace hushfield;
+using namespace hushfield::remote;
+using namespace std::string_literals;
+
+namespace {
+
+bool eventually(const std::function<bool()>& condition) {
+    for (int attempt = 0; attempt < 4000 && !condition(); ++attempt) {
+        std::this_thread::sleep_for(std::chrono::milliseconds(5));
+    }
+    return condition();
+}
+
+int freeLoopbackPort() {
+    juce::DatagramSocket socket;
+    socket.setEnablePortReuse(false);
+    REQUIRE(socket.bindToPort(0, "127.0.0.1"));
+    return socket.getBoundPort();
+}
+
+void listenOn(Processor& processor, int port) {
+    REQUIRE_FALSE(processor.player().editScene([&](Scene& scene) { scene.remote = {true, port}; }));
+}
+
+void sendWithOscsend(int port, std::vector<std::string> message) {
+    message.insert(message.begin(), {"oscsend", "127.0.0.1", std::to_string(port)});
+    REQUIRE(test::runProgram(message).status == 0);
+}
+
+/// Asks until the answer comes, since a flood may have pushed a question out of the socket's queue.
+OscMessage askResidual(int port) {
+    juce::DatagramSocket socket;
+    REQUIRE(socket.bindToPort(0, "127.0.0.1"));
+    const std::string question = "/hushfield/residual\0,\0\0\0"s;
+    REQUIRE(eventually([&] {
+        socket.write("127.0.0.1", port, question.data(), static_cast<int>(question.size()));
+        return socket.waitUntilReady(true, 50) > 0;
+    }));
+    std::string answer(256, '\0');
+    answer.resize(socket.read(answer.data(), static_cast<int>(answer.size()), false));
+    return decodeOsc(answer).at(0);
+}
+
+} // namespace
+
+TEST_CASE("OSC packets decode as the specification lays them out") {
+    const std::string message = "/a/b\0\0\0\0,ifTsd\0\0\0\0\0\x07\x3d\xcc\xcc\xcdlab\0\x3f\xf8\0\0\0\0\0\0"s;
+    const OscMessage expected{"/a/b", {7.0, 0.1, 1.0, "lab", 1.5}};
+    CHECK(decodeOsc(message) == std::vector{expected});
+
+    const std::string element = "\0\0\0\x24"s + message;
+    const std::string bundle = "#bundle\0\0\0\0\0\0\0\0\1"s + element + element;
+    CHECK(decodeOsc(bundle) == std::vector{expected, expected});
+    CHECK(decodeOsc(bundle.substr(0, bundle.size() - 4)).empty());
+    for (std::size_t size = 0; size < message.size(); ++size) {
+        REQUIRE(decodeOsc(message.substr(0, size)).empty());
+    }
+    CHECK(decodeOsc("/a\0\0,f\0\0\x7f\xc0\0\0"s).empty()); // NaN
+}
+
+TEST_CASE("OSC messages reach the controls and the scene, and a query waits for the changes before it") {
+    Player player;
+    OscCommands commands(player);
+    for (const OscMessage& message : std::vector<OscMessage>{{"/hushfield/preset", {"water-one-masker"}},
+                                                             {"/hushfield/target", {1.0, 0.0, 750.0, 0.0}},
+                                                             {"/hushfield/frequency", {100.0}},
+                                                             {"/hushfield/residual", {7000.0}}}) {
+        REQUIRE_FALSE(commands.receive(message, {"127.0.0.1", 5}));
+    }
+    std::vector<Reply> replies;
+    REQUIRE(eventually([&] { return !replies.empty() || !(replies = commands.advance()).empty(); }));
+    CHECK(replies[0].to.port == 7000);
+    CHECK(std::get<double>(replies[0].message.arguments[0]) == Approx(-57.84).margin(0.02));
+    CHECK(player.scene().targets[0].center == Vec3{0, 750, 0});
+    CHECK_FALSE(player.controls().play);
+
+    commands.receive({"/hushfield/level", {-33.5}}, {});
+    commands.receive({"/hushfield/masking", {0.0}}, {});
+    commands.receive({"/hushfield/play", {1.0}}, {});
+    CHECK(player.controls() == Controls{.play = true, .level = -33.5, .masking = false});
+}
+
+TEST_CASE("A wrong OSC message is refused and changes nothing") {
+    Player player;
+    OscCommands commands(player);
+    const Scene before = player.scene();
+    for (const OscMessage& message : std::vector<OscMessage>{{"/hushfield/play", {}},
+                                                             {"/hushfield/play", {"on"}},
+                                                             {"/hushfield/play", {0.5}},
+                                                             {"/hushfield/level", {100.0}},
+                                                             {"/hushfield/frequency", {-1.0}},
+                                                             {"/hushfield/target", {1.0, 2.0}},
+                                                             {"/hushfield/target", {0.0, 0.0, 0.0}},
+                                                             {"/hushfield/target", {2.0, 3.0, 0.0, 0.0}},
+                                                             {"/hushfield/preset", {"presets/lab.json"}},
+                                                             {"/hushfield/experiment/answer", {1.0}},
+                                                             {"/other", {1.0}}}) {
+        CAPTURE(message.address);
+        const bool refusedAtOnce = commands.receive(message, {}).has_value();
+        commands.advance();
+        player.settle();
+        CHECK((refusedAtOnce || commands.takeRefusal()));
+        CHECK(player.scene() == before);
+    }
+}
+
+TEST_CASE("An outside client moves the target, and a flood of malformed packets changes nothing") {
+    const juce::ScopedJuceInitialiser_GUI framework;
+    Processor processor;
+    CHECK_FALSE(processor.remoteStatus().listening);
+    const int port = freeLoopbackPort();
+    listenOn(processor, port);
+    REQUIRE(eventually([&] { return processor.remoteStatus().listening; }));
+
+    sendWithOscsend(port, {"/hushfield/target", "fff", "1.8", "2.4", "0"});
+    REQUIRE(eventually([&] { return processor.player().scene().targets[0].center == Vec3{1.8, 2.4, 0}; }));
+    CHECK(std::get<double>(askResidual(port).arguments[0]) == Approx(-91.05).margin(0.02));
+
+    const Scene before = processor.player().scene();
+    const auto solution = processor.player().status().solution;
+    juce::DatagramSocket sender;
+    Random random(5);
+    for (int packet = 0; packet < 5000; ++packet) {
+        std::string bytes = packet % 2 == 0 ? "/hushfield/play\0,i\0\0\0\0\0\1"s : std::string(200, '\0');
+        bytes.resize(random.below(static_cast<int>(bytes.size())));
+        if (packet % 2 == 1) {
+            std::ranges::generate(bytes, [&] { return static_cast<char>(random.bits()); });
+        }
+        sender.write("127.0.0.1", port, bytes.data(), static_cast<int>(bytes.size()));
+    }
+    askResidual(port);
+    CHECK(processor.player().scene() == before);
+    CHECK(processor.player().status().solution == solution);
+    CHECK(processor.remoteStatus().problem);
+}
+
+TEST_CASE("A second instance is told that the port is busy, and gets it when the first lets go") {
+    const juce::ScopedJuceInitialiser_GUI framework;
+    auto first = std::make_unique<Processor>();
+    Processor second;
+    const int port = freeLoopbackPort();
+    listenOn(*first, port);
+    REQUIRE(eventually([&] { return first->remoteStatus().listening; }));
+    listenOn(second, port);
+    REQUIRE(eventually([&] { return second.remoteStatus().problem.has_value(); }));
+    CHECK_FALSE(second.remoteStatus().listening);
+    CHECK(second.remoteStatus().problem->field == "remote.port");
+    first.reset();
+    CHECK(eventually([&] { return second.remoteStatus().listening; }));
+}
