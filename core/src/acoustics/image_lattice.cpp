@@ -1,5 +1,7 @@
 #include "acoustics/image_lattice.h"
 
+#include <mutex>
+
 namespace hushfield {
 namespace {
 
@@ -96,9 +98,7 @@ Truncation truncate(const Room& room, const Job& job) {
     return found;
 }
 
-} // namespace
-
-ImageLattice imageLattice(const Room& room, const Job& job) {
+ImageLattice buildLattice(const Room& room, const Job& job) {
     const Truncation truncation = truncate(room, job);
     ImageLattice lattice{.leftOutDb = powerToDb(truncation.leftOut),
                          .reach = truncation.reach + length(room.size)};
@@ -118,6 +118,25 @@ ImageLattice imageLattice(const Room& room, const Job& job) {
         }
         lattice.families[family].offsets.pad();
     }
+    return lattice;
+}
+
+} // namespace
+
+std::shared_ptr<const ImageLattice> imageLattice(const Room& room, const Job& job) {
+    // Placing maskers and trying tolerances make paths again and again in one room.
+    static std::mutex mutex;
+    static Room lastRoom;
+    static std::weak_ptr<const ImageLattice> last;
+    std::unique_lock lock(mutex);
+    if (auto lattice = last.lock(); lattice && room == lastRoom) {
+        return lattice;
+    }
+    lock.unlock();
+    auto lattice = std::make_shared<const ImageLattice>(buildLattice(room, job));
+    lock.lock();
+    lastRoom = room;
+    last = lattice;
     return lattice;
 }
 

@@ -25,6 +25,7 @@ struct ImageLattice {
 };
 
 /// Takes images, the strongest first, until those left out hold -90 dB or there are too many.
-ImageLattice imageLattice(const Room& room, const Job& job);
+/// While a lattice is in use, the same room gets the same one.
+std::shared_ptr<const ImageLattice> imageLattice(const Room& room, const Job& job);
 
 } // namespace hushfield

@@ -41,7 +41,7 @@ public:
         : room(*scene.room), speed(speedOfSound(scene.medium)), targets(scene.targets),
           loudspeakers(std::move(positions)), direct(freeFieldPaths(loudspeakers, speed)),
           lattice(imageLattice(room, job)) {
-        if (lattice.leftOutDb > refuseAboveDb) {
+        if (lattice->leftOutDb > refuseAboveDb) {
             throw InputError("room.reflection",
                              "these walls absorb too little for the sum over image sources to converge. "
                              "Lower the reflection (0.7 is an ordinary room), or measure the room.");
@@ -50,14 +50,14 @@ public:
 
     PathModel model() const override { return PathModel::room; }
     int channelCount() const override { return direct->channelCount(); }
-    double duration() const override { return std::min(limits::responseSeconds, lattice.reach / speed); }
+    double duration() const override { return std::min(limits::responseSeconds, lattice->reach / speed); }
 
     std::vector<Problem> warnings() const override {
         std::vector<Problem> found;
-        if (lattice.leftOutDb > warnAboveDb) {
+        if (lattice->leftOutDb > warnAboveDb) {
             found.push_back({"room.reflection",
                              "these walls absorb so little that the model leaves out reflections worth " +
-                                 formatFixed(lattice.leftOutDb, 0) +
+                                 formatFixed(lattice->leftOutDb, 0) +
                                  " dB, so residuals below that mean nothing. Lower the reflection, or "
                                  "measure the room."});
         }
@@ -112,7 +112,7 @@ public:
         std::vector<Complex> phasors;
         std::vector<double> distances;
         for (std::size_t channel = 0; channel < loudspeakers.size(); ++channel) {
-            for (const ImageFamily& family : lattice.families) {
+            for (const ImageFamily& family : lattice->families) {
                 phasors.resize(family.offsets.x.size());
                 distances.resize(phasors.size());
                 waves::arrivalsAt(family.offsets, probe.position - family.mirror(loudspeakers[channel]), k,
@@ -141,7 +141,7 @@ private:
 
     void addSummed(double k, std::span<const Probe> probes, std::span<const std::size_t> members,
                    std::span<Complex> out) const {
-        for (const ImageFamily& family : lattice.families) {
+        for (const ImageFamily& family : lattice->families) {
             for (const std::size_t i : members) {
                 for (std::size_t channel = 0; channel < loudspeakers.size(); ++channel) {
                     const Vec3 point = probes[i].position - family.mirror(loudspeakers[channel]);
@@ -183,7 +183,7 @@ private:
         if (!plan) {
             return nullptr;
         }
-        auto made = std::make_shared<const LocalReflections>(lattice, loudspeakers, *plan);
+        auto made = std::make_shared<const LocalReflections>(*lattice, loudspeakers, *plan);
         lock.lock();
         if (cachedBytes > expansionCacheBytes) {
             cache.clear();
@@ -199,7 +199,7 @@ private:
     std::vector<Target> targets;
     std::vector<Vec3> loudspeakers;
     std::shared_ptr<const Paths> direct;
-    ImageLattice lattice;
+    std::shared_ptr<const ImageLattice> lattice;
 
     // Only a saving: which method serves a probe depends on the call alone, so results repeat exactly.
     mutable std::mutex cacheMutex;

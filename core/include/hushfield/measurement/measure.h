@@ -1,0 +1,33 @@
+#pragma once
+
+#include <hushfield/engine/activity.h>
+#include <hushfield/measurement/calibration.h>
+
+namespace hushfield {
+
+/// Sweeps each loudspeaker, records the scene's live microphones, and makes the measured scene the Player's.
+/// Until that has solved, the old scene stays.
+class Measure final : public Activity {
+public:
+    explicit Measure(double turnSeconds = defaultTurnSeconds);
+    ~Measure() override;
+
+    /// The output that is being swept, from 1, or 0 before and after the sweeps. Any thread.
+    int currentOutput() const noexcept;
+    /// Null until the measured scene has been adopted. Any thread.
+    const Calibration* result() const noexcept;
+
+    std::string name() const override { return "Measuring"; }
+    bool takesOutputs() const override { return true; }
+    void begin(ActivityHost& host) override;
+    bool service(ActivityHost& host) override;
+    void end(Ending ending) noexcept override;
+    void render(const ActivityBlock& block) noexcept override;
+    void listen(const ActivityBlock& block) noexcept override;
+
+private:
+    struct Run;
+    std::unique_ptr<Run> run;
+};
+
+} // namespace hushfield

@@ -1,0 +1,144 @@
+#include "measurement/diagnosis.h"
+
+#include <hushfield/support/text.h>
+
+namespace hushfield {
+namespace {
+
+constexpr double unheardDb = 6;
+constexpr double refusedBelowDb = 20;
+constexpr double warnedBelowDb = 35;
+/// So far below the strongest, what is heard is crosstalk.
+constexpr double crosstalkDb = -50;
+
+/// A sine leaves its crest gently. A clipped one lies flat, then falls off an edge.
+bool isClipped(std::span<const float> samples) {
+    float peak = 0;
+    for (const float sample : samples) {
+        peak = std::max(peak, std::abs(sample));
+    }
+    if (peak < 0.05F) { // the steps of 16 bits would pass for edges
+        return false;
+    }
+    const bool atFullScale = std::abs(peak - 1) < 1e-4F;
+    int flatTops = 0;
+    int run = 0;
+    for (const float sample : samples) {
+        const float shortfall = 1 - std::abs(sample) / peak;
+        if (shortfall < 1e-4F) {
+            ++run;
+            continue;
+        }
+        flatTops += run >= (atFullScale ? 1 : 3) && shortfall > 2e-3F ? 1 : 0;
+        run = 0;
+    }
+    return flatTops >= 4;
+}
+
+double signalToNoiseDbOf(const Hearing& hearing) {
+    return hearing.signal > 0 ? powerToDb(hearing.signal / std::max(hearing.noise, 1e-12 * hearing.signal))
+                              : floorDb;
+}
+
+/// The loudspeakers or the microphones, each with its hearings summed.
+struct Ends {
+    std::string noun;
+    std::vector<int> numbers;
+    std::vector<Hearing> hearings;
+    /// That of each one's best partner, so that one noisy partner does not make it seem silent.
+    std::vector<double> bestDb;
+
+    void add(int number) {
+        numbers.push_back(number);
+        hearings.emplace_back();
+        bestDb.push_back(floorDb);
+    }
+
+    void hear(std::size_t index, const Hearing& hearing) {
+        hearings[index].signal += hearing.signal;
+        hearings[index].noise += hearing.noise;
+        bestDb[index] = std::max(bestDb[index], signalToNoiseDbOf(hearing));
+    }
+
+    /// Such as "outputs 2, 5". Empty if all were heard.
+    std::string unheard() const {
+        const double strongest = std::ranges::max(hearings, {}, &Hearing::signal).signal;
+        std::string list;
+        int count = 0;
+        for (std::size_t i = 0; i < numbers.size(); ++i) {
+            if (bestDb[i] < unheardDb || hearings[i].signal < fromDb(2 * crosstalkDb) * strongest) {
+                list += (count++ == 0 ? " " : ", ") + std::to_string(numbers[i]);
+            }
+        }
+        return count == 0 ? "" : noun + (count > 1 ? "s" : "") + list;
+    }
+
+    /// The lowest ratio of signal to noise, and whose it is.
+    std::pair<double, std::string> noisiest() const {
+        const auto worst = std::ranges::min_element(hearings, {}, signalToNoiseDbOf);
+        return {signalToNoiseDbOf(*worst), noun + " " + std::to_string(numbers[worst - hearings.begin()])};
+    }
+};
+
+} // namespace
+
+void checkClipping(const AudioClip& recording) {
+    for (std::size_t i = 0; i < recording.channels.size(); ++i) {
+        if (isClipped(recording.channels[i])) {
+            throw InputError("microphones", "microphone " + std::to_string(i + 1) +
+                                                " is clipping. Lower its gain, or the level.");
+        }
+    }
+}
+
+Diagnosis diagnose(const SweepPlan& plan, const std::vector<std::vector<Hearing>>& hearings) {
+    Ends outputs{"output"};
+    Ends microphones{"microphone"};
+    for (std::size_t microphone = 0; microphone < hearings.front().size(); ++microphone) {
+        microphones.add(static_cast<int>(microphone) + 1);
+    }
+    for (std::size_t turn = 0; turn < hearings.size(); ++turn) {
+        outputs.add(plan.turns[turn].output);
+        for (std::size_t microphone = 0; microphone < hearings[turn].size(); ++microphone) {
+            outputs.hear(turn, hearings[turn][microphone]);
+            microphones.hear(microphone, hearings[turn][microphone]);
+        }
+    }
+
+    // Only beside one that is heard well does an unheard one point to a fault of its own.
+    const double bestDb = std::ranges::max(outputs.bestDb);
+    if (bestDb < unheardDb) {
+        throw InputError("microphones",
+                         "no microphone heard the sweeps above the noise. Check that the outputs reach the "
+                         "loudspeakers, that the microphones are routed and not muted, and that the sweeps "
+                         "are this scene's.");
+    }
+    if (const std::string dead = microphones.unheard(); bestDb >= refusedBelowDb && !dead.empty()) {
+        throw InputError("microphones", dead +
+                                            " heard no sweep and may be dead. Check the cable, the phantom "
+                                            "power and the input number.");
+    }
+    if (const std::string silent = outputs.unheard(); bestDb >= refusedBelowDb && !silent.empty()) {
+        throw InputError("", "the loudspeaker on " + silent +
+                                 " is silent: no microphone heard it. Check the cable, the amplifier and the "
+                                 "routing.");
+    }
+
+    const auto [worstDb, worst] = std::min(outputs.noisiest(), microphones.noisiest());
+    const std::string finding =
+        "too little signal over noise: " + formatFixed(std::max(0.0, worstDb), 0) + " dB for " + worst;
+    const std::string remedy = " Raise the level or the amplifiers, quieten the room, or take longer sweeps, "
+                               "which also helps in a room that rings for long.";
+    if (worstDb < refusedBelowDb) {
+        throw InputError("",
+                         finding + ", where " + formatNumber(refusedBelowDb) + " dB is the least." + remedy);
+    }
+    Diagnosis diagnosis{worstDb};
+    if (worstDb < warnedBelowDb) {
+        diagnosis.warnings.push_back(
+            {"", finding + ", which limits the cancellation to about as much." + remedy});
+    }
+    return diagnosis;
+}
+
+} // namespace hushfield

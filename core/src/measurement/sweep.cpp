@@ -1,0 +1,111 @@
+#include <hushfield/measurement/sweep.h>
+
+#include "measurement/sweep_shape.h"
+
+#include <hushfield/support/limits.h>
+#include <hushfield/support/text.h>
+
+namespace hushfield {
+namespace {
+
+constexpr double loudestSweepDb = -20;
+/// A distorting loudspeaker's gain depends on its level, so maskers are swept nearer to where they play.
+constexpr double maskerSweepGain = 0.4;
+
+void checkMeasurable(const Setup& setup) {
+    if (setup.sourceCount() != 1) {
+        throw InputError("source.profile", "plays on " + std::to_string(setup.sourceCount()) +
+                                               " loudspeakers, but a measured scene has one source. Choose a "
+                                               "profile that one loudspeaker plays.");
+    }
+    if (setup.maskerCount() == 0) {
+        throw InputError("design.method", "there are no maskers to measure. Choose a method that has some.");
+    }
+    for (const Channel& channel : setup.channels) {
+        if (channel.shellRadius > 0) {
+            throw InputError("design.count",
+                             "an ideal shell has no loudspeakers to measure. Give it a count.");
+        }
+        if (channel.output > limits::outputs) {
+            throw InputError("maskers", "need more than the limit of " + std::to_string(limits::outputs) +
+                                            " outputs, so they cannot be measured. Use fewer.");
+        }
+    }
+}
+
+Band spanOf(const Signal& signal) {
+    if (const std::optional<Band> band = bandOf(signal)) {
+        return *band;
+    }
+    const auto [lowest, highest] = std::ranges::minmax(partialsOf(signal), {}, &Partial::frequency);
+    return {lowest.frequency, highest.frequency};
+}
+
+} // namespace
+
+int SweepPlan::outputCount() const {
+    return std::ranges::max(turns, {}, &SweepTurn::output).output;
+}
+
+std::int64_t SweepPlan::frameCount(double sampleRate) const {
+    return std::llround(totalSeconds * sampleRate);
+}
+
+SweepPlan planSweeps(const Setup& setup, double turnSeconds) {
+    checkMeasurable(setup);
+    if (!(turnSeconds >= shortestTurnSeconds && turnSeconds <= longestTurnSeconds)) {
+        throw InputError("seconds", "each loudspeaker takes from " + formatNumber(shortestTurnSeconds) +
+                                        " to " + formatNumber(longestTurnSeconds) + " s.");
+    }
+    SweepPlan plan{.signal = spanOf(setup.scene.signal),
+                   .sweepSeconds = turnSeconds * 2 / 3,
+                   .decaySeconds = turnSeconds / 3};
+    if (plan.signal.low < 10) {
+        throw InputError("signal", "reaches below 10 Hz, where the sweep measures nothing. Raise it.");
+    }
+    // Wider than the signal, so that it can be retuned without measuring again.
+    plan.range = {std::clamp(plan.signal.low / 3, 5.0, 20.0), std::max(12000.0, 1.25 * plan.signal.high)};
+
+    Wiring extreme;
+    double earliest = 0;
+    for (const Channel& channel : setup.channels) {
+        extreme.gainDb = std::max(extreme.gainDb, channel.wiring.gainDb);
+        extreme.delay = std::max(extreme.delay, channel.wiring.delay);
+        earliest = std::min(earliest, channel.wiring.delay);
+    }
+    plan.amplitude = fromDb(std::min(setup.scene.controls.level, loudestSweepDb - extreme.gainDb));
+
+    double start = 0.5 - earliest;
+    for (std::size_t i = 0; i <= setup.channels.size(); ++i) {
+        const Channel& channel = setup.channels[i % setup.channels.size()];
+        plan.turns.push_back(
+            {channel.output, channel.wiring, start, channel.role == Role::source ? 1 : maskerSweepGain});
+        // An uneven rhythm tells the turns apart, even if the first or the last is silent.
+        start += turnSeconds + (i % 2 == 0 ? 0.15 : 0);
+    }
+    plan.totalSeconds = plan.turns.back().start + turnSeconds + extreme.delay + 0.5;
+    return plan;
+}
+
+void renderSweeps(const SweepPlan& plan, double sampleRate, std::int64_t position,
+                  std::span<float* const> outputs, int frames) noexcept {
+    for (float* output : outputs) {
+        std::fill_n(output, frames, 0.0F);
+    }
+    const SweepShape shape(plan, sampleRate);
+    for (const SweepTurn& turn : plan.turns) {
+        const double begin = (turn.start + turn.wiring.delay) * sampleRate;
+        const auto first = static_cast<double>(position);
+        if (first + frames < begin || first > begin + plan.sweepSeconds * sampleRate) {
+            continue;
+        }
+        const double gain =
+            plan.amplitude * turn.gain * fromDb(turn.wiring.gainDb) * (turn.wiring.invert ? -1 : 1);
+        for (int i = 0; i < frames; ++i) {
+            outputs[turn.output - 1][i] +=
+                static_cast<float>(gain * shape.at((first + i - begin) / sampleRate));
+        }
+    }
+}
+
+} // namespace hushfield

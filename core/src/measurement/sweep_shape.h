@@ -1,0 +1,42 @@
+#pragma once
+
+#include <hushfield/measurement/sweep.h>
+
+namespace hushfield {
+
+/// Rises from 0 at `from` to 1 at `to` as a raised cosine. It falls if `to` is the lower.
+inline double smoothStep(double from, double to, double value) {
+    return 0.5 - 0.5 * std::cos(pi * std::clamp((value - from) / (to - from), 0.0, 1.0));
+}
+
+/// The plan's sweep as one sample rate can carry it, with a peak of 1.
+class SweepShape {
+public:
+    SweepShape(const SweepPlan& plan, double sampleRate) noexcept
+        : low(plan.range.low), top(std::min(plan.range.high, 0.48 * sampleRate)),
+          riseTime(plan.sweepSeconds / std::log(plan.range.high / low)), end(riseTime * std::log(top / low)) {
+    }
+
+    double at(double seconds) const noexcept {
+        if (seconds <= 0 || seconds >= end) {
+            return 0;
+        }
+        const double fades =
+            smoothStep(0, 0.35 * riseTime, seconds) * smoothStep(end, end - 0.04 * riseTime, seconds);
+        return fades * std::sin(2 * pi * low * riseTime * std::expm1(seconds / riseTime));
+    }
+
+    /// How much of a response at this frequency is kept: none where the sweep fades.
+    double trustAt(double frequency) const {
+        return smoothStep(low, 2 * low, frequency) * smoothStep(0.98 * top, 0.85 * top, frequency);
+    }
+
+private:
+    double low;
+    double top;
+    /// The seconds in which the frequency grows by e.
+    double riseTime;
+    double end;
+};
+
+} // namespace hushfield

@@ -1,0 +1,338 @@
+#include <hushfield/measurement/tracking.h>
+
+#include "measurement/recorder.h"
+#include "measurement/tracking_guard.h"
+
+#include <hushfield/support/text.h>
+
+#include <mutex>
+
+namespace hushfield {
+namespace {
+
+using State = TrackingReport::State;
+
+/// After the weights move, latency and reverberation get this long.
+constexpr double trackingGapSeconds = 0.2;
+/// One odd window is a cough or a door, and only holds the weights. This many in a row are a fault.
+constexpr int windowsToTrip = 2;
+/// Pilots that were never heard in this many windows never will be.
+constexpr int windowsToGiveUp = 8;
+
+/// Each pilot, relative to the unmasked tone. They rise only as far as the room's noise demands.
+constexpr double quietestPilotDb = -45;
+constexpr double loudestPilotDb = -30;
+constexpr double usablePilotDb = 10;
+constexpr double amplePilotDb = 22;
+
+/// Air changes by less than this from one window to the next: a third of a kelvin.
+constexpr double fastestStretch = 6e-4;
+constexpr std::size_t mostTrackedTones = 16;
+
+void checkTrackable(const Design& design) {
+    if (!design.setup.scene.measurement || design.tones.empty() || design.setup.maskerCount() == 0 ||
+        design.setup.sourceCount() != 1) {
+        throw InputError("controls.tracking", "needs tones, maskers and a measured room. Measure first.");
+    }
+    if (design.tones.size() > mostTrackedTones) {
+        throw InputError("controls.tracking",
+                         "follows at most " + std::to_string(mostTrackedTones) + " tones. Use fewer.");
+    }
+    const double spacing = noiseOffsets.back() + 3 / trackingWindowSeconds;
+    for (const Tone& tone : design.tones) {
+        const auto crowds = [&](const Tone& other) {
+            return &other != &tone && std::abs(other.frequency - tone.frequency) < spacing;
+        };
+        if (tone.frequency < 20 || tone.frequency + spacing > 0.45 * design.sampleRate ||
+            std::ranges::any_of(design.tones, crowds)) {
+            throw InputError("controls.tracking",
+                             "has no room for its pilots beside " + formatRounded(tone.frequency, 6) +
+                                 " Hz. Keep tones above 20 Hz, below 0.45 of the sample rate, and " +
+                                 formatNumber(spacing) + " Hz apart.");
+        }
+    }
+}
+
+/// The live microphones that the design was made on.
+struct TrackedMicrophones {
+    std::vector<int> inputs;
+    std::vector<int> numbers;
+    std::vector<Probe> probes;
+};
+
+TrackedMicrophones trackedMicrophones(const Scene& scene, const AudioSetup& audio) {
+    const std::vector<int> inputs = microphoneInputs(scene, audio);
+    const std::vector<std::optional<Probe>> probes = liveProbes(scene);
+    const std::vector<Probe> designed = designMicrophones(*scene.measurement);
+    TrackedMicrophones tracked;
+    for (std::size_t i = 0; i < inputs.size(); ++i) {
+        if (!probes[i]) {
+            throw InputError("microphones", "the " + std::to_string(inputs.size()) +
+                                                " live microphones are not the " +
+                                                std::to_string(allMicrophones(*scene.measurement).size()) +
+                                                " that were measured. Measure again with them.");
+        }
+        if (std::ranges::count(designed, probes[i]->microphone, &Probe::microphone) > 0) {
+            tracked.inputs.push_back(inputs[i]);
+            tracked.numbers.push_back(static_cast<int>(i) + 1);
+            tracked.probes.push_back(*probes[i]);
+        }
+    }
+    return tracked;
+}
+
+/// True if the outputs carry the weights as they are.
+bool playsAsDesigned(const Scene& scene) {
+    const Controls& controls = scene.controls;
+    return controls.masking && controls.maskerGainDb == 0 && controls.maskerPhaseDeg == 0 &&
+           controls.mute == 0 && controls.solo == 0 && !scene.audition;
+}
+
+/// One tone, with what listens to it and what watches over it.
+struct Follower {
+    /// Its place among the design's tones.
+    std::size_t index = 0;
+    TrackedTone tracked;
+    TrackingGuard guard;
+    /// The tone, the two pilots, and two frequencies of noise.
+    std::vector<Demodulator> demodulators;
+
+    /// The clip holds the microphones, then each channel's output. Nothing if the tone did not play steadily.
+    std::optional<ToneHearing> hear(const AudioClip& clip, const Setup& setup) const {
+        const auto microphones = std::ssize(clip.channels) - std::ssize(setup.channels);
+        const auto heard = [&](std::size_t line) -> Eigen::VectorXcd {
+            return Eigen::VectorXcd::NullaryExpr(
+                microphones, [&](Eigen::Index i) { return demodulators[line](clip.channels[i]); });
+        };
+        // The outputs carry the wiring, which the measured paths already hold.
+        const auto sent = [&](std::size_t line, int channel, double offset) {
+            const Wiring& wiring = setup.channels[channel].wiring;
+            return demodulators[line](clip.channels[microphones + channel]) * (wiring.invert ? -1.0 : 1.0) *
+                   std::polar(fromDb(-wiring.gainDb),
+                              2 * pi * (tracked.tone().frequency + offset) * wiring.delay);
+        };
+        const Complex carrier = sent(0, 0, 0);
+        const std::array pilots{sent(1, tracked.pilotChannel(), pilotOffsets[0]),
+                                sent(2, tracked.pilotChannel(), pilotOffsets[1])};
+        const double wobble = std::abs(sent(3, 0, noiseOffsets[0]));
+        if (!(wobble < 1e-4 * std::abs(carrier) && std::abs(pilots[0]) > 1e-4 * std::abs(carrier))) {
+            return std::nullopt;
+        }
+        const Complex amplitude = carrier / tracked.weights()(0);
+        const double noise =
+            (heard(3).squaredNorm() + heard(4).squaredNorm()) / static_cast<double>(2 * microphones);
+        return ToneHearing{heard(0) / amplitude,
+                           {heard(1) / pilots[0], heard(2) / pilots[1]},
+                           noise / std::norm(amplitude),
+                           noise / std::norm(pilots[0])};
+    }
+};
+
+} // namespace
+
+struct Tracking::Run {
+    Design design;
+    std::vector<Follower> followers;
+    std::optional<Recorder> recorder;
+    std::int64_t gapFrames = 0;
+
+    double stretch = 1;
+    double pilotDb = quietestPilotDb;
+    /// The scene's level as this window began, if it has played as designed since.
+    std::optional<double> steadyLevel;
+    bool hasAdapted = false;
+    int oddWindows = 0;
+    int noisyWindows = 0;
+    TrackingReport latest;
+
+    mutable std::mutex reportMutex;
+    TrackingReport published;
+
+    void play(ActivityHost& host) const {
+        std::vector<Tone> tones = design.tones;
+        for (const Follower& follower : followers) {
+            tones[follower.index] = follower.tracked.tone();
+            tones.push_back(follower.tracked.pilotTone(0, fromDb(pilotDb)));
+            tones.push_back(follower.tracked.pilotTone(1, fromDb(pilotDb)));
+        }
+        host.setTones(std::move(tones));
+    }
+
+    void fallBack(ActivityHost& host, const std::string& cause) {
+        std::vector<Tone> tones = design.tones;
+        for (const Follower& follower : followers) {
+            tones[follower.index] = follower.guard.safeTone();
+        }
+        host.setTones(std::move(tones));
+        latest.state = State::stopped;
+        latest.fault =
+            Problem{"controls.tracking", "stopped, and went back to the last safe weights: " + cause};
+        host.tell(*latest.fault);
+    }
+
+    /// The stretch that explains the hearings best: anywhere at first, and later close to the last one.
+    double likeliestStretch(std::span<const ToneHearing> hearings) const {
+        double widest = 1;
+        for (const Follower& follower : followers) {
+            widest = std::min(widest, follower.tracked.widestStretch());
+        }
+        const auto misfitAt = [&](double trial) {
+            double misfit = 0;
+            for (std::size_t i = 0; i < followers.size(); ++i) {
+                misfit += followers[i].tracked.fit(hearings[i], trial).misfit;
+            }
+            return misfit;
+        };
+        const int steps = hasAdapted ? 20 : 200;
+        const double step = (hasAdapted ? fastestStretch : widest) / steps;
+        double best = stretch;
+        double least = misfitAt(stretch);
+        for (int i = -steps; i <= steps; ++i) {
+            const double trial = std::clamp(stretch + i * step, 1 - widest, 1 + widest);
+            // A leap must explain far more than a small step does, or any other change would pass for one.
+            if (const double misfit = misfitAt(trial) * (1 + std::abs(trial - stretch) / 0.005);
+                misfit < least) {
+                best = trial;
+                least = misfit;
+            }
+        }
+        return best;
+    }
+
+    /// Adapts if the window can be trusted. Returns what is wrong with it, if anything.
+    std::optional<std::string> judge(std::span<const ToneHearing> hearings) {
+        double pilotOverNoise = HUGE_VAL;
+        for (std::size_t i = 0; i < followers.size(); ++i) {
+            if (auto fault = followers[i].guard.deafMicrophone(hearings[i])) {
+                return fault;
+            }
+            pilotOverNoise = std::min(pilotOverNoise, hearings[i].pilotOverNoiseDb());
+        }
+        noisyWindows = pilotOverNoise < amplePilotDb ? noisyWindows + 1 : 0;
+        const double nudge = noisyWindows >= (hasAdapted ? 3 : 1) ? 3
+                             : pilotOverNoise > amplePilotDb + 8  ? -1
+                                                                  : 0;
+        pilotDb = std::clamp(pilotDb + nudge, quietestPilotDb, loudestPilotDb);
+        if (pilotOverNoise < usablePilotDb) {
+            latest.state = State::tooNoisy;
+            if (!hasAdapted && noisyWindows >= windowsToGiveUp) {
+                return "the microphones do not hear the pilot tones above the noise. Check them, or raise "
+                       "the level.";
+            }
+            return std::nullopt;
+        }
+
+        const double likeliest = likeliestStretch(hearings);
+        std::vector<ToneFit> fits;
+        for (std::size_t i = 0; i < followers.size(); ++i) {
+            fits.push_back(followers[i].tracked.fit(hearings[i], likeliest));
+            if (auto fault = followers[i].guard.inspect(followers[i].tracked, hearings[i], fits[i])) {
+                return fault;
+            }
+        }
+        double worst = 0;
+        for (std::size_t i = 0; i < followers.size(); ++i) {
+            worst = std::max(worst, residualRatio(followers[i].tracked, fits[i]));
+            followers[i].guard.accept(followers[i].tracked, hearings[i], fits[i]);
+            followers[i].tracked.adapt(fits[i]);
+        }
+        stretch = likeliest;
+        hasAdapted = true;
+        latest = {.state = State::adapting, .residualDb = powerToDb(worst), .speedChange = stretch - 1};
+        return std::nullopt;
+    }
+
+    void takeWindow(ActivityHost& host) {
+        std::vector<ToneHearing> hearings;
+        for (const Follower& follower : followers) {
+            if (auto hearing = steadyLevel ? follower.hear(recorder->clip(), design.setup) : std::nullopt) {
+                hearings.push_back(std::move(*hearing));
+            }
+        }
+        if (hearings.size() < followers.size()) {
+            latest.state = State::paused;
+            return;
+        }
+        const std::optional<std::string> fault = judge(hearings);
+        oddWindows = fault ? oddWindows + 1 : 0;
+        if (oddWindows >= windowsToTrip) {
+            fallBack(host, *fault);
+        } else {
+            play(host);
+            latest.pilotDb = pilotDb + powerToDb(pilotOffsets.size());
+        }
+    }
+};
+
+Tracking::Tracking() : run(std::make_unique<Run>()) {}
+
+Tracking::~Tracking() = default;
+
+TrackingReport Tracking::report() const {
+    const std::scoped_lock lock(run->reportMutex);
+    return run->published;
+}
+
+void Tracking::begin(ActivityHost& host) {
+    run->design = host.playingDesign();
+    const Design& design = run->design;
+    checkTrackable(design);
+    const Scene scene = host.scene();
+    const TrackedMicrophones microphones = trackedMicrophones(scene, host.audio());
+    std::vector<int> outputs(design.setup.channels.size());
+    std::ranges::transform(design.setup.channels, outputs.begin(), &Channel::output);
+    checkOutputs(std::ranges::max(outputs), host.audio());
+
+    const double rate = host.audio().sampleRate;
+    const auto frames = static_cast<std::size_t>(std::llround(trackingWindowSeconds * rate));
+    const std::shared_ptr<const Solution> solution = host.solution();
+    for (std::size_t i = 0; i < design.tones.size(); ++i) {
+        const Tone& tone = design.tones[i];
+        if (tone.selfMasking || tone.amplitude == 0.0) {
+            continue;
+        }
+        const TrackedTone tracked(design.setup, tone, solution->tones.at(i).weights, microphones.probes,
+                                  host.job());
+        run->followers.push_back({i, tracked, TrackingGuard(tracked, microphones.numbers, outputs)});
+        for (const double offset :
+             {0.0, pilotOffsets[0], pilotOffsets[1], noiseOffsets[0], noiseOffsets[1]}) {
+            run->followers.back().demodulators.emplace_back(tone.frequency + offset, rate, frames);
+        }
+    }
+    if (run->followers.empty()) {
+        throw InputError("controls.tracking",
+                         "has nothing to follow, because the source is silent at its tones.");
+    }
+    run->gapFrames = std::llround(trackingGapSeconds * rate);
+    run->recorder.emplace(microphones.inputs, outputs, rate, frames);
+    run->recorder->startAfter(4 * run->gapFrames); // the tone itself may only just have begun
+    run->steadyLevel = playsAsDesigned(scene) ? std::optional(scene.controls.level) : std::nullopt;
+    run->play(host);
+}
+
+bool Tracking::service(ActivityHost& host) {
+    const Scene scene = host.scene();
+    if (!playsAsDesigned(scene) || run->steadyLevel != scene.controls.level) {
+        run->steadyLevel.reset();
+    }
+    if (!run->recorder->isFull()) {
+        return true;
+    }
+    run->takeWindow(host);
+    // After a pause the room still rings with what played during it.
+    run->recorder->startAfter(run->latest.state == State::paused ? 3 * run->gapFrames : run->gapFrames);
+    run->steadyLevel = playsAsDesigned(scene) ? std::optional(scene.controls.level) : std::nullopt;
+    const std::scoped_lock lock(run->reportMutex);
+    run->published = run->latest;
+    return run->latest.state != State::stopped;
+}
+
+void Tracking::listen(const ActivityBlock& block) noexcept {
+    run->recorder->record(block);
+}
+
+std::shared_ptr<Activity> makeTracker() {
+    return std::make_shared<Tracking>();
+}
+
+} // namespace hushfield
