@@ -27,13 +27,16 @@ double PeakHold::next(double magnitude) noexcept {
     return envelope;
 }
 
+double LookAhead::MovingMean::next(double value) noexcept {
+    sum += value - window[oldest];
+    window[oldest] = value;
+    oldest = (oldest + 1) % window.size();
+    return std::max(0.0, sum) / static_cast<double>(window.size());
+}
+
 double LookAhead::next(double magnitude) noexcept {
-    // Every held value in the window covers the oldest sample, so their mean does too.
-    const double envelope = hold.next(magnitude);
-    sum += envelope - window[oldest];
-    window[oldest] = envelope;
-    oldest = (oldest + 1) % (frames + 1);
-    return std::max(0.0, sum) / (frames + 1);
+    // Every held value of the last `frames` covers the sample before them, so any mean of them does too.
+    return means[1].next(means[0].next(hold.next(magnitude)));
 }
 
 double Ceiling::apply(std::span<float* const> outputs, int frames) noexcept {

@@ -32,10 +32,17 @@ public:
     double next(double magnitude) noexcept;
 
 private:
+    struct MovingMean {
+        double next(double value) noexcept;
+
+        std::array<double, frames / 2 + 1> window{};
+        std::size_t oldest = 0;
+        double sum = 0;
+    };
+
     PeakHold hold;
-    std::array<double, frames + 1> window{};
-    int oldest = 0;
-    double sum = 0;
+    /// Two in a row leave no corner in the gain.
+    std::array<MovingMean, 2> means{};
 };
 
 /// Lowers all outputs together, without delay, so that none passes the ceiling. It is the last resort, for

@@ -1,0 +1,128 @@
+#include "cli/command.h"
+#include "cli/programme_reader.h"
+
+#include <hushfield/engine/engine.h>
+#include <hushfield/scene/scene_file.h>
+#include <hushfield/support/files.h>
+#include <hushfield/support/limits.h>
+#include <hushfield/support/text.h>
+
+namespace hushfield::cli {
+
+namespace {
+
+struct RenderOptions {
+    std::string scene;
+    std::string output;
+    std::string input;
+    std::optional<double> seconds;
+    std::optional<double> rate;
+};
+
+constexpr double defaultRenderSeconds = 5;
+constexpr double longestRenderSeconds = 7 * 24 * 3600;
+
+void checkRenderOptions(const RenderOptions& options, const Scene& scene) {
+    if (options.seconds && !(*options.seconds > 0 && *options.seconds <= longestRenderSeconds)) {
+        throw InputError("--seconds", "must be above 0, and at most a week");
+    }
+    if (options.rate &&
+        !(*options.rate >= limits::lowestSampleRate && *options.rate <= limits::highestSampleRate &&
+          *options.rate == std::round(*options.rate))) {
+        throw InputError("--rate", "must be a whole number of hertz, within the limits of 8000 to 384000");
+    }
+    const bool playsInput = std::holds_alternative<InputSignal>(scene.signal);
+    if (playsInput && options.input.empty()) {
+        throw InputError("--input", "must be given, because this scene plays its input");
+    }
+    if (!playsInput && !options.input.empty()) {
+        throw InputError("--input", "would not be heard; set the scene's signal.type to \"input\"");
+    }
+}
+
+/// How long the outputs go on after the input has ended.
+std::int64_t ringingFrames(const Filters& filters) {
+    std::int64_t longest = 0;
+    for (const ChannelFilter& filter : filters.channels) {
+        longest = std::max(longest, filter.delay + std::ssize(filter.taps));
+    }
+    return longest + std::ssize(filters.shaping);
+}
+
+/// Returns the lowest gain that the ceiling imposed.
+double streamRender(const Playback& playback, const Controls& controls, ProgrammeReader* programme,
+                    WavWriter& writer, std::int64_t frames, const Job& job) {
+    constexpr int blockFrames = 4096;
+    std::vector<float> input(blockFrames);
+    std::vector<std::vector<float>> channels(playback.outputCount(), input);
+    std::vector<float*> outputs(channels.size());
+    std::ranges::transform(channels, outputs.begin(),
+                           [](std::vector<float>& channel) { return channel.data(); });
+
+    Engine engine(playback.sampleRate);
+    engine.load(playback);
+    double lowestGain = 1;
+    for (std::int64_t done = 0; done < frames; done += blockFrames) {
+        job.report(static_cast<double>(done) / static_cast<double>(frames));
+        const auto count = static_cast<int>(std::min<std::int64_t>(blockFrames, frames - done));
+        if (programme != nullptr) {
+            programme->read(std::span(input).first(count));
+        }
+        engine.process(controls, input.data(), outputs, count);
+        lowestGain = std::min(lowestGain, engine.ceilingGain());
+        writer.write(outputs.data(), count);
+    }
+    return lowestGain;
+}
+
+void renderScene(const RenderOptions& options, const Job& job) {
+    Scene scene = loadSceneOrPreset(options.scene);
+    scene.controls.play = true;
+    checkRenderOptions(options, scene);
+    const double rate = options.rate.value_or(48000);
+    std::unique_ptr<ProgrammeReader> programme;
+    if (!options.input.empty()) {
+        programme = std::make_unique<ProgrammeReader>(pathFromUtf8(options.input), rate);
+        printWarnings(programme->warnings());
+    }
+    const Playback playback = namingFile(options.scene, [&] {
+        const Design designed = design(scene, rate, job.part(0, 0.3));
+        printWarnings(designed.warnings);
+        return makePlayback(designed, scene, job.part(0.3, 0.3));
+    });
+
+    const std::int64_t frames = programme && !options.seconds
+                                    ? programme->frameCount() + ringingFrames(*playback.filters)
+                                    : std::llround(options.seconds.value_or(defaultRenderSeconds) * rate);
+    WavWriter writer(pathFromUtf8(options.output), rate, playback.outputCount(), frames);
+    const double lowestGain =
+        streamRender(playback, scene.controls, programme.get(), writer, frames, job.part(0.3, 1));
+    writer.commit();
+
+    if (toDb(lowestGain) < -0.01) {
+        printWarnings(
+            {{"controls.level", "all channels were lowered by up to " + formatFixed(-toDb(lowestGain), 2) +
+                                    " dB to stay under the ceiling of -1 dBFS; lower the level"}});
+    }
+    if (playback.audition) {
+        printWarnings({{"audition", "the file holds a simulated listener's two ears, not the loudspeakers"}});
+    }
+}
+
+void defineRender(Command& command) {
+    const auto options = std::make_shared<RenderOptions>();
+    command.required("scene", options->scene, "A scene file or a preset's name");
+    command.required("-o,--output", options->output, "The 32-bit float WAV to write, one channel an output");
+    command.option("--seconds", options->seconds,
+                   "The length (5, or with --input, until its sound has ended)");
+    command.option("--rate", options->rate, "The sample rate in hertz (48000)");
+    command.option("--input", options->input,
+                   "For an input scene: an audio file at any rate, whose first channel plays");
+    command.action([options](const Job& job) { renderScene(*options, job); });
+}
+
+const Registration renderCommand("render", "Write what the plugin would play to a WAV file", defineRender);
+
+} // namespace
+
+} // namespace hushfield::cli
