@@ -4,6 +4,7 @@
 #include "processor/channel_order.h"
 #include "processor/host_link.h"
 
+#include <hushfield/measurement/tracking.h>
 #include <hushfield/scene/presets.h>
 
 #include <numeric>
@@ -53,7 +54,7 @@ struct Processor::Parts {
     };
 
     explicit Parts(Processor& owner)
-        : player({.tick = [this](Player&) { tick(); }}),
+        : player({.makeTracker = makeTracker, .tick = [this](Player&) { tick(); }}),
           followers{{owner, player}, remote::RemoteControl(player)} {
         setTicking(true);
     }
