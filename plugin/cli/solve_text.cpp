@@ -74,6 +74,7 @@ std::string signalsText(const Solution& solution) {
             solution.tones.size() > 1 ? " (" + residualText(solution.worstByTone[tone]) + ", predicted)" : "";
         text += ":\n" + outputsText(solution, tone);
     }
+    text += "  The delay and the polarity are another way to give the phase, not an addition to it.\n";
     if (!setup.scene.measurement) {
         for (const std::string& sentence : describeSource(setup, leadingFrequency(setup.scene.signal))) {
             text.append("  ").append(sentence).append("\n");

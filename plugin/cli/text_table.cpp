@@ -35,7 +35,7 @@ std::string textTable(const std::vector<std::vector<std::string>>& rows) {
                 text.append(2 + widths[column] - letterCount(cell), ' ').append(cell);
             }
         }
-        text += '\n';
+        text.erase(text.find_last_not_of(' ') + 1) += '\n';
     }
     return text;
 }

@@ -67,7 +67,7 @@ TEST_CASE("Bad input gives status 2 and a message with the file and the field") 
     scene["targets"][0]["center"] = {0.4, 0, 0};
     const std::string file = folder.write("scène 1.json", scene.dump());
     const auto [arguments, message] = GENERATE(table<std::vector<std::string>, std::string>({
-        {{"solve", "FILE"}, "scène 1.json: targets[0]: holds the masker"},
+        {{"solve", "FILE"}, "scène 1.json: source.clearance: puts the front masker inside"},
         {{"solve", "gone.json"}, "gone.json"},
         {{"solve", "lab", "--rate", "fast"}, "--rate"},
         {{"solve", "lab", "--rate", "500"}, "8 to 384 kHz"},
