@@ -84,6 +84,10 @@ public:
         for (int round = 0, idle = 0; round < mostRounds && idle < patience && !isExact(); ++round) {
             // A loose solution lies well inside the points' constraints, which also serves between them.
             const double level = solveOnPoints(std::clamp(gap / 30, allowedGap / 4, 1e-2));
+            // Points that come and go can cycle, so a slow exchange keeps them all.
+            if (idle == 0 && round < 8) {
+                dropIdlePoints(level);
+            }
             inspect(latest, level, allowedGap / 20);
             gap = 1 - best.lowerBound / best.worst;
             if (gap <= allowedGap) {
@@ -101,8 +105,7 @@ public:
 private:
     bool isExact() const { return best.worst <= 10 * deepestResidual; }
 
-    /// Solves on the points, raises the lower bound, and drops the points that played no part.
-    /// Returns the worst residual on the points.
+    /// Solves on the points and raises the lower bound. Returns the worst residual on the points.
     double solveOnPoints(double tolerance) {
         const ProbeFields scaled = whitening.whitened(points.fields);
         DiscProgram program{.levelled = scaled.source.size()};
@@ -118,9 +121,11 @@ private:
         best.lowerBound =
             std::max(best.lowerBound, whitening.depth * std::min(proven, solution.level) - rounding);
         recordSupport(solution);
+        return points.fields.amplitudes(latest).maxCoeff();
+    }
 
+    void dropIdlePoints(double level) {
         const Eigen::VectorXd residuals = points.fields.amplitudes(latest);
-        const double level = residuals.maxCoeff();
         std::vector<Eigen::Index> kept;
         for (Eigen::Index i = 0; i < residuals.size(); ++i) {
             if (residuals[i] > 0.8 * level || residuals.size() < 4 * latest.size()) {
@@ -128,7 +133,6 @@ private:
             }
         }
         points.keep(kept);
-        return level;
     }
 
     void recordSupport(const DiscSolution& solution) {

@@ -84,8 +84,9 @@ void race(std::vector<Descent>& descents, int steps, const Job& job) {
     for (int stage = 0; stage < stages; ++stage) {
         sortByCost(descents);
         const int allowance = steps / (stages - stage);
-        const int field = std::array{static_cast<int>(descents.size()), 3, 1}[stage];
-        const int runners = std::clamp(allowance / fewestSteps, 1, field);
+        const int field = std::array{static_cast<int>(descents.size()), 4, 1}[stage];
+        const int runners =
+            std::clamp(allowance / fewestSteps, 1, std::min(field, static_cast<int>(descents.size())));
         for (int i = 0; i < runners; ++i) {
             const double from = (stage + static_cast<double>(i) / runners) / stages;
             steps -= descents[i].run(allowance / runners, job.part(from, from + 1.0 / (runners * stages)));
@@ -110,10 +111,10 @@ std::vector<Masker> placeMaskers(const Scene& scene, const std::shared_ptr<const
     const PlacementSpace space(scene);
     const PlacementCost cost(makeSetup(scene, source, maskersAt(space.fill({})), job.part(0, 0)), job);
     const double reach = longestMoveIn(scene, cost.wavelength());
-    const int steps = static_cast<int>(std::min(600.0, searchSeconds / cost.secondsPerStep()));
+    const int steps = static_cast<int>(std::min(1500.0, searchSeconds / cost.secondsPerStep()));
 
     std::vector<Places> starts = space.regularStarts(cost.wavelength());
-    starts.resize(std::min<std::size_t>(starts.size(), 3 + steps / 4));
+    starts.resize(std::min<std::size_t>(starts.size(), 3 + steps / 30));
     const Places candidates =
         space.candidates(cost.wavelength(), (scene.room ? 48 : 240) + 3 * *scene.design.count);
     if (!candidates.empty()) {
@@ -140,7 +141,7 @@ std::vector<Masker> placeMaskers(const Scene& scene, const std::shared_ptr<const
         }
     }
     sortByCost(finalists);
-    finalists.front().run(std::min(30, steps / 20), job.part(0.7, 1));
+    finalists.front().run(std::min(40, steps / 20), job.part(0.7, 1));
     return maskersAt(finalists.front().score().places);
 }
 

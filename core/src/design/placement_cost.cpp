@@ -147,14 +147,24 @@ PlacedScore PlacementCost::worstCase(const Places& places) const {
 // depends on no other masker's place, so all can be nudged at once.
 DiscProgram PlacementCost::quadraticAt(const PlacedScore& score, double reach) const {
     const auto count = static_cast<Eigen::Index>(score.places.size());
-    const double nudge = (sample.scene.room ? 1e-3 : 1e-5) * reach;
-    std::array<Places, 4> places{score.places, score.places, score.places, score.places};
-    std::array<std::shared_ptr<const Paths>, 4> paths;
-    for (int axis = 0; axis < 4; ++axis) {
-        for (Eigen::Index j = 0; axis < 3 && j < count; ++j) {
-            places[axis][j][axis] += nudge;
+    // Paths in a room are dear and less exact, so there the differences are wider and one-sided.
+    const double ahead = (sample.scene.room ? 1e-3 : 2e-4) * reach;
+    const double behind = sample.scene.room ? 0 : -ahead;
+    struct Nudged {
+        Places places;
+        std::shared_ptr<const Paths> paths;
+    };
+    const auto nudged = [&](int axis, double shift) {
+        Places places = score.places;
+        for (Vec3& place : places) {
+            place[axis] += shift;
         }
-        paths[axis] = makePaths(sample.scene, places[axis], job);
+        return Nudged{places, makePaths(sample.scene, places, job)};
+    };
+    const Nudged unmoved = nudged(0, 0);
+    std::array<std::pair<Nudged, Nudged>, 3> sides;
+    for (int axis = 0; axis < 3; ++axis) {
+        sides[axis] = {nudged(axis, ahead), behind == 0 ? unmoved : nudged(axis, behind)};
     }
 
     DiscProgram program{.curvature = Eigen::MatrixXd::Zero(3 * count, 3 * count),
@@ -163,18 +173,19 @@ DiscProgram PlacementCost::quadraticAt(const PlacedScore& score, double reach) c
         if (fit.probes.empty()) {
             continue;
         }
-        const auto rowsOf = [&](int axis) {
-            const ProbeFields rows = rowsAt(fit, *paths[axis]);
-            return withRidge(rows, fit.ridge + errorPowers(fit.frequency, rows, places[axis]));
+        const auto rowsOf = [&](const Nudged& at) {
+            const ProbeFields rows = rowsAt(fit, *at.paths);
+            return withRidge(rows, fit.ridge + errorPowers(fit.frequency, rows, at.places));
         };
-        const ProbeFields here = rowsOf(3);
+        const ProbeFields here = rowsOf(unmoved);
         Eigen::MatrixXcd all(here.source.size(), 4 * count + 1);
         all.leftCols(count) = here.maskers;
         all.col(4 * count) = here.totals(fit.weights);
         for (int axis = 0; axis < 3; ++axis) {
-            const Eigen::MatrixXcd change = rowsOf(axis).maskers - here.maskers;
+            const Eigen::MatrixXcd change =
+                rowsOf(sides[axis].first).maskers - rowsOf(sides[axis].second).maskers;
             for (Eigen::Index j = 0; j < count; ++j) {
-                all.col(count + 3 * j + axis) = (reach / nudge * fit.weights[j]) * change.col(j);
+                all.col(count + 3 * j + axis) = (reach / (ahead - behind) * fit.weights[j]) * change.col(j);
             }
         }
         const double importance =

@@ -163,8 +163,16 @@ std::vector<Places> PlacementSpace::regularStarts(double wavelength) const {
                           count);
         starts.push_back(fill(sphere));
     }
-    for (std::uint64_t seed = 101; seed <= 104; ++seed) {
-        starts.push_back(fill(scattered(seed, 2 * count)));
+    for (int seed = 101; seed <= 102 + std::min(2 * count, 16); ++seed) {
+        // Every other one huddles round the source, where most good arrangements are.
+        Places wishes = scattered(seed, 2 * count);
+        if (seed % 2 == 0) {
+            for (Vec3& wish : wishes) {
+                const Vec3 offset = wish - scene.source.position;
+                wish = scene.source.position + (nearest + 0.1 * length(offset)) * normalized(offset);
+            }
+        }
+        starts.push_back(fill(wishes));
     }
     return starts;
 }

@@ -86,7 +86,7 @@ Eigen::VectorXcd winnerOfTrials(const std::vector<Eigen::VectorXcd>& candidates,
     for (Eigen::Index i = 0; i < weights.cols(); ++i) {
         weights.col(i) = candidates[i];
     }
-    const auto trials = static_cast<int>(std::clamp(2e6 / (scales.size() * maskers), 96.0, 640.0));
+    const auto trials = static_cast<int>(std::clamp(1e6 / (scales.size() * maskers), 96.0, 640.0));
     // Not the forecast's seed, which would flatter the winner.
     Random random(0x5eed);
     Eigen::MatrixXd worst = Eigen::MatrixXd::Zero(trials, weights.cols());

@@ -43,8 +43,8 @@ std::vector<Peak> TargetField::peaks(const Eigen::VectorXcd& weights, double tol
     const auto between = [&](std::span<const Probe> probes, std::span<double> out) {
         std::ranges::copy(at(probes, job).amplitudes(weights), out.begin());
     };
-    // An optimal design has up to two equal peaks for each masker.
-    const int limit = 16 + 3 * static_cast<int>(weights.size());
+    // An optimal design has up to two equal peaks for each masker, and a ring counts many times.
+    const int limit = 32 + 4 * static_cast<int>(weights.size()) + static_cast<int>(residuals.size()) / 40;
     return ballGrid.peaks({residuals.data(), ballGrid.probes().size()}, between, limit, tolerance, job);
 }
 

@@ -22,8 +22,11 @@ double spreadOfArrivals(const Setup& setup, const Target& ball) {
 }
 
 BallDetail detailOf(const Setup& setup, const Target& ball, double frequency) {
+    // Scattered maskers cancel to the order of the root of their number. In a row each adds an order, until
+    // the residual is lost in rounding.
+    const double maskers = setup.maskerCount();
     return {wavenumber(frequency, setup.speed) * ball.radius * spreadOfArrivals(setup, ball),
-            2 + std::sqrt(setup.maskerCount())};
+            3 + std::sqrt(maskers) + std::min(maskers, 8.0) / 2};
 }
 
 /// A loudspeaker near the ball makes a narrow peak at the nearest point of the surface.
@@ -60,7 +63,7 @@ std::vector<std::vector<Probe>> fillTargets(const Setup& setup, double frequency
     std::vector<std::vector<Probe>> lists;
     for (const Target& ball : setup.scene.targets) {
         const BallDetail detail = detailOf(setup, ball, frequency);
-        const double wanted = 8 * std::pow(detail.phase + detail.lobes, 2) * std::max(1.0, detail.phase / 4);
+        const double wanted = 4 * std::pow(detail.phase + detail.lobes, 2) * std::max(1.0, detail.phase / 4);
         lists.push_back(fillBall(ball, static_cast<int>(std::min<double>(limit, wanted))));
     }
     return lists;
