@@ -1,0 +1,87 @@
+#include "standalone/device_link.h"
+
+namespace hushfield::standalone {
+
+namespace {
+
+int channelsSpanned(const juce::BigInteger& active) {
+    return std::min(active.getHighestBit() + 1, limits::outputs);
+}
+
+/// JUCE hands over the active channels only, packed together.
+template <typename Sample>
+std::array<Sample*, limits::outputs> inDeviceOrder(Sample* const* packed, int packedCount,
+                                                   const juce::BigInteger& active, int offset,
+                                                   Sample* standIn) {
+    std::array<Sample*, limits::outputs> channels{};
+    int next = 0;
+    for (int channel = 0; channel < limits::outputs; ++channel) {
+        channels[channel] = active[channel] && next < packedCount ? packed[next++] + offset : standIn;
+    }
+    return channels;
+}
+
+} // namespace
+
+void DeviceLink::audioDeviceAboutToStart(juce::AudioIODevice* device) {
+    activeInputs = device->getActiveInputChannels();
+    activeOutputs = device->getActiveOutputChannels();
+    setup = {device->getCurrentSampleRate(), channelsSpanned(activeInputs), channelsSpanned(activeOutputs)};
+    // Other loudspeakers may be listening now.
+    player.editControls([](Controls& controls) { controls.play = false; });
+    player.prepare(setup);
+}
+
+void DeviceLink::audioDeviceStopped() {
+    player.release();
+}
+
+void DeviceLink::audioDeviceIOCallbackWithContext(const float* const* inputs, int inputCount,
+                                                  float* const* outputs, int outputCount, int frames,
+                                                  const juce::AudioIODeviceCallbackContext& /*context*/) {
+    const juce::ScopedNoDenormals noDenormals;
+    for (int n = 0; n < outputCount; ++n) {
+        std::fill_n(outputs[n], frames, 0.0F);
+    }
+    for (int done = 0; done < frames; done += sliceFrames) {
+        const auto heard = inDeviceOrder<const float>(inputs, inputCount, activeInputs, done, silence.data());
+        const auto played = inDeviceOrder<float>(outputs, outputCount, activeOutputs, done, discarded.data());
+        player.process(std::span(heard).first(setup.inputCount), std::span(played).first(setup.outputCount),
+                       std::min(sliceFrames, frames - done));
+    }
+}
+
+juce::String openDevice(juce::AudioDeviceManager& devices, const juce::XmlElement* settings) {
+    juce::XmlElement jack("DEVICESETUP");
+    for (const auto* type : devices.getAvailableDeviceTypes()) {
+        if (settings == nullptr && type->getTypeName() == "JACK" && !type->getDeviceNames().isEmpty()) {
+            jack.setAttribute("deviceType", "JACK");
+            jack.setAttribute("audioOutputDeviceName", type->getDeviceNames(false)[0]);
+            jack.setAttribute("audioInputDeviceName", type->getDeviceNames(true)[0]);
+            settings = &jack;
+        }
+    }
+    return devices.initialise(limits::inputs, limits::outputs, settings, true);
+}
+
+juce::String describeDevice(const juce::AudioDeviceManager& devices) {
+    auto* device = devices.getCurrentAudioDevice();
+    if (device == nullptr || !device->isOpen()) {
+        return "No audio device is open, so nothing can be played or measured";
+    }
+    const juce::BigInteger outputs = device->getActiveOutputChannels();
+    juce::String text = device->getTypeName() + ", " + device->getName() + ": " +
+                        juce::String(juce::roundToInt(device->getCurrentSampleRate())) + " Hz, " +
+                        juce::String(channelsSpanned(outputs)) + " outputs, " +
+                        juce::String(channelsSpanned(device->getActiveInputChannels())) + " inputs";
+    juce::StringArray gaps;
+    for (int channel = 0; channel < channelsSpanned(outputs); ++channel) {
+        if (!outputs[channel]) {
+            gaps.add(juce::String(channel + 1));
+        }
+    }
+    return gaps.isEmpty() ? text
+                          : text + ". Outputs that are off or unconnected: " + gaps.joinIntoString(", ");
+}
+
+} // namespace hushfield::standalone
