@@ -77,6 +77,20 @@ bool holdsData(const CsvRow& row) {
     return !row.cells[0].starts_with('#') && numbers >= 2;
 }
 
+bool holdsUnits(const CsvRow& row) {
+    return std::ranges::all_of(row.cells, [](const std::string& cell) {
+        const std::vector<std::string> words = headerWords(cell);
+        return words.empty() || std::ranges::any_of(knownUnits, [&](const Unit& unit) {
+                   return isOneOf(words[0], unit.names);
+               });
+    });
+}
+
+bool isSummary(const CsvRow& row) {
+    const std::vector<std::string> words = headerWords(row.cells[0]);
+    return words.size() == 1 && isOneOf(words[0], "total|totals|sum|summe|gesamt|mean|average");
+}
+
 std::size_t filledWidth(const CsvRow& row) {
     std::size_t width = row.cells.size();
     while (width > 0 && row.cells[width - 1].empty()) {
@@ -122,6 +136,12 @@ CsvTable::CsvTable(std::string_view bytes, const std::vector<ColumnSpec>& specs,
         if (file.separator == ' ' && header.cells[0] == "#") { // as NumPy writes it
             header.cells.erase(header.cells.begin());
         }
+        if (start != rows.end() && holdsUnits(*start)) {
+            for (std::size_t i = 0; i < std::min(header.cells.size(), start->cells.size()); ++i) {
+                header.cells[i].append(" ").append(start->cells[i]);
+            }
+            ++start;
+        }
         readHeader(header, specs);
         width = filledWidth(header);
     } else if (firstData == rows.end()) {
@@ -148,7 +168,7 @@ CsvTable::CsvTable(std::string_view bytes, const std::vector<ColumnSpec>& specs,
     std::erase_if(rows, [](const CsvRow& row) {
         return row.cells[0].starts_with("# ") || (row.cells[0].starts_with('#') && filledWidth(row) == 1);
     });
-    checkWidths(width);
+    checkRows(width);
     settleDecimalMark(file.separator);
 }
 
@@ -187,8 +207,13 @@ void CsvTable::readHeader(const CsvRow& header, const std::vector<ColumnSpec>& s
     }
 }
 
-void CsvTable::checkWidths(std::size_t width) const {
+void CsvTable::checkRows(std::size_t width) const {
     for (const CsvRow& row : rows) {
+        if (isSummary(row)) {
+            throw InputError(nameOfRow(row.number),
+                             inQuotes(row.cells[0]) +
+                                 " looks like a summary of the other rows; remove the row, or rename it");
+        }
         if (filledWidth(row) > width) {
             throw InputError(nameOfRow(row.number),
                              "has " + std::to_string(filledWidth(row)) + " cells where " +

@@ -50,7 +50,7 @@ private:
 
     const Column* findColumn(std::string_view name) const;
     void readHeader(const CsvRow& header, const std::vector<ColumnSpec>& specs);
-    void checkWidths(std::size_t width) const;
+    void checkRows(std::size_t width) const;
     void settleDecimalMark(char separator);
 
     std::vector<Column> columns;

@@ -60,17 +60,17 @@ public:
         return true;
     }
 
-    bool parse_error(std::size_t position, const std::string& token, const Json::exception& error) override {
+    bool parse_error(std::size_t position, const std::string& /*token*/,
+                     const Json::exception& error) override {
         const std::string_view before = text.substr(0, position > 0 ? position - 1 : 0);
         const std::string where = "line " + std::to_string(std::ranges::count(before, '\n') + 1);
         if (error.id == numberOverflow) {
             throw InputError(path(), "the number on " + where + " is too large");
         }
         const std::string cause =
-            position > text.size()
-                ? "it ends too early, on " + where + "; look for a missing bracket"
-                : "on " + where + ", near " + inQuotes(decodeText(lineEnd(before, token))) +
-                      "; look for a missing comma or quotation mark, or a decimal comma";
+            position > text.size() ? "it ends too early, on " + where + "; look for a missing bracket"
+                                   : "on " + where + ", near " + inQuotes(lineEnd(before)) +
+                                         "; look for a missing comma or quotation mark, or a decimal comma";
         throw InputError(path(), "not valid JSON: " + cause);
     }
 
@@ -82,9 +82,21 @@ private:
         std::string key;
     };
 
-    std::string_view lineEnd(std::string_view before, const std::string& token) const {
-        const std::size_t shown = std::min(before.size(), std::clamp<std::size_t>(token.size(), 20, 40));
-        return trimmed(text.substr(before.size() - shown, shown + 1));
+    /// The end of the line so far, in whole characters.
+    std::string_view lineEnd(std::string_view before) const {
+        constexpr std::size_t shown = 30;
+        const auto insideCharacter = [&](std::size_t at) {
+            return at < text.size() && (static_cast<unsigned char>(text[at]) & 0xc0U) == 0x80;
+        };
+        std::size_t from = std::max(before.rfind('\n') + 1, before.size() - std::min(before.size(), shown));
+        std::size_t to = before.size() + 1;
+        while (insideCharacter(from)) {
+            ++from;
+        }
+        while (insideCharacter(to)) {
+            ++to;
+        }
+        return trimmed(text.substr(from, to - from));
     }
 
     bool add(Json value) {

@@ -96,7 +96,7 @@ double JsonNode::number() const {
 
 int JsonNode::integer() const {
     if (!value->is_number() || number() != std::floor(number()) || std::abs(number()) > 2e9) {
-        failAs("a whole number below 2 billion");
+        failAs(value->is_number() && std::abs(number()) > 2e9 ? "a smaller number" : "a whole number");
     }
     return static_cast<int>(number());
 }

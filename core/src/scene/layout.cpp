@@ -55,6 +55,9 @@ Wiring wiringForGain(double gain) {
 Layout parseLayout(std::string_view bytes) {
     const std::string text = decodeText(bytes);
     const std::string_view start = trimmed(text);
+    if (start.empty()) {
+        throw InputError("", "is empty, so it holds no loudspeakers");
+    }
     const bool json = start.starts_with('{') || start.starts_with("//") || start.starts_with("/*");
     Layout layout = json                     ? parseJsonLayout(text)
                     : start.starts_with('<') ? parseAsdfLayout(text)

@@ -1,3 +1,4 @@
+#include <hushfield/support/problem.h>
 #include <hushfield/support/text.h>
 
 #include <algorithm>
@@ -29,24 +30,51 @@ void appendUtf8(std::string& text, char32_t code) {
     }
 }
 
-bool isUtf8(std::string_view bytes) {
-    int pending = 0;
-    for (const unsigned char byte : bytes) {
-        if (((byte & 0xc0U) == 0x80) != (pending > 0) || byte == 0xc0 || byte == 0xc1 || byte > 0xf4) {
-            return false;
+/// The length of the well-formed UTF-8 character that `bytes` starts with, or 0.
+std::size_t utf8Length(std::string_view bytes) {
+    const auto byteAt = [&](std::size_t i) {
+        return i < bytes.size() ? static_cast<unsigned char>(bytes[i]) : 0U;
+    };
+    const unsigned lead = byteAt(0);
+    const std::size_t size = lead < 0x80   ? 1
+                             : lead < 0xc2 ? 0
+                             : lead < 0xe0 ? 2
+                             : lead < 0xf0 ? 3
+                             : lead < 0xf5 ? 4
+                                           : 0;
+    for (std::size_t i = 1; i < size; ++i) {
+        if ((byteAt(i) & 0xc0U) != 0x80) {
+            return 0;
         }
-        pending = byte >= 0xf0 ? 3 : byte >= 0xe0 ? 2 : byte >= 0xc0 ? 1 : std::max(0, pending - 1);
     }
-    return pending == 0;
+    return size;
 }
 
-std::string fromWindows1252(std::string_view bytes) {
+// Western text has a stray accent here and there. Longer runs are another script, in an unknown code page.
+std::string fromUtf8OrWindows1252(std::string_view bytes) {
     constexpr std::u16string_view upperControls =
         u"€\ufffd‚ƒ„…†‡ˆ‰Š‹Œ\ufffdŽ\ufffd\ufffd‘’“”•–—˜™š›œ\ufffdžŸ";
     static_assert(upperControls.size() == 32);
+    constexpr int longestWesternRun = 3;
+    const auto isAscii = [](unsigned char byte) { return byte < 0x80; };
     std::string text;
-    for (const unsigned char byte : bytes) {
-        appendUtf8(text, byte >= 0x80 && byte < 0xa0 ? upperControls[byte - 0x80] : byte);
+    text.reserve(bytes.size());
+    int strayRun = 0;
+    while (!bytes.empty()) {
+        const auto plain = static_cast<std::size_t>(std::ranges::find_if_not(bytes, isAscii) - bytes.begin());
+        const std::size_t size = plain > 0 ? plain : utf8Length(bytes);
+        text.append(bytes.substr(0, size));
+        strayRun = plain > 1 ? 0 : strayRun; // two-byte code pages put single ASCII bytes inside characters
+        if (size == 0) {
+            const auto byte = static_cast<unsigned char>(bytes[0]);
+            appendUtf8(text, byte < 0xa0 ? upperControls[byte - 0x80] : byte);
+            if (++strayRun > longestWesternRun) {
+                throw InputError(
+                    "line " + std::to_string(std::ranges::count(text, '\n') + 1),
+                    "is not text in UTF-8, and its code page cannot be told; save the file as UTF-8");
+            }
+        }
+        bytes.remove_prefix(std::max<std::size_t>(size, 1));
     }
     return text;
 }
@@ -87,7 +115,7 @@ std::string toUtf8Text(std::string_view bytes) {
             return fromWideUnits(bytes, 2, true);
         }
     }
-    return isUtf8(bytes) ? std::string(bytes) : fromWindows1252(bytes);
+    return fromUtf8OrWindows1252(bytes);
 }
 
 template <typename... Format>

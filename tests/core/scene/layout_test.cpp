@@ -27,7 +27,7 @@ TEST_CASE("A CSV from any spreadsheet gives the clean file's layout") {
         "\xef\xbb\xbf\"Pos X (m)\",\"y_m\",\"z / m\",\n\"0,35\",\"-1,5\",0,\n\"1,234\",2,\"0,07\",\n",
         "x [mm]\ty [cm]\tz in cm\n350\t-150\t0\n1234\t200\t7\n",
         "x [mm];y [mm];z [mm]\n350,0;-1.500,0;0\n1.234;2.000;70\n",
-        "Channel,x,y,z\n2,1.234,2,7e-2\n1,+0.35,−1.5,0\n");
+        "x;y;z\n[cm];[m];mm\n35;-1,5;0\n123,4;2;70\n", "Channel,x,y,z\n2,1.234,2,7e-2\n1,+0.35,−1.5,0\n");
     CAPTURE(csv);
     CHECK(parseLayout(csv).maskers == expected);
 }
@@ -58,6 +58,7 @@ TEST_CASE("A layout that is ambiguous or damaged is refused whole, with the reas
         {"one,two,3\n1,2,3\n", "row 1"},
         {"x,y,output\n1,2,3\n2,2,3\n", "output 3"},
         {"x,y,z\n", "no loudspeakers"},
+        {"name,x,y\na,1,2\nb,3,4\nTotal,4,6\n", "row 4"},
         {"<asdf><reproduction_setup>\n<loudspeaker/></reproduction_setup></asdf>", "line 2"},
         {"<asdf><reproduction_setup>", "not valid XML"},
         {R"({"GenericLayout": {"Elements": [{"Azimuth": 0, "Elevation": 0, "Channel": 1}]}})",

@@ -19,6 +19,9 @@ TEST_CASE("Text reads the same in every encoding") {
     CHECK(decodeText("\xe9\0\xac\x20\n\0\x34\xd8\x1e\xdd"s) == expected);
     CHECK(decodeText("\xff\xfe\0\0\xe9\0\0\0\xac\x20\0\0\n\0\0\0\x1e\xd1\x01\0"s) == expected);
     CHECK(decodeText("\xe9\x80\n") == "é€\n");
+    CHECK(decodeText("é and a stray \xe9") == "é and a stray é");
+    CHECK_THROWS_WITH(decodeText("x\n\xc1\xf3\xe4\xe0"),
+                      Catch::Contains("line 2") && Catch::Contains("UTF-8"));
     CHECK(decodeText("{ }\n\0\0"s) == "{ }\n");
 }
 
