@@ -2,6 +2,10 @@
 
 #include "design/placement_cost.h"
 
+#include <hushfield/support/random.h>
+
+#include <functional>
+
 namespace hushfield {
 namespace {
 
@@ -21,11 +25,12 @@ public:
           now((cost->*judge)(start)) {}
 
     const PlacedScore& score() const { return now; }
+    bool isDeepEnough() const { return now.cost <= deepEnough; }
 
     /// Takes up to `limit` steps, and returns how many it took.
     int run(int limit, const Job& job) {
         int steps = 0;
-        for (; steps < limit && stalls < 4 && now.cost > deepEnough; ++steps) {
+        for (; steps < limit && stalls < 4 && !isDeepEnough(); ++steps) {
             job.report(static_cast<double>(steps) / limit);
             const double before = now.cost;
             const bool moved = step(job);
@@ -95,6 +100,28 @@ void race(std::vector<Descent>& descents, int steps, const Job& job) {
     sortByCost(descents);
 }
 
+/// A descent ends in the nearest valley. Taking a masker or two away and seating them anew reaches others.
+void reseat(Descent& best, const std::function<Descent(const Places&)>& completed, int steps,
+            const Job& job) {
+    constexpr int stepsEach = 24;
+    const auto count = static_cast<int>(best.score().places.size());
+    const int allowance = steps;
+    Random random(1);
+    for (int failures = 0; count > 2 && failures < 2 * count && steps > stepsEach && !best.isDeepEnough();) {
+        const double done = 1 - static_cast<double>(steps) / allowance;
+        Places kept = best.score().places;
+        for (int taken = 0; taken <= failures % 2; ++taken) {
+            kept.erase(kept.begin() + random.below(static_cast<int>(kept.size())));
+        }
+        Descent rival = completed(kept);
+        steps -= 3 + rival.run(stepsEach, job.part(done, done));
+        failures = rival.score().cost < 0.9 * best.score().cost ? 0 : failures + 1;
+        if (rival.score().cost < best.score().cost) {
+            best = std::move(rival);
+        }
+    }
+}
+
 /// A room's field changes within a fraction of a wavelength. Otherwise only the scene's size matters.
 double longestMoveIn(const Scene& scene, double wavelength) {
     double nearest = std::numeric_limits<double>::infinity();
@@ -117,16 +144,20 @@ std::vector<Masker> placeMaskers(const Scene& scene, const std::shared_ptr<const
     starts.resize(std::min<std::size_t>(starts.size(), 3 + steps / 30));
     const Places candidates =
         space.candidates(cost.wavelength(), (scene.room ? 48 : 240) + 3 * *scene.design.count);
-    if (!candidates.empty()) {
-        starts.push_back(space.fill(cost.pickGreedily(candidates, space)));
-    }
-    std::vector<Descent> descents;
-    descents.reserve(starts.size());
+    const auto completed = [&](const Places& kept) {
+        const Places start =
+            space.fill(candidates.empty() ? kept : cost.pickGreedily(kept, candidates, space));
+        return Descent(cost, space, &PlacementCost::meanSquare, start, reach);
+    };
+    std::vector<Descent> descents{completed({})};
     for (const Places& start : starts) {
         descents.emplace_back(cost, space, &PlacementCost::meanSquare, start, reach);
     }
     const bool isMinimax = scene.design.method == Method::minimax;
-    race(descents, steps, job.part(0, isMinimax ? 0.7 : 1));
+    const int toReseat = steps > 120 ? steps / 2 : 0;
+    race(descents, steps - toReseat, job.part(0, 0.4));
+    reseat(descents.front(), completed, toReseat, job.part(0.4, 0.7));
+    descents.front().run(toReseat / 5, job.part(0.7, 0.8));
     if (!isMinimax) {
         return maskersAt(descents.front().score().places);
     }
@@ -141,7 +172,7 @@ std::vector<Masker> placeMaskers(const Scene& scene, const std::shared_ptr<const
         }
     }
     sortByCost(finalists);
-    finalists.front().run(std::min(40, steps / 20), job.part(0.7, 1));
+    finalists.front().run(std::min(40, steps / 20), job.part(0.8, 1));
     return maskersAt(finalists.front().score().places);
 }
 

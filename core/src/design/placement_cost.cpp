@@ -36,6 +36,21 @@ void addRows(WeightedFit& fit, const std::vector<Probe>& probes, const Eigen::Ve
     fit.source.tail(scales.size()) = scales.asDiagonal() * source;
 }
 
+/// The power that each column alone would take from the source, summed over the frequencies.
+Eigen::VectorXd savingsOfEach(const std::vector<ProbeFields>& rows,
+                              const std::vector<Eigen::VectorXd>& errors, double maxGain) {
+    Eigen::VectorXd savings = Eigen::VectorXd::Zero(errors.front().size());
+    for (std::size_t f = 0; f < rows.size(); ++f) {
+        for (Eigen::Index j = 0; j < savings.size(); ++j) {
+            const double overlap = std::abs(rows[f].maskers.col(j).dot(rows[f].source));
+            const double power = rows[f].maskers.col(j).squaredNorm() + errors[f][j] + 1e-200;
+            const double weight = std::min(maxGain, overlap / power);
+            savings[j] += weight * (2 * overlap - weight * power);
+        }
+    }
+    return savings;
+}
+
 } // namespace
 
 std::vector<Masker> maskersAt(const Places& places) {
@@ -204,7 +219,10 @@ DiscProgram PlacementCost::quadraticAt(const PlacedScore& score, double reach) c
     return program;
 }
 
-Places PlacementCost::pickGreedily(const Places& candidates, const PlacementSpace& space) const {
+Places PlacementCost::pickGreedily(const Places& kept, const Places& offered,
+                                   const PlacementSpace& space) const {
+    Places candidates = kept;
+    candidates.insert(candidates.end(), offered.begin(), offered.end());
     const auto paths = makePaths(sample.scene, candidates, job);
     std::vector<ProbeFields> left;
     std::vector<Eigen::VectorXd> errors;
@@ -215,27 +233,21 @@ Places PlacementCost::pickGreedily(const Places& candidates, const PlacementSpac
     Places picked;
     while (static_cast<int>(picked.size()) < sample.maskerCount()) {
         job.check();
-        Eigen::VectorXd savings = Eigen::VectorXd::Zero(candidates.size());
-        for (std::size_t f = 0; f < left.size(); ++f) {
+        auto best = static_cast<Eigen::Index>(picked.size());
+        if (picked.size() >= kept.size()) {
+            Eigen::VectorXd savings = savingsOfEach(left, errors, sample.scene.design.maxGain);
             for (Eigen::Index j = 0; j < savings.size(); ++j) {
-                const double overlap = std::abs(left[f].maskers.col(j).dot(left[f].source));
-                const double power = left[f].maskers.col(j).squaredNorm() + errors[f][j] + 1e-200;
-                const double weight = std::min(sample.scene.design.maxGain, overlap / power);
-                savings[j] += weight * (2 * overlap - weight * power);
+                savings[j] = space.allows(candidates[j], picked) ? savings[j] : -1;
             }
-        }
-        for (Eigen::Index j = 0; j < savings.size(); ++j) {
-            savings[j] = space.allows(candidates[j], picked) ? savings[j] : -1;
-        }
-        const auto best = std::max_element(savings.begin(), savings.end()) - savings.begin();
-        if (savings[best] < 0) {
-            break;
+            if (savings.maxCoeff(&best) < 0) {
+                break;
+            }
         }
         picked.push_back(candidates[best]);
         for (ProbeFields& rows : left) {
             const Eigen::VectorXcd taken = rows.maskers.col(best).normalized();
             rows.source -= taken.dot(rows.source) * taken;
-            for (Eigen::Index j = 0; j < savings.size(); ++j) {
+            for (Eigen::Index j = 0; j < rows.maskers.cols(); ++j) {
                 rows.maskers.col(j) -= taken.dot(rows.maskers.col(j)) * taken;
             }
         }

@@ -42,8 +42,9 @@ public:
     /// It allows for the weights following the move.
     DiscProgram quadraticAt(const PlacedScore& score, double reach) const;
 
-    /// Picks from `candidates`, one at a time, the place that takes most from what the earlier ones left.
-    Places pickGreedily(const Places& candidates, const PlacementSpace& space) const;
+    /// Adds to `kept` from `offered`, one at a time, the place that takes most from what the earlier ones
+    /// left.
+    Places pickGreedily(const Places& kept, const Places& offered, const PlacementSpace& space) const;
 
     /// At the highest frequency.
     double wavelength() const { return sample.speed / blanks.back().frequency; }
