@@ -1,5 +1,7 @@
 #include "editor/forms/form.h"
 
+#include "editor/forms/wording.h"
+
 #include <hushfield/support/text.h>
 
 #include <limits>
@@ -168,7 +170,7 @@ bool Form::attach(const Problem& problem, Severity severity) {
     if (best == nullptr) {
         return false;
     }
-    best->message += (best->message.empty() ? "" : "\n") + problem.message;
+    best->message += (best->message.empty() ? "" : "\n") + asSentence(problem.message);
     best->severity = std::max(best->severity, severity);
     return true;
 }

@@ -6,6 +6,10 @@
 
 #include <filesystem>
 
+namespace hushfield {
+struct MicrophoneScores;
+}
+
 namespace hushfield::editor {
 
 /// What a file dialog asks for.
@@ -40,6 +44,8 @@ public:
     virtual const Status& status() const = 0;
     /// The scene as the user sees it. While it has a problem, the player keeps its last good one.
     virtual const Scene& scene() const = 0;
+    /// Null unless the scene is measured and they are up to date.
+    virtual const MicrophoneScores* microphoneScores() const = 0;
     /// An edit that can be undone, such as edit("Add microphone", ...).
     virtual void edit(const std::string& name, const std::function<void(Scene&)>& change) = 0;
 

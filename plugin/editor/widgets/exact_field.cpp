@@ -52,7 +52,12 @@ bool ExactField::keyPressed(const juce::KeyPress& key) {
 
 void ExactField::focusLost(FocusChangeType cause) {
     TextEditor::focusLost(cause);
-    commit();
+    // Half-typed text must not change the scene when its row or its window goes away.
+    if (isShowing()) {
+        commit();
+    } else {
+        revert();
+    }
     showStart();
 }
 

@@ -1,5 +1,7 @@
 #include "editor/widgets/form_view.h"
 
+#include "editor/forms/wording.h"
+
 namespace hushfield::editor {
 namespace {
 
@@ -153,7 +155,7 @@ private:
         try {
             callback(value);
         } catch (const InputError& error) {
-            setTypingProblem(error.problem().text());
+            setTypingProblem(plainText(error.problem()));
             return false;
         }
         setTypingProblem({});

@@ -1,0 +1,286 @@
+#include "editor/map/map_markers.h"
+
+#include "editor/forms/wording.h"
+#include "editor/widgets/controls.h"
+
+#include <hushfield/engine/audition.h>
+
+namespace hushfield::editor {
+namespace {
+
+using MarkerKind = Item::Kind;
+
+constexpr float markerRadius = 8;
+constexpr double farOffScreen = 30000;
+const juce::Colour maskerColour{0xffb9a8ff};
+const juce::Colour microphoneColour{0xfff79bc3};
+const juce::Colour probeColour{0xffffe27a};
+
+juce::Point<float> pointOf(Pixel pixel) {
+    return juce::Point(std::clamp(pixel.x, -farOffScreen, farOffScreen),
+                       std::clamp(pixel.y, -farOffScreen, farOffScreen))
+        .toFloat();
+}
+
+juce::Rectangle<float> squareAt(juce::Point<float> center, float radius) {
+    return juce::Rectangle(2 * radius, 2 * radius).withCentre(center);
+}
+
+void fillEdged(juce::Graphics& g, const juce::Path& shape, juce::Colour colour) {
+    g.setColour(theme::window);
+    g.strokePath(shape, juce::PathStrokeType(2.5F));
+    g.setColour(colour);
+    g.fillPath(shape);
+}
+
+void paintShape(juce::Graphics& g, MarkerKind kind, juce::Point<float> at, float radius, bool inPlane) {
+    juce::Path shape;
+    juce::Colour colour = theme::text;
+    if (kind == MarkerKind::source) {
+        shape.addRoundedRectangle(squareAt(at, radius), radius / 3);
+    } else if (kind == MarkerKind::microphone) {
+        shape.addPolygon(at, 4, radius * 0.8F);
+        colour = microphoneColour;
+    } else if (kind == MarkerKind::probe) {
+        shape.addPolygon(at, 3, radius * 0.8F);
+        colour = probeColour;
+    } else if (kind == MarkerKind::target) {
+        shape.addEllipse(squareAt(at, 2.5F));
+    } else {
+        shape.addEllipse(squareAt(at, radius));
+        colour = kind == MarkerKind::listener ? theme::good : maskerColour;
+    }
+    fillEdged(g, shape, inPlane ? colour : colour.interpolatedWith(theme::window, 0.4F));
+}
+
+void paintDashedRing(juce::Graphics& g, Pixel center, double radius) {
+    if (radius < 2 * markerRadius || radius > 1000) {
+        return;
+    }
+    juce::Path ring;
+    ring.addEllipse(squareAt(pointOf(center), static_cast<float>(radius)));
+    constexpr std::array dashes{3.0F, 4.0F};
+    juce::PathStrokeType(1).createDashedStroke(ring, ring, dashes.data(), 2);
+    g.setColour(theme::text.withAlpha(0.55F));
+    g.fillPath(ring);
+}
+
+void paintSourceExtent(juce::Graphics& g, const Workspace& workspace, const Camera& camera) {
+    const Scene& scene = workspace.scene();
+    const Setup& setup = workspace.solution().setup;
+    const Pixel center = camera.toPixel(scene.source.position);
+    if (!usesFixedMaskers(scene) && scene.design.method != Method::none) {
+        paintDashedRing(g, center, scene.source.clearance / camera.metresPerPixel);
+    }
+    paintRing(g, center, coreRadius(scene.source.profile) / camera.metresPerPixel, theme::dimText, 1);
+    paintRing(g, center, setup.channels.back().shellRadius / camera.metresPerPixel, maskerColour, 2);
+    for (int i = 0;
+         setup.sourceCount() > 1 && setup.sourceCount() <= limits::outputs && i < setup.sourceCount(); ++i) {
+        const Vec3 position =
+            setup.channels[i].position - setup.scene.source.position + scene.source.position;
+        paintShape(g, MarkerKind::source, pointOf(camera.toPixel(position)), 2, true);
+    }
+}
+
+void paintEarsAndNose(juce::Graphics& g, const Scene& scene, const Camera& camera) {
+    const Head head = headOf(scene, *scene.audition);
+    const double facing = toRadians(head.facingDeg);
+    const Vec3 nose = head.center + 11 * camera.metresPerPixel * Vec3{std::cos(facing), std::sin(facing), 0};
+    paintShape(g, MarkerKind::listener, pointOf(camera.toPixel(nose)), 3.5F, true);
+    for (const Vec3 ear : head.ears) {
+        paintShape(g, MarkerKind::listener, pointOf(camera.toPixel(ear)), 2.5F, true);
+    }
+}
+
+/// Loudspeakers that would cover each other shrink to dots without numbers.
+float loudspeakerRadius(const std::vector<Marker>& markers, const Camera& camera) {
+    std::vector<Pixel> places;
+    for (const Marker& marker : markers) {
+        if (marker.item.kind <= MarkerKind::source) {
+            places.push_back(camera.toPixel(marker.position));
+        }
+    }
+    const auto isCrowded = [&](Pixel place) {
+        return std::ranges::count_if(
+                   places, [&](Pixel other) { return pixelDistance(place, other) < 1.7 * markerRadius; }) > 1;
+    };
+    return 3 * std::ranges::count_if(places, isCrowded) > std::ssize(places) ? 3.5F : markerRadius;
+}
+
+/// Sets tags beside markers, each where it covers no other.
+class TagLayout {
+public:
+    explicit TagLayout(juce::Rectangle<float> area) : bounds(area) {}
+
+    void avoid(juce::Rectangle<float> box) { taken.push_back(box); }
+
+    void paint(juce::Graphics& g, const juce::String& text, juce::Point<float> at, float reach, bool needed) {
+        const auto size = tagSize(text);
+        const float above = reach + 5 + size.getHeight() / 2;
+        const float beside = reach + 9 + size.getWidth() / 2;
+        auto box = size.withCentre(at.translated(0, -above)).constrainedWithin(bounds);
+        bool free = false;
+        for (const juce::Point<float> offset : {juce::Point(0.0F, -above),
+                                                {0, above},
+                                                {-beside, 0},
+                                                {beside, 0},
+                                                {0, -above - 20},
+                                                {0, above + 20}}) {
+            const auto tried = size.withCentre(at + offset);
+            if (bounds.contains(tried) &&
+                std::ranges::none_of(taken, [&](const auto& other) { return other.intersects(tried); })) {
+                box = tried;
+                free = true;
+                break;
+            }
+        }
+        if (bounds.contains(at) && (free || needed)) {
+            paintTag(g, box.toNearestInt().toFloat(), text, theme::text);
+            avoid(box);
+        }
+    }
+
+private:
+    juce::Rectangle<float> bounds;
+    std::vector<juce::Rectangle<float>> taken;
+};
+
+std::string tagText(const Workspace& workspace, const Marker& marker) {
+    const Item item = marker.item;
+    if (item.kind == MarkerKind::listener) {
+        return "Simulated listener";
+    }
+    if (item.kind == MarkerKind::target && workspace.scene().targets.size() == 1) {
+        return "Target";
+    }
+    if (item.kind == MarkerKind::microphone && workspace.measured &&
+        item.index < std::ssize(workspace.measured->microphoneDb)) {
+        return std::to_string(marker.number) + ": " +
+               displayDb(workspace.measured->microphoneDb[item.index]) + " measured";
+    }
+    if (item.kind <= MarkerKind::masker) {
+        const std::string name =
+            item.kind == MarkerKind::masker ? workspace.scene().maskers[item.index].name : "";
+        return (name.empty() ? itemName(item) : name) +
+               (marker.number > 0 ? ", output " + std::to_string(marker.number) : "");
+    }
+    return itemName(item);
+}
+
+void paintLegend(juce::Graphics& g, const std::vector<Marker>& markers, bool numbered, TagLayout& tags) {
+    juce::Point<float> corner(6, 6);
+    const auto entry = [&](MarkerKind kind, MarkerKind alike, const juce::String& name) {
+        const auto isOfKind = [&](const Marker& marker) {
+            return marker.item.kind == kind || marker.item.kind == alike;
+        };
+        if (std::ranges::any_of(markers, isOfKind)) {
+            const auto box = tagSize("    " + name).withPosition(corner);
+            paintTag(g, box, "    " + name, theme::dimText);
+            paintShape(g, kind, {box.getX() + 9, box.getCentreY()}, kind == MarkerKind::masker ? 4.0F : 6.0F,
+                       true);
+            tags.avoid(box);
+            corner.x = box.getRight() + 4;
+        }
+    };
+    entry(MarkerKind::masker, MarkerKind::placedMasker, numbered ? "Masker, with its output" : "Masker");
+    entry(MarkerKind::microphone, MarkerKind::microphone, "Microphone");
+}
+
+void paintTarget(juce::Graphics& g, const Marker& target, const MapControl& control, bool lit,
+                 bool resizing) {
+    const Camera& camera = control.camera();
+    const Pixel center = camera.toPixel(target.position);
+    const double radius = std::max(target.radius / camera.metresPerPixel, 5.0);
+    paintRing(g, center, radius, theme::text, lit ? 2.2F : 1.4F);
+    if (lit) {
+        const auto handle = pointOf(control.radiusHandle(target));
+        g.setColour(theme::text);
+        g.drawLine({pointOf({center.x + radius, center.y}), handle}, 1);
+        juce::Path square;
+        square.addRectangle(squareAt(handle, resizing ? 4.5F : 3.0F));
+        fillEdged(g, square, theme::text);
+    }
+}
+
+} // namespace
+
+void paintRing(juce::Graphics& g, Pixel center, double radius, juce::Colour colour, float thickness) {
+    if (radius < 2 || radius + std::max(std::abs(center.x), std::abs(center.y)) > farOffScreen) {
+        return;
+    }
+    const auto box = squareAt(pointOf(center), static_cast<float>(radius));
+    g.setColour(theme::window.withAlpha(0.75F));
+    g.drawEllipse(box, thickness + 2);
+    g.setColour(colour);
+    g.drawEllipse(box, thickness);
+}
+
+void paintWalls(juce::Graphics& g, const Camera& camera, const Room& room) {
+    const auto view = juce::Rectangle(camera.width, camera.height).toFloat().expanded(4);
+    const auto inside =
+        view.getIntersection({pointOf(camera.toPixel({})), pointOf(camera.toPixel(room.size))});
+    juce::RectangleList<float> outside(view);
+    outside.subtract(inside);
+    g.setColour(theme::window);
+    g.fillRectList(outside);
+    g.setColour(theme::dimText);
+    g.drawRect(inside.expanded(2), 2);
+}
+
+void paintMarkers(juce::Graphics& g, const Workspace& workspace, const MapControl& control,
+                  const std::optional<Hit>& hovered) {
+    const Camera& camera = control.camera();
+    const std::vector<Marker> markers = workspace.markers();
+    const auto selected = workspace.selectedMarker();
+    const auto isSelected = [&](const Marker& marker) { return selected && selected->item == marker.item; };
+    const auto isLit = [&](const Marker& marker) {
+        return isSelected(marker) || (hovered && hovered->item == marker.item);
+    };
+    const float speakerRadius = loudspeakerRadius(markers, camera);
+    const auto radiusOf = [&](const Marker& marker) {
+        if (marker.item.kind == MarkerKind::target) {
+            return static_cast<float>(std::clamp(marker.radius / camera.metresPerPixel, 5.0, farOffScreen));
+        }
+        return marker.item.kind <= MarkerKind::source && !isLit(marker) ? speakerRadius : markerRadius;
+    };
+    TagLayout tags(juce::Rectangle(camera.width, camera.height).toFloat());
+
+    paintSourceExtent(g, workspace, camera);
+    for (const Marker& marker : markers) {
+        const MarkerKind kind = marker.item.kind;
+        const Pixel pixel = camera.toPixel(marker.position);
+        const float radius = radiusOf(marker);
+        if (kind == MarkerKind::target) {
+            paintTarget(g, marker, control, isLit(marker), hovered == Hit{marker.item, true});
+        } else if (isLit(marker)) {
+            paintRing(g, pixel, radius + 4, isSelected(marker) ? theme::text : theme::dimText, 1.5F);
+        }
+        if (kind == MarkerKind::listener) {
+            paintEarsAndNose(g, workspace.scene(), camera);
+        }
+        const double depth = std::abs((marker.position - camera.center)[camera.depth()]);
+        paintShape(g, kind, pointOf(pixel), radius,
+                   depth <= marker.radius + markerRadius * camera.metresPerPixel);
+        if (kind <= MarkerKind::source && marker.number > 0 && radius == markerRadius) {
+            g.setColour(theme::window);
+            g.setFont(theme::boldFont(11.5F));
+            g.drawText(juce::String(marker.number), squareAt(pointOf(pixel), 12),
+                       juce::Justification::centred, false);
+        }
+        tags.avoid(squareAt(pointOf(pixel), std::min(radius, markerRadius)));
+    }
+    paintLegend(g, markers, speakerRadius == markerRadius, tags);
+    for (const bool lit : {true, false}) {
+        for (const Marker& marker : markers) {
+            const MarkerKind kind = marker.item.kind;
+            const bool named =
+                kind == MarkerKind::microphone ? workspace.measured.has_value() : kind >= MarkerKind::source;
+            if (isLit(marker) == lit && (lit || named)) {
+                tags.paint(g, tagText(workspace, marker), pointOf(camera.toPixel(marker.position)),
+                           radiusOf(marker) + 2, lit);
+            }
+        }
+    }
+}
+
+} // namespace hushfield::editor

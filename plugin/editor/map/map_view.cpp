@@ -1,0 +1,241 @@
+#include "editor/map/map_view.h"
+
+#include "editor/forms/wording.h"
+#include "editor/map/map_markers.h"
+#include "editor/widgets/controls.h"
+
+namespace hushfield::editor {
+namespace {
+
+// A map that is behind for less than this is simply following a drag.
+constexpr std::chrono::milliseconds staleAfter{300};
+constexpr int titleHeight = 20;
+constexpr int insetMargin = 6;
+
+/// Deep enough to show the target's silence, and the same at any zoom.
+plot::ColourScale scaleForDepth(double worstDb) {
+    const double step = worstDb < -70 ? 20 : 10;
+    return {MapQuantity::residual, std::clamp(step * std::floor((worstDb - 5) / step), -160.0, -30.0), step,
+            step, true};
+}
+
+} // namespace
+
+MapView::MapView(Workspace& edited) : control(edited), workspace(edited) {
+    setOpaque(true);
+    setWantsKeyboardFocus(true);
+    setComponentID("map");
+    theme::describe(*this, "Field map",
+                    "Page Up and Page Down select an item, the arrow keys move it, and Delete removes it.");
+}
+
+bool MapView::hasField() const {
+    return !workspace.solution().setup.scene.measurement;
+}
+
+MapOrder MapView::orderFor(const Camera& camera) const {
+    const Controls& now = workspace.scene().controls;
+    const auto pixels = [&](double length) { return std::max(2, juce::roundToInt(length * density)); };
+    return {workspace.status().solution,
+            {camera.window(), pixels(camera.width), pixels(camera.height), quantity},
+            {.masking = now.masking,
+             .maskerGainDb = now.maskerGainDb,
+             .maskerPhaseDeg = now.maskerPhaseDeg,
+             .mute = now.mute,
+             .solo = now.solo},
+            residualScale};
+}
+
+bool MapView::update() {
+    control.update();
+    const bool dragging = pressed || workspace.document.inGesture();
+    if (!dragging) {
+        residualScale = scaleForDepth(workspace.solution().worst.db);
+    }
+    bool fresh = false;
+    if (hasField() && isVisible()) {
+        fresh = renderer.update(orderFor(control.camera()), dragging);
+    } else {
+        fresh = renderer.latest().has_value();
+        renderer.clear();
+    }
+    const juce::Rectangle<int> inset = dragging ? shown.inset : insetArea();
+    if (inset.isEmpty() || inset != shown.inset) {
+        insetRenderer.clear();
+    } else if (insetRenderer.update(orderFor(insetCamera()), dragging)) {
+        repaint(inset + layout.area.getPosition().toInt());
+    }
+
+    const bool current =
+        !renderer.latest() || renderer.latest()->order.solution == workspace.status().solution;
+    if ((current && !workspace.document.isStale()) || (fresh && dragging)) {
+        freshAt = Clock::now();
+    }
+    const auto selected = workspace.selectedMarker();
+    Look look{workspace.scene(),
+              control.camera().window(),
+              selected ? std::optional(selected->item) : std::nullopt,
+              hovered,
+              workspace.plot == PlotKind::time ? std::optional(workspace.probe().position) : std::nullopt,
+              workspace.measured,
+              inset,
+              workspace.document.problem() || Clock::now() - freshAt > staleAfter};
+    repaintIfChanged(*this, shown, std::move(look));
+    if (fresh) {
+        repaint();
+    }
+    return renderer.isBehind();
+}
+
+/// The first corner that covers no marker, while the target is too small to see into.
+juce::Rectangle<int> MapView::insetArea() const {
+    constexpr double largeEnough = 34;
+    const Camera& camera = control.camera();
+    const auto target = workspace.shownTarget();
+    const RenderedMap* map = shownMap();
+    if (map == nullptr || map->map->quantity != MapQuantity::residual || !target || target->radius == 0 ||
+        target->radius > largeEnough * camera.metresPerPixel) {
+        return {};
+    }
+    const auto area = layout.area.toNearestInt().withZeroOrigin().reduced(insetMargin);
+    const int side = std::min(150, area.getHeight() * 2 / 5);
+    const auto square = area.withSize(side, side);
+    const std::vector<Marker> markers = workspace.markers();
+    for (const auto corner : {square.withRightX(area.getRight()).withBottomY(area.getBottom()),
+                              square.withRightX(area.getRight()), square.withBottomY(area.getBottom())}) {
+        const auto isCovered = [&](const Marker& marker) {
+            const Pixel pixel = camera.toPixel(marker.position);
+            const double reach = std::min(marker.radius / camera.metresPerPixel, largeEnough) + 6;
+            return corner.toDouble().expanded(reach).contains(pixel.x, pixel.y);
+        };
+        if (side >= 80 && std::ranges::none_of(markers, isCovered)) {
+            return corner;
+        }
+    }
+    return {};
+}
+
+Camera MapView::insetCamera() const {
+    const Target target = workspace.shownTarget().value_or(Target{});
+    const double side = shown.inset.getWidth();
+    return {control.camera().plane, target.center, std::max(3.2 * target.radius, 1e-4) / side, side, side};
+}
+
+const RenderedMap* MapView::shownMap() const {
+    return renderer.latest() && renderer.latest()->map ? &*renderer.latest() : nullptr;
+}
+
+std::string MapView::title() const {
+    if (!hasField()) {
+        return "Layout only: a measured field is known at its microphones alone";
+    }
+    if (const RenderedMap* map = shownMap()) {
+        return mapTitle(*map->map) + (map->order.controls.masking ? "" : ", masking off");
+    }
+    return renderer.latest() ? renderer.latest()->failure : "Calculating the field\u2026";
+}
+
+juce::Point<float> MapView::placeOf(Vec3 point) const {
+    const Pixel pixel = control.camera().toPixel(point);
+    return layout.area.getPosition() + juce::Point(pixel.x, pixel.y).toFloat();
+}
+
+std::string MapView::readout() const {
+    if (!pointer) {
+        return {};
+    }
+    const bool inInset = shown.inset.toDouble().contains(pointer->x, pointer->y);
+    const Camera camera = inInset ? insetCamera() : control.camera();
+    const Vec3 point = camera.toPoint(
+        inInset ? Pixel{pointer->x - shown.inset.getX(), pointer->y - shown.inset.getY()} : *pointer);
+    const int decimals = std::max(0, -juce::roundToInt(std::log10(camera.precision())));
+    std::string text;
+    for (const int axis : {camera.across(), camera.up()}) {
+        text += std::string(1, "xyz"[axis]) + " " + displayNumber(point[axis], decimals) + " m   ";
+    }
+    const auto& rendered = (inInset ? insetRenderer : renderer).latest();
+    const auto& room = workspace.scene().room;
+    const auto isOutside = [&](int axis) {
+        return room && (point[axis] < 0 || point[axis] > room->size[axis]);
+    };
+    if (rendered && rendered->map && !shown.stale && !isOutside(camera.across()) && !isOutside(camera.up())) {
+        const FieldMap& map = *rendered->map;
+        if (const auto cell = map.cellAt(point[map.window.across], point[map.window.up])) {
+            text += map.db.empty() ? "amplitude " + displayNumber(std::abs(map.phasors[*cell]), 3)
+                                   : displayDb(map.db[*cell]);
+        }
+    }
+    return text;
+}
+
+void MapView::resized() {
+    layout = plot::layOutMap(getLocalBounds().withTrimmedTop(titleHeight).toFloat(), plotStyle(), false);
+    layout.area = layout.area.toNearestInt().toFloat();
+    control.resize(layout.area.getWidth(), layout.area.getHeight());
+}
+
+void MapView::paint(juce::Graphics& g) {
+    density = std::clamp(g.getInternalContext().getPhysicalPixelScaleFactor(), 1.0F, 3.0F);
+    g.fillAll(theme::window);
+    const plot::PlotStyle style = plotStyle();
+    const Camera& camera = control.camera();
+    const plot::PlotFrame frame = plot::frameOf(camera.window(), layout.area);
+
+    auto line = layout.area.withY(2)
+                    .withHeight(titleHeight)
+                    .withRight(static_cast<float>(getWidth() - theme::margin));
+    const juce::String value = juce::String(readout()).trim();
+    g.setFont(theme::font(theme::smallSize));
+    g.setColour(theme::text);
+    g.drawText(value, line.removeFromRight(g.getCurrentFont().getStringWidthFloat(value) + 8),
+               juce::Justification::centredRight);
+    g.setColour(theme::dimText);
+    g.drawText(title(), line, juce::Justification::centredLeft);
+
+    const RenderedMap* map = shownMap();
+    if (map != nullptr && map->picture.window.across == camera.across() &&
+        map->picture.window.up == camera.up()) {
+        plot::paintPicture(g, frame, map->picture);
+        plot::paintColourBar(g, layout.colourBar, map->picture.scale, style);
+    } else {
+        plot::paintGrid(g, frame, style);
+    }
+    plot::paintMapRulers(g, frame, camera.window(), style);
+
+    g.reduceClipRegion(layout.area.toNearestInt());
+    g.setOrigin(layout.area.getPosition().toInt());
+    if (workspace.scene().room) {
+        paintWalls(g, camera, *workspace.scene().room);
+    }
+    paintInset(g);
+    if (shown.stale) {
+        paintStale(g, layout.area.withZeroOrigin(),
+                   workspace.document.problem() ? "Out of date: the scene has a problem"
+                                                : "Out of date: calculating");
+    }
+    paintMarkers(g, workspace, control, hovered);
+    if (hasKeyboardFocus(false)) {
+        g.setColour(theme::accent.withAlpha(0.7F));
+        g.drawRect(layout.area.withZeroOrigin(), 1);
+    }
+}
+
+void MapView::paintInset(juce::Graphics& g) const {
+    const auto& rendered = insetRenderer.latest();
+    if (shown.inset.isEmpty() || !rendered || !rendered->map) {
+        return;
+    }
+    const auto box = shown.inset.toFloat();
+    g.setColour(theme::window);
+    g.fillRect(box.expanded(2));
+    plot::paintPicture(g, plot::frameOf(rendered->picture.window, box), rendered->picture);
+    const double radius = workspace.shownTarget().value_or(Target{}).radius;
+    paintRing(g, {box.getCentreX(), box.getCentreY()}, radius / insetCamera().metresPerPixel, theme::text,
+              1.2F);
+    g.setColour(theme::dimText);
+    g.drawRect(box.expanded(1), 1);
+    const juce::String caption = box.getWidth() > 110 ? "Target close-up" : "Close-up";
+    paintTag(g, tagSize(caption).withPosition(box.getPosition().translated(2, 2)), caption, theme::dimText);
+}
+
+} // namespace hushfield::editor

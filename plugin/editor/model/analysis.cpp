@@ -1,0 +1,185 @@
+#include "editor/model/analysis.h"
+
+#include "editor/forms/wording.h"
+
+#include <hushfield/analysis/curves.h>
+#include <hushfield/analysis/paper_terms.h>
+
+namespace hushfield::editor {
+namespace {
+
+constexpr std::chrono::milliseconds dragPause{150};
+constexpr auto noValue = "\u2014";
+
+Chart chartFor(const Design& design, const PlotRequest& request, const Job& job) {
+    if (request.kind == PlotKind::frequency) {
+        return residualAgainstFrequency(design, job);
+    }
+    return request.kind == PlotKind::distance ? residualAgainstDistance(design, request.target, job)
+                                              : pressureAgainstTime(design, request.probe, job);
+}
+
+Severity verdictOn(double db, bool stale) {
+    constexpr double littleUse = -6;
+    if (stale) {
+        return Severity::plain;
+    }
+    return db > 0.05 ? Severity::error : db > littleUse ? Severity::warning : Severity::good;
+}
+
+Figure predictedFigure(const Solution& solution, const Findings& findings, bool stale) {
+    Figure figure{"Predicted",
+                  "worst residual",
+                  displayDb(solution.worst.db),
+                  "Ideal loudspeakers, free field",
+                  "The level with maskers over the level without, at the worst point of any target, if "
+                  "everything is exactly as the scene says.",
+                  verdictOn(solution.worst.db, stale)};
+    const PathModel model = solution.setup.paths->model();
+    if (solution.worst.selfMasking) {
+        figure.value = "Self-masking";
+        figure.detail = "Silent with no masker";
+    } else if (model == PathModel::room) {
+        figure.detail = "Ideal loudspeakers, room model";
+    } else if (model == PathModel::measured) {
+        figure.detail = "At the design microphones";
+        figure.help = "Calculated from the measured responses at the worst design microphone. A fit always "
+                      "flatters: the figure for microphones left out of it tells more.";
+        if (const auto& scores = findings.microphones; scores && (scores->unusedDb || scores->leftOutDb)) {
+            figure.detail =
+                "Fitted; left out " + displayDb(scores->unusedDb ? *scores->unusedDb : *scores->leftOutDb);
+        }
+    }
+    return figure;
+}
+
+Figure simulatedFigure(const Findings& findings, bool stale) {
+    Figure figure{"Simulated", "with tolerances", noValue, "Simulating\u2026",
+                  "What to expect of real loudspeakers: the worst residual in the median trial, with random "
+                  "errors of position, gain, phase and speed of sound. Set them on the Forecast page."};
+    if (const auto& forecast = findings.forecast; forecast && forecast->selfMasking) {
+        figure.detail = "No masker to go wrong";
+    } else if (forecast) {
+        figure.value = displayDb(forecast->medianDb);
+        figure.detail = "Median; 95 % below " + displayDb(forecast->p95Db);
+        figure.severity = verdictOn(forecast->medianDb, stale);
+    } else if (findings.complete) {
+        figure.detail = "See the Forecast page";
+    }
+    return figure;
+}
+
+Figure measuredFigure(const std::optional<MeasuredResidual>& measured, bool stale) {
+    Figure figure{
+        "Measured", "in the room", noValue, "Not verified yet",
+        "What the microphones heard with masking on, against off. Press Verify on the Measure page."};
+    if (measured) {
+        figure.value = displayDb(measured->db);
+        figure.detail = "Over " + counted(measured->microphoneDb.size(), "microphone");
+        figure.severity = verdictOn(measured->db, stale);
+    }
+    return figure;
+}
+
+bool isAudible(const Controls& controls, int output) {
+    const std::uint64_t bit = output <= limits::outputs ? std::uint64_t{1} << (output - 1) : 0;
+    return (controls.mute & bit) == 0 && (controls.solo == 0 || (controls.solo & bit) != 0);
+}
+
+} // namespace
+
+bool PlotRequest::operator==(const PlotRequest& other) const {
+    return kind == other.kind && target == other.target && probe.position == other.probe.position &&
+           probe.microphone == other.probe.microphone;
+}
+
+void Analysis::update(const std::shared_ptr<const Solution>& solution,
+                      const std::optional<PlotRequest>& request, bool dragging) {
+    if (solution != wanted) {
+        findingsWorker.cancel();
+        findingsStarted = false;
+        wantedAt = Clock::now();
+    }
+    if (solution != wanted || request != wantedPlot) {
+        plotWorker.cancel();
+        plotStarted = false;
+    }
+    wanted = solution;
+    wantedPlot = request;
+    const bool calm = !dragging || Clock::now() - wantedAt > dragPause;
+    if (calm && !std::exchange(findingsStarted, true)) {
+        startFindings();
+    }
+    if (calm && wantedPlot && !std::exchange(plotStarted, true)) {
+        startPlot();
+    }
+
+    if (auto findings = newFindings.take()) {
+        if (!findings->complete) {
+            findings->forecast = found.forecast;
+        }
+        found = std::move(*findings);
+    }
+    if (auto plot = newPlot.take()) {
+        plotted = std::make_shared<const Plot>(std::move(*plot));
+    }
+}
+
+void Analysis::startFindings() {
+    findingsWorker.start([this, solution = wanted](const Job& job) {
+        Findings findings{solution};
+        findings.failure = failureOf([&] {
+            const Setup& setup = solution->setup;
+            if (!setup.scene.measurement) {
+                findings.aboutSource = describeSource(setup, leadingFrequency(setup.scene.signal));
+            }
+            findings.microphones = scoreMicrophones(*solution, job);
+            newFindings.post(findings, job);
+            findings.forecast = forecast(*solution, job);
+        });
+        findings.complete = true;
+        newFindings.post(findings, job);
+    });
+}
+
+void Analysis::startPlot() {
+    plotWorker.start([this, solution = wanted, request = *wantedPlot](const Job& job) {
+        Plot plot{solution, request};
+        if (const auto failure = failureOf([&] { plot.chart = chartFor(*solution, request, job); })) {
+            plot.chart.title = asSentence(*failure);
+        }
+        newPlot.post(std::move(plot), job);
+    });
+}
+
+std::array<Figure, 3> headlineOf(const Document& document, const Analysis& analysis,
+                                 const std::optional<MeasuredResidual>& measured) {
+    // A quick solve in a drag should not make the figure blink.
+    const bool stale = document.inGesture() ? document.problem().has_value() : document.isStale();
+    return {predictedFigure(*document.status().solution, analysis.findings(), stale),
+            simulatedFigure(analysis.findings(), stale || !analysis.findingsAreCurrent()),
+            measuredFigure(measured, stale)};
+}
+
+Design asHeard(const Design& design, const Controls& controls, bool includeSource) {
+    Design heard = design;
+    const std::vector<Channel>& channels = design.setup.channels;
+    for (std::size_t i = 0; i < channels.size(); ++i) {
+        const bool masker = channels[i].role == Role::masker;
+        double gain = isAudible(controls, channels[i].output) || (!masker && !includeSource) ? 1 : 0;
+        if (masker) {
+            gain *= controls.masking ? fromDb(controls.maskerGainDb) : 0;
+        }
+        for (Tone& tone : heard.tones) {
+            tone.weights[i] *= std::polar(gain, masker ? toRadians(controls.maskerPhaseDeg) : 0);
+        }
+        if (heard.filters) {
+            for (double& tap : heard.filters->channels[i].taps) {
+                tap *= gain;
+            }
+        }
+    }
+    return heard;
+}
+
+} // namespace hushfield::editor

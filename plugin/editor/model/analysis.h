@@ -1,0 +1,93 @@
+#pragma once
+
+#include "editor/model/document.h"
+#include "editor/model/editor_context.h"
+#include "editor/model/worker.h"
+
+#include <hushfield/analysis/chart.h>
+#include <hushfield/analysis/forecast.h>
+#include <hushfield/analysis/microphone_scores.h>
+
+namespace hushfield::editor {
+
+enum class PlotKind { frequency, distance, time };
+
+struct PlotRequest {
+    PlotKind kind = PlotKind::frequency;
+    int target = 0;
+    Probe probe;
+    bool operator==(const PlotRequest& other) const;
+};
+
+/// What is slow to learn about a solution. The parts arrive one after another.
+struct Findings {
+    std::shared_ptr<const Solution> solution;
+    std::vector<std::string> aboutSource;
+    std::optional<MicrophoneScores> microphones;
+    std::optional<Forecast> forecast;
+    /// Why a part is missing.
+    std::optional<std::string> failure;
+    bool complete = false;
+};
+
+struct Plot {
+    std::shared_ptr<const Solution> solution;
+    PlotRequest request;
+    Chart chart;
+};
+
+/// Works out the findings and the open plot in the background. The old ones stay until the new are ready.
+class Analysis {
+public:
+    /// Call it every frame. While `dragging` it waits for a pause, and leaves the processor to the map.
+    void update(const std::shared_ptr<const Solution>& solution, const std::optional<PlotRequest>& request,
+                bool dragging);
+
+    const Findings& findings() const { return found; }
+    /// Null until there is one.
+    const std::shared_ptr<const Plot>& plot() const { return plotted; }
+
+    /// Whether they are about the solution and the request of the last update().
+    bool findingsAreCurrent() const { return found.solution == wanted && found.complete; }
+    bool plotIsCurrent() const {
+        return plotted && plotted->solution == wanted && plotted->request == wantedPlot;
+    }
+
+private:
+    void startFindings();
+    void startPlot();
+
+    std::shared_ptr<const Solution> wanted;
+    std::optional<PlotRequest> wantedPlot;
+    Clock::time_point wantedAt;
+    bool findingsStarted = false;
+    bool plotStarted = false;
+    Findings found;
+    std::shared_ptr<const Plot> plotted;
+    Mailbox<Findings> newFindings;
+    Mailbox<Plot> newPlot;
+    Worker findingsWorker;
+    Worker plotWorker;
+};
+
+/// One of the headline's figures.
+struct Figure {
+    /// Predicted, simulated or measured.
+    std::string kind;
+    std::string title;
+    std::string value;
+    std::string detail;
+    std::string help;
+    /// Plain when there is no value, or it is stale.
+    Severity severity = Severity::plain;
+    bool operator==(const Figure&) const = default;
+};
+
+std::array<Figure, 3> headlineOf(const Document& document, const Analysis& analysis,
+                                 const std::optional<MeasuredResidual>& measured);
+
+/// The design with the masking switch, trims, mutes and solos applied to its maskers, and with
+/// `includeSource` to its source too.
+Design asHeard(const Design& design, const Controls& controls, bool includeSource);
+
+} // namespace hushfield::editor

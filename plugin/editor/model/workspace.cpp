@@ -1,0 +1,310 @@
+#include "editor/model/workspace.h"
+
+#include "editor/forms/wording.h"
+
+#include <hushfield/engine/identify.h>
+#include <hushfield/scene/layout.h>
+#include <hushfield/scene/presets.h>
+#include <hushfield/scene/scene_file.h>
+#include <hushfield/support/files.h>
+#include <hushfield/support/text.h>
+
+namespace hushfield::editor {
+namespace {
+
+constexpr std::chrono::seconds noticeTime{6};
+constexpr std::chrono::seconds warningTime{20};
+
+/// Only a scene has a signal or a measurement, so a broken scene gets the scene reader's message.
+bool looksLikeScene(const std::filesystem::path& file) {
+    const std::string text = decodeText(readFile(file, limits::sceneBytes));
+    constexpr std::array keys{"\"signal\"", "\"measurement\"", "\"targets\"", "\"design\"", "\"medium\""};
+    return std::ranges::any_of(keys, [&](const char* key) { return text.find(key) != std::string::npos; });
+}
+
+} // namespace
+
+Workspace::Workspace(Player& played, Hooks windowHooks)
+    : document(played), playing(played), hooks(std::move(windowHooks)), noticesSeen(status().noticeCount),
+      endingSeen(status().activity.running ? nullptr : status().activity.activity.get()) {}
+
+const MicrophoneScores* Workspace::microphoneScores() const {
+    const Findings& findings = analysis.findings();
+    const bool current = !document.isStale() && findings.solution == status().solution;
+    return current && findings.microphones ? &*findings.microphones : nullptr;
+}
+
+void Workspace::edit(const std::string& name, const std::function<void(Scene&)>& change) {
+    const std::string steps = document.undoName();
+    document.edit(name, change);
+    if (document.undoName() != steps) {
+        notice.reset();
+    }
+}
+
+void Workspace::notify(std::string message, Severity severity) {
+    notice = Message{std::move(message), severity};
+    noticeAt = Clock::now();
+}
+
+void Workspace::chooseFiles(const FileRequest& request, std::function<void(const Files&)> then) {
+    if (hooks.chooseFiles) {
+        hooks.chooseFiles(
+            request, [this, then = std::move(then)](const Files& files) { attempt([&] { then(files); }); });
+    }
+}
+
+void Workspace::reveal(const std::string& field) {
+    const std::pair<const char*, int*> lists[]{
+        {"signal.partials", &shown.partial}, {"source.profile", &shown.profilePoint},
+        {"targets", &shown.target},          {"maskers", &shown.masker},
+        {"microphones", &shown.microphone},  {"measurement.responses", &shown.response}};
+    for (const auto& [list, entry] : lists) {
+        if (field.starts_with(list)) {
+            *entry = indexIn(field).value_or(*entry);
+        }
+    }
+    if (hooks.reveal) {
+        hooks.reveal(field);
+    }
+}
+
+void Workspace::update() {
+    document.sync();
+    const Status& now = status();
+    if (!now.solving) {
+        idleAt = Clock::now();
+    }
+    if (std::exchange(opensSeen, document.openCount()) != document.openCount()) {
+        shown = {};
+        recipe = {};
+        selected.reset();
+        probePosition.reset();
+        offersToFixMaskers = false;
+    }
+    offersToFixMaskers = offersToFixMaskers && hasPlacedMaskers(scene(), solution().setup);
+
+    if (notice && notice->severity != Severity::error &&
+        Clock::now() - noticeAt > (notice->severity == Severity::warning ? warningTime : noticeTime)) {
+        notice.reset();
+    }
+    if (std::exchange(noticesSeen, now.noticeCount) != now.noticeCount && now.notice) {
+        notify(plainText(*now.notice), Severity::warning);
+    }
+    // What the host or a remote client sent was refused. The user's own problems are the document's.
+    if (std::exchange(problemSeen, now.problem) != now.problem && now.problem && !document.isStale()) {
+        notify("A change was refused, and the last good scene stays. " + plainText(*now.problem),
+               Severity::error);
+    }
+    const ActivityStatus& activity = now.activity;
+    if (!activity.running && std::exchange(endingSeen, activity.activity.get()) != activity.activity.get() &&
+        activity.problem) {
+        notify(plainText(*activity.problem), Severity::error);
+    }
+
+    std::optional<PlotRequest> wanted;
+    if (plot) {
+        const int last = std::max(0, static_cast<int>(solution().setup.scene.targets.size()) - 1);
+        wanted = {*plot, *plot == PlotKind::distance ? std::min(shown.target, last) : 0,
+                  *plot == PlotKind::time ? probe() : Probe{}};
+    }
+    analysis.update(now.solution, wanted, document.inGesture());
+}
+
+remote::RemoteStatus Workspace::remoteStatus() const {
+    return hooks.remoteStatus ? hooks.remoteStatus() : remote::RemoteStatus{};
+}
+
+void Workspace::attempt(const std::function<void()>& work) {
+    if (const auto failure = failureOf(work)) {
+        notify(asSentence(*failure), Severity::error);
+    }
+}
+
+std::vector<Marker> Workspace::markers() const {
+    std::vector<Marker> all = markersOf(scene(), solution().setup);
+    if (plot == PlotKind::time && !scene().measurement) {
+        all.push_back({{Item::Kind::probe}, probe().position});
+    }
+    return all;
+}
+
+std::optional<Marker> Workspace::selectedMarker() const {
+    const std::vector<Marker> all = markers();
+    const auto found = std::ranges::find(all, selected, &Marker::item);
+    return found == all.end() ? std::nullopt : std::optional(*found);
+}
+
+void Workspace::select(std::optional<Item> item) {
+    selected = item;
+    if (item && item->kind != Item::Kind::probe) {
+        reveal(itemField(*item));
+    }
+}
+
+void Workspace::add(Item::Kind kind, std::optional<Vec3> position) {
+    if (!canAdd(scene(), kind)) {
+        return;
+    }
+    const auto solved = status().solution;
+    const Method before = scene().design.method;
+    Item added;
+    edit("Add " + lowercase(kindName(kind)),
+         [&](Scene& s) { added = addItem(s, solved->setup, kind, position); });
+    select(added);
+    if (scene().design.method != before) {
+        notify("The maskers now stand where you put them, and the method is " +
+                   methodName(scene().design.method) + ".",
+               Severity::plain);
+    }
+}
+
+void Workspace::remove(Item item) {
+    if (item.kind == Item::Kind::placedMasker) {
+        offersToFixMaskers = true;
+    } else if (canRemove(scene(), item)) {
+        edit("Delete " + lowercase(itemName(item)), [&](Scene& s) { removeItem(s, item); });
+        selected.reset();
+    }
+}
+
+void Workspace::move(Item item, Vec3 position) {
+    if (item.kind == Item::Kind::placedMasker) {
+        offersToFixMaskers = true;
+    } else if (item.kind == Item::Kind::probe) {
+        probePosition = position;
+    } else {
+        edit("Move " + lowercase(itemName(item)), [&](Scene& s) { moveItem(s, item, position); });
+    }
+}
+
+void Workspace::fixPlacedMaskers() {
+    const auto solved = status().solution;
+    edit("Fix the maskers", [&](Scene& s) { fixMaskers(s, solved->setup); });
+    offersToFixMaskers = false;
+    const bool wasMasker = selected && selected->kind == Item::Kind::placedMasker;
+    select(Item{Item::Kind::masker, wasMasker ? selected->index : 0});
+}
+
+std::optional<Target> Workspace::shownTarget() const {
+    const std::vector<Target>& targets = scene().targets;
+    if (targets.empty()) {
+        return std::nullopt;
+    }
+    return targets[std::min<std::size_t>(shown.target, targets.size() - 1)];
+}
+
+Probe Workspace::probe() const {
+    const Target target = shownTarget().value_or(Target{});
+    const Scene& solved = solution().setup.scene;
+    return {probePosition.value_or(tidy(target.center + Vec3{0, target.radius, 0})),
+            std::max(0, std::min(probeMicrophone, measuredMicrophones(solved) - 1))};
+}
+
+void Workspace::identify(std::vector<int> outputs) {
+    if (const auto problem = playing.startActivity(std::make_shared<Identify>(std::move(outputs)))) {
+        notify(plainText(*problem), Severity::warning);
+    }
+}
+
+void Workspace::setAudition(bool on) {
+    // The outputs change their meaning, and with it how loud they are at someone's ears.
+    playing.stopSound();
+    edit(on ? "Listen on headphones" : "Listen on loudspeakers",
+         [on](Scene& s) { s.audition = on ? std::optional(Audition{}) : std::nullopt; });
+}
+
+void Workspace::openPreset(const std::string& name) {
+    Scene preset = presetScene(name);
+    // Someone who wears headphones still does.
+    if (scene().audition && !preset.audition) {
+        preset.audition = Audition{};
+    }
+    document.open(preset, SceneOrigin::preset);
+    lastStem.clear();
+    notice.reset();
+}
+
+void Workspace::openFile(const std::filesystem::path& file) {
+    if (!looksLikeScene(file)) {
+        importLayout(file);
+        return;
+    }
+    document.open(loadScene(file), SceneOrigin::file);
+    lastStem = toUtf8(file.stem());
+    notify("Opened " + toUtf8(file.filename()) + ".", Severity::plain);
+}
+
+void Workspace::importLayout(const std::filesystem::path& file) {
+    const Layout layout = loadLayout(file);
+    edit("Import layout", [&](Scene& s) { s = withMaskers(s, layout.maskers); });
+    std::string text = "Imported " + counted(layout.maskers.size(), "loudspeaker") + " as maskers.";
+    for (const Problem& warning : layout.warnings) {
+        text += " " + plainText(warning);
+    }
+    notify(text, layout.warnings.empty() ? Severity::good : Severity::warning);
+    reveal("maskers[0]");
+}
+
+void Workspace::save(const std::filesystem::path& file) {
+    if (const auto& problem = document.problem()) {
+        throw InputError("", "Not saved: mend or undo this first. " + plainText(*problem));
+    }
+    // A scene file holds no settings of this instance, and must not start to sound when a host loads it.
+    Scene saved = scene();
+    saved.remote = {};
+    saved.window.reset();
+    saved.controls.play = false;
+    saveScene(saved, file);
+    lastStem = toUtf8(file.stem());
+    notify("Saved " + toUtf8(file) + ".", Severity::good);
+}
+
+void Workspace::askToOpen() {
+    chooseFiles({FileRequest::Kind::open, "Open a scene", "*.json"},
+                [this](const Files& files) { openFile(files.front()); });
+}
+
+void Workspace::askToImportLayout() {
+    chooseFiles({FileRequest::Kind::open, "Import a layout: IEM or SPARTA JSON, SSR ASDF, or CSV",
+                 "*.json;*.asd;*.asdf;*.xml;*.csv;*.tsv;*.txt"},
+                [this](const Files& files) { importLayout(files.front()); });
+}
+
+void Workspace::askToSave() {
+    chooseFiles({FileRequest::Kind::save, "Save the scene", "*.json", fileStem() + ".json"},
+                [this](const Files& files) { save(files.front()); });
+}
+
+void Workspace::askToExport(const std::string& what, const std::string& extension,
+                            std::function<std::string()> bytes) {
+    const FileRequest request{FileRequest::Kind::save, "Export the " + what, "*" + extension,
+                              fileStem() + "-" + what + extension};
+    chooseFiles(request, [this, bytes = std::move(bytes)](const Files& files) {
+        if (document.isStale()) {
+            throw InputError("", "Not exported, because the scene is not solved. Try again when it is.");
+        }
+        writeFile(files.front(), bytes());
+        notify("Exported " + toUtf8(files.front()) + ".", Severity::good);
+    });
+}
+
+std::string Workspace::fileStem() const {
+    if (!lastStem.empty()) {
+        return lastStem;
+    }
+    std::string stem;
+    for (const char letter : lowercase(scene().name)) {
+        const bool plain = (letter >= 'a' && letter <= 'z') || (letter >= '0' && letter <= '9') ||
+                           static_cast<unsigned char>(letter) >= 0x80;
+        if (plain || (!stem.empty() && stem.back() != '-')) {
+            stem += plain ? letter : '-';
+        }
+    }
+    if (stem.ends_with('-')) {
+        stem.pop_back();
+    }
+    return stem.empty() ? "scene" : stem;
+}
+
+} // namespace hushfield::editor

@@ -1,0 +1,237 @@
+#include "editor/forms/wording.h"
+#include "editor/pages/scene_form.h"
+
+#include <hushfield/support/files.h>
+#include <hushfield/support/text.h>
+#include <hushfield/support/wav.h>
+
+namespace hushfield::editor {
+namespace {
+
+Part<Measurement> measurementPart() {
+    return contentOf(partOf(&Scene::measurement));
+}
+
+void switchRoom(Workspace& workspace, bool on) {
+    Vec3 shift;
+    workspace.edit(on ? "Add room" : "Remove room", [&](Scene& s) {
+        if (on) {
+            shift = addRoom(s);
+        } else {
+            s.room.reset();
+        }
+    });
+    if (shift != Vec3{}) {
+        workspace.notify("The room has a corner at the origin, so everything moved by (" +
+                             formatNumber(shift.x) + ", " + formatNumber(shift.y) + ", " +
+                             formatNumber(shift.z) + ") m to stand inside it.",
+                         Severity::plain);
+    }
+}
+
+void describeWalls(SceneForm& form, const Part<Room>& room) {
+    const std::array<double, 6> walls = room(form.scene).reflection;
+    const Caption all{"room.reflection", "Reflection", "",
+                      "The pressure coefficient of all six walls: 0 absorbs all, and 1 reflects all."};
+    form.optionalNumber(
+        all, std::ranges::count(walls, walls[0]) == 6 ? std::optional(walls[0]) : std::nullopt, "mixed",
+        form.setter<std::optional<double>>(all, [room](Scene& s, std::optional<double> value) {
+            if (value) {
+                room(s).reflection.fill(*value);
+            }
+        }));
+    const std::array<std::array<const char*, 3>, 3> pairs{{{"Walls across x", "low", "high"},
+                                                           {"Walls across y", "low", "high"},
+                                                           {"Floor and ceiling", "floor", "ceiling"}}};
+    for (int axis = 0; axis < 3; ++axis) {
+        const auto& [label, first, second] = pairs.at(axis);
+        form.numbers(
+            {entryField("room.reflection", 2 * axis), label, "", "The pressure coefficient of each."},
+            {{first, walls.at(2 * axis)}, {second, walls.at(2 * axis + 1)}},
+            [&workspace = form.workspace, room, axis](int side, double value) {
+                SceneForm::apply(workspace, "Change reflection",
+                                 [&](Scene& s) { room(s).reflection.at(2 * axis + side) = value; });
+            });
+    }
+}
+
+void askForResponses(Workspace& workspace) {
+    const FileRequest request{FileRequest::Kind::openSeveral, "Open one WAV for each loudspeaker", "*.wav"};
+    workspace.chooseFiles(request, [&workspace](const EditorContext::Files& files) {
+        Measurement measurement;
+        for (const auto& file : files) {
+            measurement.responses.push_back(
+                {toUtf8(file.filename()),
+                 std::make_shared<const AudioClip>(readWav(file, limits::responseSeconds))});
+        }
+        workspace.edit("Load responses", [&](Scene& s) {
+            s.measurement = measurement;
+            s.design.count.reset();
+            if (!isOptimizing(s.design.method)) {
+                s.design.method = Method::leastSquares;
+            }
+        });
+    });
+}
+
+void removeMeasurement(Scene& scene) {
+    scene.measurement.reset();
+    if (scene.targets.empty()) {
+        scene.targets.push_back({scene.source.position + Vec3{3, 0, 0}, 0.15});
+    }
+    if (scene.maskers.empty() && isOptimizing(scene.design.method)) {
+        scene.design.method = Method::twoPoint;
+    }
+}
+
+void describeResponses(SceneForm& form) {
+    const std::vector<Response>& responses = form.scene.measurement->responses;
+    if (responses.empty()) {
+        return;
+    }
+    int& shown = form.workspace.shown.response;
+    const int i = form.chooseEntry({"", "Response", "", "One file for each loudspeaker, the source first."},
+                                   static_cast<int>(responses.size()), shown, [](int n) {
+                                       return n == 0 ? std::string("Source") : "Masker " + std::to_string(n);
+                                   });
+    const AudioClip& clip = *responses[i].clip;
+    form.note(responses[i].file + ": " + counted(clip.channels.size(), "microphone") + ", " +
+              formatRounded(static_cast<double>(clip.frameCount()) / clip.sampleRate, 3) + " s at " +
+              formatRounded(clip.sampleRate / 1000) + " kHz");
+    const auto moveUp = [i, &shown](int to) {
+        return [i, to, &shown](Scene& s) {
+            std::vector<Response>& all = s.measurement.value().responses;
+            std::rotate(&all.at(to), &all.at(i), &all.at(i) + 1);
+            shown = to;
+        };
+    };
+    form.buttons(
+        {"", "", "", "Says which loudspeaker this file belongs to. Positions and outputs stay in place."},
+        {form.editing("Make it the source", "Reorder responses", moveUp(0), i > 0),
+         form.editing("Move up", "Reorder responses", moveUp(i - 1), i > 0)});
+}
+
+void describeDesignMicrophones(SceneForm& form) {
+    std::string chosen;
+    for (const int number : form.scene.measurement->microphones) {
+        chosen += (chosen.empty() ? "" : " ") + std::to_string(number);
+    }
+    const Caption caption{
+        "measurement.microphones", "Design on", "",
+        "The numbers of the microphones to design on, with spaces between them. The others then "
+        "show how well the design holds elsewhere."};
+    form.text(caption, chosen,
+              form.setter<std::string>(caption,
+                                       [](Scene& s, std::string typed) {
+                                           std::ranges::replace(typed, ',', ' ');
+                                           std::vector<int> numbers;
+                                           for (const double number : typedList(typed)) {
+                                               numbers.push_back(typedInteger(formatNumber(number)));
+                                           }
+                                           measurementPart()(s).microphones = numbers;
+                                       }),
+              "all microphones");
+}
+
+} // namespace
+
+void describeMedium(SceneForm& form) {
+    const auto medium = partOf(&Scene::medium);
+    form.heading("Medium");
+    const Caption type{"medium", "Medium", "", "What sets the speed of sound."};
+    form.choice(type, {"Given speed", "Air", "Water"}, static_cast<int>(form.scene.medium.index()),
+                form.setter<int>(type, [](Scene& s, int chosen) {
+                    const GivenSpeed same{std::round(100 * speedOfSound(s.medium)) / 100};
+                    s.medium = std::array<Medium, 3>{same, Air{}, Water{}}.at(chosen);
+                }));
+    const Caption temperature{"medium.temperature", "Temperature", "\u00b0C",
+                              "A warmer medium carries sound faster."};
+    if (std::holds_alternative<GivenSpeed>(form.scene.medium)) {
+        form.bind(
+            {"medium.speed", "Speed", "m/s", "The speed of sound: about 343 in air, and 1500 in water."},
+            partOf(as<GivenSpeed>(medium), &GivenSpeed::speed));
+    } else if (std::holds_alternative<Air>(form.scene.medium)) {
+        form.bind(temperature, partOf(as<Air>(medium), &Air::temperature));
+        form.bind({"medium.humidity", "Humidity", "%", "Relative humidity."},
+                  partOf(as<Air>(medium), &Air::humidity));
+    } else {
+        form.bind(temperature, partOf(as<Water>(medium), &Water::temperature));
+        form.bind({"medium.salinity", "Salinity", "\u2030", "0 is fresh water, and the sea has about 35."},
+                  partOf(as<Water>(medium), &Water::salinity));
+        form.bind({"medium.depth", "Depth", "m", "Below the surface."},
+                  partOf(as<Water>(medium), &Water::depth));
+    }
+    const Setup& setup = form.workspace.solution().setup;
+    const double frequency = leadingFrequency(setup.scene.signal);
+    form.note("At " + formatRounded(setup.speed, 6) + " m/s, " + formatRounded(frequency) +
+              " Hz has a wavelength of " + formatRounded(setup.speed / frequency, 3) + " m.");
+}
+
+void describeRoom(SceneForm& form) {
+    form.heading("Room");
+    form.toggle({"room", "Model a room", "", "A shoebox with reflecting walls, in place of the free field."},
+                form.scene.room.has_value(),
+                [&workspace = form.workspace](bool on) { switchRoom(workspace, on); });
+    if (form.scene.measurement) {
+        form.note("The measured responses are used, so a room here is only drawn.");
+    } else if (!form.scene.room) {
+        form.note("Without one, sound spreads in a free field. Real walls undo most of a free-field design.");
+    }
+    if (form.scene.room) {
+        const auto room = contentOf(partOf(&Scene::room));
+        form.bind({"room.size", "Size", "m", "One corner is at the origin."}, partOf(room, &Room::size));
+        describeWalls(form, room);
+    }
+}
+
+void describeMicrophones(SceneForm& form) {
+    const std::vector<Microphone>& microphones = form.scene.microphones;
+    const int count = static_cast<int>(microphones.size());
+    int& shown = form.workspace.shown.microphone;
+    form.heading("Live microphones", form.listActions({Item::Kind::microphone, entryWithin(shown, count)}));
+    form.rows.back().caption.field = "microphones";
+    if (count == 0) {
+        form.note(
+            "Add the microphones that stand in the quiet zone, to measure the room and verify the result.");
+        return;
+    }
+    const int i =
+        form.chooseEntry({"", "Microphone", "", "The microphone to edit."}, count, shown, [&](int n) {
+            return std::to_string(n + 1) + ": input " + std::to_string(microphones[n].input);
+        });
+    const auto microphone = entryOf(partOf(&Scene::microphones), i);
+    const auto position = partOf(microphone, &Microphone::position);
+    const std::string field = entryField("microphones", i);
+    form.bind(
+        {field + ".input", "Input", "", "From 2: input 1 carries the programme. It never reaches an output."},
+        partOf(microphone, &Microphone::input));
+    const Caption placed{field + ".placed", "Show on the map", "",
+                         "A position is optional: measuring needs none."};
+    form.toggle(
+        placed, microphones[i].position.has_value(), form.setter<bool>(placed, [position](Scene& s, bool on) {
+            position(s) = on ? std::optional(s.targets.empty() ? Vec3{} : s.targets[0].center) : std::nullopt;
+        }));
+    if (microphones[i].position) {
+        form.bind({field + ".position", "Position", "m", "Where this microphone stands."},
+                  contentOf(position));
+    }
+}
+
+void describeMeasurement(SceneForm& form) {
+    form.heading("Measured responses");
+    form.rows.back().caption.field = "measurement";
+    if (form.scene.measurement) {
+        describeDesignMicrophones(form);
+        describeResponses(form);
+    } else {
+        form.note(
+            "Make them on the Measure page, or load one WAV for each loudspeaker, with a channel for each "
+            "microphone. The first by name is the source's.");
+    }
+    form.buttons({"measurement.responses"},
+                 {{"Load WAVs\u2026", [&workspace = form.workspace] { askForResponses(workspace); }},
+                  form.editing("Remove all", "Remove measurement", removeMeasurement,
+                               form.scene.measurement.has_value())});
+}
+
+} // namespace hushfield::editor
