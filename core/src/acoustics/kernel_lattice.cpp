@@ -15,6 +15,8 @@ struct AxisSamples {
     double extent = 0;
     double distinct = 1;
     double medianGap = 0;
+    /// The mean gap if all are alike, allowing for rounded coordinates. Else 0.
+    double evenGap = 0;
 };
 
 AxisSamples samplesAlong(const std::vector<WeightedPoint>& samples, int axis) {
@@ -30,7 +32,11 @@ AxisSamples samplesAlong(const std::vector<WeightedPoint>& samples, int axis) {
         }
     }
     std::ranges::sort(gaps);
-    return {extent, static_cast<double>(gaps.size() + 1), gaps.empty() ? 0 : gaps[gaps.size() / 2]};
+    if (gaps.empty()) {
+        return {};
+    }
+    const auto count = static_cast<double>(gaps.size());
+    return {extent, count + 1, gaps[gaps.size() / 2], gaps.back() < 1.05 * gaps.front() ? extent / count : 0};
 }
 
 template <typename Index, typename Visit>
@@ -46,17 +52,19 @@ void forEachIndex(const Index& low, const Index& high, const Visit& visit) {
 
 } // namespace
 
-Vec3 sampleSpacing(const std::vector<WeightedPoint>& samples) {
+SampleSpacing sampleSpacing(const std::vector<WeightedPoint>& samples) {
     const AxisSamples x = samplesAlong(samples, 0);
     const AxisSamples y = samplesAlong(samples, 1);
     const AxisSamples z = samplesAlong(samples, 2);
     const auto count = static_cast<double>(samples.size());
+    const double nodes = x.distinct * y.distinct * z.distinct;
     // A grid may have had its empty corners cut away.
-    if (x.distinct * y.distinct * z.distinct <= 20 * count) {
-        return {x.medianGap, y.medianGap, z.medianGap};
+    if (nodes <= 20 * count) {
+        return {{x.medianGap, y.medianGap, z.medianGap},
+                nodes == count ? x.evenGap * y.evenGap * z.evenGap : 0};
     }
     const double mean = std::cbrt(x.extent * y.extent * z.extent / count);
-    return {mean, mean, mean};
+    return {{mean, mean, mean}};
 }
 
 KernelLattice::KernelLattice(const std::vector<WeightedPoint>& samples, const WeightedPoint& peak,

@@ -8,8 +8,14 @@
 
 namespace hushfield {
 
-/// The distance between neighbouring samples along each axis: exact for a grid, estimated for a scatter.
-Vec3 sampleSpacing(const std::vector<WeightedPoint>& samples);
+struct SampleSpacing {
+    /// Between neighbours along each axis: exact for a grid, estimated for a scatter.
+    Vec3 gaps;
+    /// What each sample stands for, if they fill an even grid in three dimensions. Else 0.
+    double cellVolume = 0;
+};
+
+SampleSpacing sampleSpacing(const std::vector<WeightedPoint>& samples);
 
 /// The nodes of a lattice that lie next to a sample at which the shape is not negligible.
 class KernelLattice {
