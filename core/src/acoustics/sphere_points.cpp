@@ -20,6 +20,21 @@ std::vector<Vec3> repulsion(const std::vector<Vec3>& points) {
     return forces;
 }
 
+/// Turns the first point to the top and its nearest neighbour towards +x, which is easier to build.
+void standUpright(std::vector<Vec3>& points) {
+    if (points.size() < 3) {
+        return;
+    }
+    const Vec3 z = points.front();
+    const Vec3 nearest =
+        *std::ranges::max_element(points.begin() + 1, points.end(), {}, [&](Vec3 p) { return dot(p, z); });
+    const Vec3 y = normalized(cross(z, nearest));
+    const Vec3 x = cross(y, z);
+    for (Vec3& point : points) {
+        point = {dot(point, x), dot(point, y), dot(point, z)};
+    }
+}
+
 } // namespace
 
 std::vector<Vec3> spreadOverSphere(Vec3 center, double radius, int count, const Job& job) {
@@ -40,6 +55,7 @@ std::vector<Vec3> spreadOverSphere(Vec3 center, double radius, int count, const 
             points[i] = normalized(points[i] + velocities[i]);
         }
     }
+    standUpright(points);
     for (Vec3& point : points) {
         point = center + radius * point;
     }

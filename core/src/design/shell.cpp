@@ -2,12 +2,11 @@
 
 #include "acoustics/sphere_points.h"
 #include "design/closed_forms.h"
-#include "design/probe_fields.h"
+#include "design/filter_fit.h"
+#include "design/least_squares.h"
 
 #include <hushfield/acoustics/symmetric_source.h>
 #include <hushfield/support/text.h>
-
-#include <Eigen/QR>
 
 namespace hushfield {
 
@@ -47,19 +46,6 @@ ToneDesign idealShellTone(const Setup& setup, double frequency) {
     return {.maskerWeights = {-1}};
 }
 
-/// All round the source, as far away as the nearest target's centre.
-std::vector<Probe> probesRoundShell(const Setup& setup) {
-    const Vec3 center = setup.scene.source.position;
-    const auto reach = [&](const Target& target) { return distance(target.center, center); };
-    const double radius = reach(std::ranges::min(setup.scene.targets, {}, reach));
-    std::vector<Probe> probes(200 + 6 * setup.maskerCount());
-    const int count = static_cast<int>(probes.size());
-    for (int i = 0; i < count; ++i) {
-        probes[i].position = center + radius * fibonacciDirection(i, count);
-    }
-    return probes;
-}
-
 std::vector<Problem> crowdingOf(const Setup& setup) {
     double gap = setup.scene.design.loudspeakerWidth;
     for (std::size_t i = 1; i < setup.channels.size(); ++i) {
@@ -76,43 +62,38 @@ std::vector<Problem> crowdingOf(const Setup& setup) {
 }
 
 ToneDesign discreteShellTone(const Setup& setup, double frequency, const Job& job) {
-    Setup open = setup;
-    std::vector<Vec3> positions;
-    positions.reserve(setup.channels.size());
-    for (const Channel& channel : setup.channels) {
-        positions.push_back(channel.position);
-    }
-    open.paths = freeFieldPaths(std::move(positions), setup.speed);
-    const ProbeFields fields = fieldsAt(open, frequency, probesRoundShell(setup), job);
-
-    const Eigen::Index count = fields.maskers.cols();
-    Eigen::MatrixXcd system = Eigen::MatrixXcd::Zero(fields.maskers.rows() + count, count);
-    Eigen::VectorXcd wanted = Eigen::VectorXcd::Zero(system.rows());
-    system.topRows(fields.maskers.rows()) = fields.maskers;
-    wanted.head(fields.source.size()) = -fields.source;
-    const double power = fields.maskers.squaredNorm() / static_cast<double>(count);
-    double ridge = setup.scene.design.regularization.value_or(1e-24);
-    while (true) {
-        job.check();
-        system.bottomRows(count).diagonal().setConstant(std::sqrt(ridge * power));
-        const Eigen::VectorXcd weights = system.householderQr().solve(wanted);
-        if (weights.cwiseAbs().maxCoeff() <= setup.scene.design.maxGain) {
-            return {.maskerWeights = {weights.begin(), weights.end()}, .warnings = crowdingOf(setup)};
-        }
-        ridge = std::max(1e-24, 10 * ridge);
-    }
+    const DesignSettings& settings = setup.scene.design;
+    const std::vector<Probe> probes = probesRoundShell(setup.scene, 200 + 6 * setup.maskerCount());
+    const ProbeFields rows = energyRows({fieldsAt(inFreeField(setup), frequency, probes, job)});
+    const LeastSquaresFit fit = fitLeastSquares(rows, settings.regularization, settings.maxGain, job);
+    return {.maskerWeights = {fit.weights.begin(), fit.weights.end()},
+            .regularization = fit.regularization,
+            .warnings = crowdingOf(setup)};
 }
 
 } // namespace
+
+std::vector<Probe> probesRoundShell(const Scene& scene, int count) {
+    const Vec3 center = scene.source.position;
+    const auto reach = [&](const Target& target) { return distance(target.center, center); };
+    const double radius = reach(std::ranges::min(scene.targets, {}, reach));
+    std::vector<Probe> probes(count);
+    for (int i = 0; i < count; ++i) {
+        probes[i].position = center + radius * fibonacciDirection(i, count);
+    }
+    return probes;
+}
 
 double maskingShellRadius(const Scene& scene) {
     if (scene.design.radius) {
         return *scene.design.radius;
     }
-    // A shell stays loud across a band only if the top of the band sets its size.
-    const std::optional<Band> band = bandOf(scene.signal);
-    const double quarter =
-        speedOfSound(scene.medium) / (band ? band->high : leadingFrequency(scene.signal)) / 4;
+    const double speed = speedOfSound(scene.medium);
+    if (const std::optional<Band> band = bandOf(scene.signal)) {
+        // The smaller the shell, the higher the first frequency at which it silences itself.
+        return std::max(scene.source.clearance, speed / band->high / 4);
+    }
+    const double quarter = speed / leadingFrequency(scene.signal) / 4;
     const double halves = std::ceil((scene.source.clearance / quarter - 1) / 2 - 1e-10);
     return quarter * (2 * std::max(0.0, halves) + 1);
 }
