@@ -1,10 +1,12 @@
 #include "plot/palette.h"
 
+#include <hushfield/support/text.h>
+
 namespace hushfield::plot {
 
 namespace {
 
-constexpr int paletteSize = 256;
+constexpr int paletteSize = 1024;
 constexpr double palest = 0.97;
 constexpr double darkest = 0.27;
 
@@ -120,8 +122,13 @@ void paintColourBar(juce::Graphics& g, juce::Rectangle<float> bar, const ColourS
     const float line = style.fontHeight;
     const int bands =
         scale.contourStep > 0 ? juce::roundToInt((scale.high - scale.low) / scale.contourStep) : 6;
-    const std::vector<Tick> ticks =
+    std::vector<Tick> ticks =
         ticksOf(frame.y, std::min(bands, static_cast<int>(bar.getHeight() / (2.2F * line))));
+    // The loud end of a residual's scale is short, and would often go without a number.
+    if (scale.contourStep > 0 && !ticks.empty() &&
+        frame.toPixel(0, ticks.back().value).y - bar.getY() > line) {
+        ticks.push_back({scale.high, formatRounded(scale.high)});
+    }
     g.setColour(style.axis);
     g.setFont(line);
     g.drawRect(bar.expanded(1), 1);

@@ -22,7 +22,7 @@ struct ColourScale {
 /// Round limits that suit the values of a map.
 ColourScale colourScaleFor(const FieldMap& map, bool dark = false);
 
-/// 256 colours, from the scale's `low` to its `high`.
+/// Even steps of colour, from the scale's `low` to its `high`.
 std::vector<juce::PixelARGB> paletteOf(const ColourScale& scale);
 
 /// A bar in `bar`, with its numbers and its label to the right of it.

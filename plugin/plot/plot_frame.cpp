@@ -79,13 +79,13 @@ std::vector<Tick> ticksOf(const Scale& scale, int wanted) {
 std::vector<Tick> xTicksOf(const PlotFrame& frame, const PlotStyle& style) {
     const float width = frame.area.getWidth();
     const float widest = widthOf(ticksOf(frame.x, 8), style);
-    return ticksOf(frame.x, static_cast<int>(width / std::max(5.5F * style.fontHeight, 1.8F * widest)));
+    return ticksOf(frame.x, static_cast<int>(width / std::max(4.5F * style.fontHeight, 1.8F * widest)));
 }
 
 std::vector<Tick> yTicksOf(const PlotFrame& frame, const PlotStyle& style) {
     const float height = frame.area.getHeight();
     return ticksOf(frame.y, static_cast<int>(std::max(std::min(4.0F, height / (2 * style.fontHeight)),
-                                                      height / (4.5F * style.fontHeight))));
+                                                      height / (3.5F * style.fontHeight))));
 }
 
 float widthOf(const std::vector<Tick>& ticks, const PlotStyle& style) {

@@ -139,10 +139,8 @@ Chart pressureAgainstTime(const Design& design, const Probe& probe, const Job& j
     for (const Tone& tone : tones) {
         job.check();
         const Probed<Complex> heard = ToneField(design.setup, tone).at(probe);
-        // Noise of the same power as a tone of amplitude 1.
-        const Complex amplitude = design.filters
-                                      ? std::polar(1 / std::sqrt(tones.size()), random.uniform(0, 2 * pi))
-                                      : tone.amplitude;
+        const Complex amplitude =
+            tone.amplitude * std::polar(1.0, design.filters ? random.uniform(0, 2 * pi) : 0);
         for (int i = 0; i <= steps; ++i) {
             const Complex turn = amplitude * std::polar(1.0, 2 * pi * tone.frequency * duration * i / steps);
             unmasked.y[i] += (heard.source * turn).imag();

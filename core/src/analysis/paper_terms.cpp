@@ -48,8 +48,9 @@ std::vector<MaskingForce> maskingForces(const Setup& setup, const Tone& tone) {
         if (const ShellProfile shell{setup.channels[i].shellRadius}; shell.radius > 0) {
             force /= totalForcing(shell) * sourceStrength(shell, wavenumber(tone.frequency, setup.speed));
         }
-        // Adding zero turns -0 into 0, so that an inverted signal is at pi and not at -pi.
-        forces.push_back({std::abs(force), std::atan2(force.imag() + 0.0, force.real() + 0.0)});
+        // Rounding must not send an inverted signal from pi to -pi.
+        const bool real = std::abs(force.imag()) <= 1e-9 * std::abs(force.real());
+        forces.push_back({std::abs(force), real ? (force.real() < 0 ? pi : 0) : std::arg(force)});
     }
     return forces;
 }

@@ -1,6 +1,7 @@
 #include "analysis/tone_field.h"
 
 #include "acoustics/wave_kernels.h"
+#include "design/shaping_filter.h"
 
 #include <hushfield/analysis/band_residual.h>
 
@@ -37,12 +38,18 @@ std::vector<Tone> tonesOf(const Design& design) {
         return design.tones;
     }
     const int count = design.setup.paths->model() == PathModel::room ? 24 : 96;
+    // The band's sloping edges pass as much energy as sharp ones this far inside.
+    const double inset = std::min(0.6 * edgeWidth(*band), 0.4 * (band->high - band->low));
+    // Even steps would draw false fringes wherever two paths differ by a multiple of c / step.
+    const auto edge = [&](int i) {
+        const double offset = i % count == 0 ? 0 : 0.7 * (std::fmod(i * i * std::numbers::phi, 1.0) - 0.5);
+        return (i + offset) / count;
+    };
     std::vector<Tone> tones;
     for (int i = 0; i < count; ++i) {
-        // Even steps would draw false fringes wherever two paths differ by a multiple of c / step.
-        const double offset = std::fmod(0.5 + i * i * std::numbers::phi, 1.0);
-        tones.push_back(toneOfFilters(design, std::lerp(band->low, band->high, (i + offset) / count)));
-        tones.back().amplitude = 1.0 / count;
+        tones.push_back(toneOfFilters(
+            design, std::lerp(band->low + inset, band->high - inset, (edge(i) + edge(i + 1)) / 2)));
+        tones.back().amplitude = std::sqrt(edge(i + 1) - edge(i));
     }
     return tones;
 }

@@ -11,7 +11,7 @@ Profile profileOf(const Setup& setup, const Channel& channel);
 /// What the filters of a band play at one frequency, as a tone in which the source has the phase 0.
 Tone toneOfFilters(const Design& design, double frequency);
 
-/// The design's tones, or tones of equal amplitude that stand for its band.
+/// The design's tones, or tones that stand for its band and whose powers add up to 1.
 std::vector<Tone> tonesOf(const Design& design);
 
 /// The field of one tone anywhere. Inside a core or an ideal shell it differs from that of the channels,
