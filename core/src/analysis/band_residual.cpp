@@ -33,6 +33,12 @@ double secondsOfResponse(const Design& design) {
     return static_cast<double>(filters.shaping.size() + longest) / filters.sampleRate + travel;
 }
 
+/// The player works in floats, and no channel cancels another's rounding. This is its power in the band,
+/// relative to the channel's, as measured to 2 dB: one part follows the signal and one is white.
+double roundingPower(const Design& design, const FrequencyGrid& band) {
+    return 5e-16 + 1.5e-14 * band.count * band.step / (design.filters->sampleRate / 2);
+}
+
 bool isSilentOverBand(const Design& design) {
     constexpr int steps = 64;
     const Band band = *bandOf(design.setup.scene.signal);
@@ -53,11 +59,24 @@ bool hasSilentMaskers(const Design& design) {
 }
 
 /// A band's energy varies more slowly over a ball than its top frequency does, and each probe costs far more
-/// than for a tone. So the grids are coarser, and the search climbs from fewer of their maxima.
+/// than for a tone, above all in a room. So the grids are coarser.
+std::vector<BallGrid> gridsOverBand(const Setup& setup) {
+    const double frequency = bandOf(setup.scene.signal)->high / 4;
+    if (setup.paths->model() != PathModel::room) {
+        return targetGrids(setup, frequency);
+    }
+    std::vector<BallGrid> grids;
+    grids.reserve(setup.scene.targets.size());
+    for (const Target& ball : setup.scene.targets) {
+        grids.emplace_back(ball,
+                           BallDetail{std::min(3.0, wavenumber(frequency, setup.speed) * ball.radius), 3});
+    }
+    return grids;
+}
+
 Peak highestOverBand(const Setup& setup, const ProbeValues& values, const Job& job) {
     const bool inRoom = setup.paths->model() == PathModel::room;
-    const std::vector<BallGrid> grids =
-        targetGrids(setup, bandOf(setup.scene.signal)->high / (inRoom ? 8 : 4));
+    const std::vector<BallGrid> grids = gridsOverBand(setup);
     std::optional<Peak> highest;
     for (std::size_t i = 0; i < grids.size(); ++i) {
         job.report(static_cast<double>(i) / static_cast<double>(grids.size()));
@@ -113,13 +132,15 @@ double bandResidualPower(const Design& design, const BandResponse& response, con
     design.setup.paths->spectrum(response.grid, probe, {paths.data(), response.weights.size()});
     double alone = 0;
     double masked = 0;
+    double apart = 0;
     for (int bin = 0; bin < response.grid.count; ++bin) {
         const auto heard = paths.col(bin).cwiseProduct(weights.col(bin));
         const Complex source = heard.head(sources).sum();
         alone += response.shares[bin] * std::norm(source);
         masked += response.shares[bin] * std::norm(source + heard.tail(maskers).sum());
+        apart += response.shares[bin] * heard.squaredNorm();
     }
-    return masked / std::max(alone, 1e-200);
+    return (masked + roundingPower(design, response.grid) * apart) / std::max(alone, 1e-200);
 }
 
 WorstResidual worstBandResidual(const Design& design, const Job& job) {

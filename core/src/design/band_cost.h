@@ -1,8 +1,7 @@
 #pragma once
 
 #include "design/filter_plan.h"
-
-#include <Eigen/Core>
+#include "design/tolerance_model.h"
 
 namespace hushfield {
 
@@ -20,15 +19,15 @@ public:
     /// The sum over the probes, each with its weight.
     BandCost cost(const Eigen::VectorXd& weights, const Job& job) const;
 
-    /// At each probe, summed over the bins by their shares. Errors of single maskers are left out.
+    /// At each probe, summed over the bins by their shares. Of the tolerances, only the speed's counts.
     Eigen::VectorXd energies(const Eigen::MatrixXcd& spectra, std::span<const double> shares) const;
 
 private:
     /// For each bin, a row for each probe at each speed of sound. Floats resolve -140 dB in half the memory.
     std::vector<Eigen::MatrixXcf> fields;
     int speeds = 1;
-    /// For each bin, the variance of a masker's path, relative to its power.
-    std::vector<double> variances;
+    /// For each bin.
+    std::vector<PathError> errors;
 };
 
 /// [1; x]^H matrix [1; x]

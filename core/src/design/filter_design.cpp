@@ -152,7 +152,9 @@ Filters designFilters(const Setup& setup, double sampleRate, const Job& job) {
         throw InputError("signal.type", "tones need no filters; use \"noise\" or \"input\"");
     }
     validateSampleRate(setup.scene, sampleRate);
-    Filters filters{.sampleRate = sampleRate, .shaping = shapingFilter(setup, sampleRate)};
+    Filters filters{.sampleRate = sampleRate,
+                    .shaping = shapingFilter(setup, sampleRate),
+                    .warnings = warningsOverBand(setup, job.part(0, 0))};
     for (const double share : setup.source->shares) {
         filters.channels.push_back({.taps = {share}});
     }
@@ -165,8 +167,13 @@ Filters designFilters(const Setup& setup, double sampleRate, const Job& job) {
         filters.channels.insert(filters.channels.end(), fitted.maskers.begin(), fitted.maskers.end());
         filters.regularization = fitted.regularization;
         filters.lowerBoundDb = fitted.lowerBoundDb;
+        if (fitted.reachedDb > -6) {
+            filters.warnings.push_back(
+                {"signal.band",
+                 "these maskers take less than 6 dB off this band; lower its top, use smaller targets or "
+                 "more taps, or put maskers near the line from the source to the target"});
+        }
     }
-    filters.warnings = warningsOverBand(setup, job.part(1, 1));
     makeCausal(filters, setup);
     return filters;
 }

@@ -5,6 +5,7 @@
 #include "design/target_probes.h"
 
 #include <hushfield/design/cross_validation.h>
+#include <hushfield/design/shell.h>
 
 #include <limits>
 
@@ -28,10 +29,7 @@ FitProbes probesToFit(const Setup& setup, int most) {
     const Scene& scene = setup.scene;
     std::vector<std::vector<Probe>> lists;
     if (scene.design.method == Method::shell) {
-        // A shell cancels in all directions: here, as far away as the nearest target.
-        const auto reach = [&](const Target& ball) { return distance(ball.center, scene.source.position); };
-        const double radius = reach(std::ranges::min(scene.targets, {}, reach));
-        addProbesRound({scene.source.position, radius}, most, lists.emplace_back());
+        lists.push_back(probesRoundShell(scene, most));
     } else {
         const bool surfaces = scene.design.method == Method::minimax && !scene.measurement;
         const int each = std::max(12, most / std::max(1, static_cast<int>(scene.targets.size())));
@@ -84,7 +82,7 @@ public:
     /// Lawson's iteration: the weight moves to the probes that are worst off.
     void levelOut(const Job& job) {
         const auto work = static_cast<double>(weights.size() * std::ssize(cost) * cost.front().size());
-        const auto rounds = static_cast<int>(std::clamp(1.5e9 / work, 6.0, 24.0));
+        const auto rounds = static_cast<int>(std::clamp(1.5e9 / work, 6.0, 40.0));
         taps = bestTaps;
         for (int round = 0; round < rounds; ++round) {
             job.report(static_cast<double>(round) / rounds);
@@ -108,6 +106,8 @@ public:
 
     Eigen::MatrixXd bestTaps;
     double bestRegularization = 0;
+    /// A ratio of energies: the worst over the probes for minimax, else their mean.
+    double bestScore = std::numeric_limits<double>::infinity();
 
 private:
     FilterSearch(const Setup& setup, const FilterPlan& plan, const Filters& filters, const FitProbes& fit,
@@ -172,7 +172,6 @@ private:
     Eigen::VectorXd weights;
     Eigen::VectorXd unmasked;
     BandCost cost;
-    double bestScore = std::numeric_limits<double>::infinity();
 };
 
 double lightestRegularization(const Setup& setup, const Job& job) {
@@ -195,6 +194,7 @@ FittedFilters fitInSetup(const Setup& setup, const Filters& filters, const Job& 
         fitted.lowerBoundDb = powerToDb(search.lowerBound(setup.scene.design.maxGain, job));
     }
     fitted.regularization = search.bestRegularization;
+    fitted.reachedDb = powerToDb(search.bestScore);
     for (int masker = 0; masker < setup.maskerCount(); ++masker) {
         const std::span unknowns(search.bestTaps.col(masker).data(), plan.unknowns);
         fitted.maskers.push_back(filterFromUnknowns(plan, masker, unknowns));
@@ -205,9 +205,7 @@ FittedFilters fitInSetup(const Setup& setup, const Filters& filters, const Job& 
 } // namespace
 
 Setup inFreeField(Setup setup) {
-    std::vector<Vec3> positions(setup.channels.size());
-    std::ranges::transform(setup.channels, positions.begin(), &Channel::position);
-    setup.paths = freeFieldPaths(std::move(positions), setup.speed);
+    setup.paths = freeFieldPaths(positionsOf(setup.channels), setup.speed);
     return setup;
 }
 

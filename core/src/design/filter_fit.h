@@ -12,6 +12,8 @@ struct FittedFilters {
     /// With delays that are relative to the source.
     std::vector<ChannelFilter> maskers;
     double regularization = 0;
+    /// What the method minimised, at the probes that it was fitted on.
+    double reachedDb = 0;
     std::optional<double> lowerBoundDb;
 };
 

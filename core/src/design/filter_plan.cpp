@@ -100,7 +100,7 @@ void chooseFrequencies(FilterPlan& plan, Band band, double ringSeconds) {
     const double margin = marginCycles / seconds;
     const double above = std::min(margin, plan.sampleRate / plan.stride / 2 - band.high);
     // With too little room below the band, the maskers go on cancelling down to 0 Hz.
-    const bool fadesBelow = band.low > 0.6 * margin;
+    const bool fadesBelow = band.low >= margin;
     const double below = std::min(margin, band.low);
     // What rings on past the transform's period wraps round, and acts on the fit like faint noise.
     const double ring = std::clamp(ringSeconds, seconds / 2, std::max(3 * seconds, 0.5));

@@ -122,16 +122,29 @@ Eigen::MatrixXd TapSolver::precondition(const Equations& equations, const Eigen:
     return tapsOf(spectra) + taps / equations.outside;
 }
 
+double TapSolver::valueOf(const Equations& equations, const Eigen::MatrixXd& taps) {
+    return equations.constant + innerProduct(taps, apply(equations, taps) - 2 * equations.pull);
+}
+
 void TapSolver::refine(Eigen::MatrixXd& taps, const BandCost& cost, double regularization, const Job& job) {
     const Equations equations = equationsFor(cost, regularization, job);
-    const auto valueOf = [&](const Eigen::MatrixXd& x) {
-        return equations.constant + innerProduct(x, apply(equations, x) - 2 * equations.pull);
-    };
-    if (valueOf(equations.guess) < valueOf(taps)) {
-        taps = equations.guess;
+    const double before = valueOf(equations, taps);
+    // After a change of regularisation the old taps are wrong in what converges slowly, and the guess in what
+    // converges fast. So the guess gets its turn even if it starts out worse.
+    const bool changed = std::exchange(lastRegularization, regularization) != regularization;
+    if (changed || valueOf(equations, equations.guess) < before) {
+        Eigen::MatrixXd fresh = descend(equations, equations.guess, job);
+        if (valueOf(equations, fresh) < before) {
+            taps = std::move(fresh);
+            return;
+        }
     }
+    taps = descend(equations, taps, job);
+}
+
+Eigen::MatrixXd TapSolver::descend(const Equations& equations, Eigen::MatrixXd taps, const Job& job) {
     const double heldBack = (multipliers.cwiseProduct(spectraOf(taps).cwiseAbs2()) * importance).sum();
-    double value = valueOf(taps) - 2 * heldBack / static_cast<double>(fft.samples().size());
+    double value = valueOf(equations, taps) - 2 * heldBack / static_cast<double>(fft.samples().size());
 
     // Large problems get fewer steps, by a count and not a clock, so that the result is repeatable.
     const auto work = static_cast<double>(aims.size() * (aims.rows() + 16));
@@ -155,6 +168,7 @@ void TapSolver::refine(Eigen::MatrixXd& taps, const BandCost& cost, double regul
         const double previous = std::exchange(gap, innerProduct(gradient, downhill));
         direction = downhill + (gap / previous) * direction;
     }
+    return taps;
 }
 
 double TapSolver::ceilingAt(Eigen::Index fineBin) const {

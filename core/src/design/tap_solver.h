@@ -31,6 +31,8 @@ private:
     Eigen::MatrixXd tapsOf(const Eigen::MatrixXcd& spectra);
     Eigen::MatrixXd apply(const Equations& equations, const Eigen::MatrixXd& taps);
     Eigen::MatrixXd precondition(const Equations& equations, const Eigen::MatrixXd& taps);
+    double valueOf(const Equations& equations, const Eigen::MatrixXd& taps);
+    Eigen::MatrixXd descend(const Equations& equations, Eigen::MatrixXd taps, const Job& job);
     double excessOf(const Eigen::Ref<const Eigen::VectorXd>& taps);
     void aimLower(Eigen::Index masker);
     double ceilingAt(Eigen::Index fineBin) const;
@@ -38,6 +40,7 @@ private:
     const FilterPlan& plan;
     Band band;
     double maxGain;
+    double lastRegularization = 0;
     RealFft<double> fft;
     /// Sees between the bins.
     RealFft<double> fineFft;
