@@ -16,8 +16,7 @@ TrackFinding trackFinding(const Staircase& track, const Plan& plan) {
     }
     const auto [lowest, highest] = std::ranges::minmax(seen, {}, &Observation::levelDb);
     const Estimate fit = fitThreshold(seen, plan.intervals, trackedProportion(plan.staircase));
-    // Lucky guesses can collect all the reversals below the ceiling. The fit then lies above every trial.
-    if (track.reachedCeiling() || fit.value > highest.levelDb) {
+    if (track.reachedCeiling() || !track.beatsGuessing() || fit.value > highest.levelDb) {
         finding.outcome = TrackOutcome::notDetected;
         finding.limitDb = highest.levelDb;
     } else if (track.reachedFloor() || fit.value < lowest.levelDb) {

@@ -87,11 +87,12 @@ void validate(const Plan& plan) {
     if (plan.type == TestType::abx && plan.conditions.size() != 2) {
         throw InputError("conditions", "an ABX test needs exactly two, A and B");
     }
-    checkStaircase(plan);
-    if (plan.staircase.start && plan.type == TestType::threshold) {
-        checkUnderCeiling("staircase.start", *plan.staircase.start, plan);
+    if (plan.type == TestType::abx) {
+        checkRange("trials", plan.trials, 1, 1000);
+    } else {
+        checkStaircase(plan);
+        checkUnderCeiling("staircase.start", plan.staircase.start.value_or(plan.ceilingDb), plan);
     }
-    checkRange("trials", plan.trials, 1, 1000);
     checkTiming(plan.timing);
     checkRange("practiceTrials", plan.practiceTrials, 0, 100);
     checkRange("fullScaleSpl", plan.fullScaleSpl.value_or(0), 0, 250, "dB SPL");

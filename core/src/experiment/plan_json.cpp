@@ -4,6 +4,7 @@
 #include <hushfield/scene/scene_file.h>
 #include <hushfield/support/files.h>
 #include <hushfield/support/limits.h>
+#include <hushfield/support/naming_file.h>
 
 #include <algorithm>
 
@@ -186,11 +187,8 @@ Plan parsePlan(std::string_view bytes, const std::filesystem::path& folder) {
 }
 
 Plan loadPlan(const std::filesystem::path& file) {
-    try {
-        return parsePlan(readFile(file, limits::hostStateBytes), file.parent_path());
-    } catch (const InputError& error) {
-        throw error.inFile(toUtf8(file));
-    }
+    return namingFile(toUtf8(file),
+                      [&] { return parsePlan(readFile(file, limits::hostStateBytes), file.parent_path()); });
 }
 
 void savePlan(const Plan& plan, const std::filesystem::path& file) {

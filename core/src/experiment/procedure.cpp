@@ -8,7 +8,8 @@ Procedure::Procedure(Plan plan, std::vector<double> ceilingsDb, std::uint64_t se
     : settings(std::move(plan)), ceilings(std::move(ceilingsDb)), firstSeed(seed), random(seed) {
     if (settings.type == TestType::threshold) {
         for (int index = 0; index < std::ssize(settings.conditions); ++index) {
-            staircases.emplace_back(settings.staircase, conditionLevel(settings, index), ceilings.at(index));
+            staircases.emplace_back(settings.staircase, settings.intervals, conditionLevel(settings, index),
+                                    ceilings.at(index));
         }
     }
     trial = drawTrial();

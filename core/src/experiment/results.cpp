@@ -2,6 +2,7 @@
 
 #include <hushfield/support/files.h>
 #include <hushfield/support/limits.h>
+#include <hushfield/support/naming_file.h>
 #include <hushfield/support/text.h>
 #include <hushfield/support/version.h>
 
@@ -57,15 +58,6 @@ std::filesystem::path makeRunFolder(const std::filesystem::path& parent, const s
                              toUtf8(parent)});
 }
 
-template <typename Work>
-auto aboutFile(const std::filesystem::path& file, Work&& work) {
-    try {
-        return work();
-    } catch (const InputError& error) {
-        throw error.inFile(toUtf8(file));
-    }
-}
-
 void writeResultsFile(const std::filesystem::path& file, const std::string& bytes) {
     try {
         writeFile(file, bytes);
@@ -112,19 +104,19 @@ Results Results::create(const std::filesystem::path& parent, Procedure procedure
 Results Results::open(const std::filesystem::path& path) {
     std::error_code ignored;
     const std::filesystem::path folder =
-        std::filesystem::is_directory(path, ignored) ? path : path.parent_path();
+        std::filesystem::is_directory(path, ignored) || !namesResults(path) ? path : path.parent_path();
     const std::filesystem::path trials = folder / trialsName;
     if (lowercase(toUtf8(path.extension())) == ".csv" && folder != path && path.filename() != trialsName) {
         throw InputError(Problem{
             "", "is not a run's trials.csv. Give it that name, beside the run's summary.json", toUtf8(path)});
     }
-    RunSummary summary = aboutFile(folder / summaryName, [&] {
+    RunSummary summary = namingFile(toUtf8(folder / summaryName), [&] {
         return parseSummary(readFile(folder / summaryName, limits::hostStateBytes), folder);
     });
     Results results(folder, std::move(summary.procedure), std::move(summary.identity));
     results.trialsOnDisk = readFile(trials, limits::sceneBytes);
     results.answerNotes =
-        aboutFile(trials, [&] { return replayTrials(results.trialsOnDisk, results.state); });
+        namingFile(toUtf8(trials), [&] { return replayTrials(results.trialsOnDisk, results.state); });
     if (std::ssize(results.answerNotes) < summary.answered) {
         throw InputError(Problem{"",
                                  "has " + std::to_string(results.answerNotes.size()) + " trials, but " +

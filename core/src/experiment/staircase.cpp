@@ -9,6 +9,9 @@ namespace hushfield {
 namespace {
 
 constexpr int reversalsPerStep = 2;
+constexpr double convincingOdds = 100;
+// A long climb from below the threshold should not be held against the listener for ever.
+constexpr double lowestOdds = 0.1;
 
 // Keeps levels such as -30.1 + 0.3 short in the results, and equal when they should be.
 double tidyLevel(double db) {
@@ -17,12 +20,15 @@ double tidyLevel(double db) {
 
 } // namespace
 
-Staircase::Staircase(StaircaseSettings settings, double startDb, double ceilingDb)
-    : rule(std::move(settings)), ceiling(ceilingDb),
+Staircase::Staircase(StaircaseSettings settings, int choices, double startDb, double ceilingDb)
+    : rule(std::move(settings)), chance(1.0 / choices), ceiling(ceilingDb),
       level(tidyLevel(std::min(startDb, ceilingDb - rule.steps.back()))) {}
 
 bool Staircase::record(bool correct) {
     seen.push_back({level, correct});
+    const double tracked = trackedProportion(rule);
+    oddsOfHearing *= correct ? tracked / chance : (1 - tracked) / (1 - chance);
+    oddsOfHearing = std::clamp(oddsOfHearing, lowestOdds, 1e100);
     rightInARow = correct ? rightInARow + 1 : 0;
     if (correct && rightInARow < rule.down) {
         return false;
@@ -53,7 +59,11 @@ int Staircase::coarseReversals() const {
 
 bool Staircase::finished() const {
     return leftTheRange || std::ssize(seen) >= rule.maxTrials ||
-           std::ssize(reversalLevels) >= coarseReversals() + rule.reversals;
+           (std::ssize(reversalLevels) >= coarseReversals() + rule.reversals && beatsGuessing());
+}
+
+bool Staircase::beatsGuessing() const {
+    return oddsOfHearing >= convincingOdds;
 }
 
 bool Staircase::reachedCeiling() const {

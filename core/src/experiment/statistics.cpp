@@ -16,7 +16,7 @@ namespace {
 // The prior gives equal weight to each of these Weibull exponents of amplitude and lapse rates, and to
 // every threshold within the margin of the levels played. An exponent of 1.25 is near d' rising with
 // amplitude, and 2.5 near d' rising with power.
-constexpr std::array priorSlopes{1.0, 1.35, 1.8, 2.4, 3.2, 4.3, 5.8};
+constexpr std::array priorSlopes{1.25, 1.6, 2.1, 2.7, 3.5, 4.6, 6.0};
 constexpr std::array priorLapses{0.002, 0.02};
 constexpr double priorMarginDb = 10;
 constexpr double thresholdGridDb = 0.25;

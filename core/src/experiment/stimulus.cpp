@@ -36,14 +36,14 @@ void checkStimulusSize(double samples) {
     }
 }
 
-/// What an engine that has long been running plays, from sample `first` of the signal on.
-AudioClip playSteadily(const Playback& playback, Controls controls, int first, int frames, const float* input,
+/// What an engine plays, with its fade-in over.
+AudioClip playSteadily(const Playback& playback, Controls controls, int frames, const float* input,
                        const Job& job) {
     checkStimulusSize(static_cast<double>(frames) * playback.outputCount());
     controls.play = true;
     controls.level = renderLevelDb;
     const int settling = static_cast<int>(2 * rampSeconds * playback.sampleRate);
-    Engine engine(playback.sampleRate, first - settling);
+    Engine engine(playback.sampleRate);
     engine.load(playback);
 
     AudioClip clip{playback.sampleRate,
@@ -92,8 +92,7 @@ Stimulus toneStimulus(const Design& design, const Playback& playback, const Cont
                                channel.wiring.delay;
         shifts.at(channel.output - 1) = std::clamp<double>(seconds * playback.sampleRate, -margin, margin);
     }
-    Stimulus stimulus{playSteadily(playback, controls, -margin, frames.interval + 2 * margin, nullptr, job),
-                      margin};
+    Stimulus stimulus{playSteadily(playback, controls, frames.interval + 2 * margin, nullptr, job), margin};
     for (std::size_t output = 0; output < shifts.size(); ++output) {
         double frame = -margin - shifts[output];
         for (float& sample : stimulus.clip.channels[output]) {
@@ -132,7 +131,7 @@ Stimulus noiseStimulus(Playback playback, const Controls& controls, const Plan& 
         last = std::max(last, lane.delay + lane.taps.size());
     }
     input.resize(input.size() + last);
-    Stimulus stimulus{playSteadily(playback, controls, 0, static_cast<int>(input.size()), input.data(), job)};
+    Stimulus stimulus{playSteadily(playback, controls, static_cast<int>(input.size()), input.data(), job)};
     for (std::vector<float>& channel : stimulus.clip.channels) {
         channel.erase(channel.begin(), channel.begin() + first);
     }

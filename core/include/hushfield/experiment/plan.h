@@ -36,7 +36,7 @@ struct StaircaseSettings {
     std::optional<double> start;
     /// In dB. Each but the last lasts for two reversals.
     std::vector<double> steps{8, 4, 2};
-    /// A track ends after this many reversals at the last step, or after maxTrials.
+    /// A track needs this many reversals at the last step, but ends after maxTrials at the latest.
     int reversals = 12;
     int maxTrials = 150;
     bool operator==(const StaircaseSettings&) const = default;
@@ -62,8 +62,8 @@ struct Plan {
     TestType type = TestType::threshold;
     /// For ABX, A and then B.
     std::vector<Condition> conditions;
-    /// For a threshold: 2 or 3.
-    int intervals = 2;
+    /// For a threshold: 2 or 3. With 3, a lucky guess is rarer and a threshold nearly twice as precise.
+    int intervals = 3;
     StaircaseSettings staircase;
     /// For ABX.
     int trials = 40;

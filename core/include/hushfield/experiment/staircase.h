@@ -8,14 +8,17 @@ namespace hushfield {
 /// One track of Levitt's transformed up-down method.
 class Staircase {
 public:
-    Staircase(StaircaseSettings settings, double startDb, double ceilingDb);
+    Staircase(StaircaseSettings settings, int choices, double startDb, double ceilingDb);
 
     /// The level of the next trial.
     double levelDb() const { return level; }
     /// Returns true if the track turned round.
     bool record(bool correct);
+    /// Luck can collect any number of reversals, so a track also goes on until it beats guessing.
     bool finished() const;
 
+    /// The answers are 100 times likelier from a listener at threshold than from one who hears nothing.
+    bool beatsGuessing() const;
     bool reachedCeiling() const;
     bool reachedFloor() const;
     const std::vector<Observation>& observations() const { return seen; }
@@ -27,8 +30,10 @@ private:
     void move(int towards);
 
     StaircaseSettings rule;
+    double chance;
     double ceiling;
     double level;
+    double oddsOfHearing = 1;
     int rightInARow = 0;
     int direction = 0;
     bool leftTheRange = false;
