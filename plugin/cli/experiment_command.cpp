@@ -1,0 +1,125 @@
+#include "cli/command.h"
+#include "cli/text_table.h"
+
+#include <hushfield/experiment/pilot.h>
+#include <hushfield/experiment/results.h>
+#include <hushfield/support/files.h>
+#include <hushfield/support/text.h>
+
+#include <iostream>
+
+namespace hushfield::cli {
+
+namespace {
+
+struct ExperimentOptions {
+    std::string file;
+    std::optional<double> thresholdDb;
+    std::optional<long long> seed;
+    std::string resultsFolder;
+    bool json = false;
+};
+
+void checkExperimentOptions(const ExperimentOptions& options) {
+    if (options.thresholdDb && !(*options.thresholdDb >= lowestTrialDb && *options.thresholdDb <= 0)) {
+        throw InputError("--simulate", "must be a threshold from " + formatNumber(lowestTrialDb) +
+                                           " to 0 dBFS, such as -60");
+    }
+    if (options.seed && static_cast<std::uint64_t>(*options.seed) >= seedLimit) {
+        throw InputError("--seed", "must be from 0 to " + std::to_string(seedLimit - 1));
+    }
+    if (!options.thresholdDb && (options.seed || !options.resultsFolder.empty())) {
+        throw InputError(options.seed ? "--seed" : "--output",
+                         "belongs to a pilot. Add --simulate THRESHOLD");
+    }
+    if (options.thresholdDb && namesResults(pathFromUtf8(options.file))) {
+        throw InputError("--simulate", "needs a plan file, not a folder or a run's results");
+    }
+}
+
+void printFindings(const Procedure& procedure, const RunIdentity& identity, bool json) {
+    if (json) {
+        std::cout << findingsToJson(procedure, identity);
+        return;
+    }
+    const Findings findings = findingsOf(procedure);
+    const std::string who = identity.listener.empty() ? "Listener" : "Listener " + identity.listener;
+    std::cout << (identity.simulated ? "Simulated listener" : who)
+              << (usesHeadphones(procedure.plan()) ? ", in a headphone simulation" : "") << ": "
+              << findings.trials << " trials, seed " << procedure.seed()
+              << (procedure.current() ? ", unfinished" : "") << '\n';
+    for (const std::string& line : describeFindings(procedure.plan(), findings)) {
+        std::cout << line << '\n';
+    }
+}
+
+void printCheckedPlan(const CheckedPlan& checked) {
+    const Plan& plan = checked.plan;
+    std::vector<std::vector<std::string>> rows{
+        {"condition", "masking", "first level [dBFS]", "highest level [dBFS]", "simulated residual [dB]"}};
+    const Procedure procedure(plan, checked.ceilingsDb, 0);
+    for (int index = 0; index < std::ssize(plan.conditions); ++index) {
+        const double first =
+            plan.type == TestType::abx ? conditionLevel(plan, index) : procedure.tracks()[index].levelDb();
+        rows.push_back({plan.conditions[index].name, plan.conditions[index].masking ? "on" : "off",
+                        formatFixed(first, 1), formatFixed(checked.ceilingsDb[index], 1),
+                        formatFixed(checked.residualsDb[index], 1)});
+    }
+    std::cout << "The plan can run on " << checked.outputsNeeded << " outputs"
+              << (usesHeadphones(plan) ? ", as a headphone simulation" : "") << ".\n"
+              << textTable(rows);
+}
+
+void savePilot(const Procedure& pilot, const RunIdentity& identity, const std::string& folder) {
+    Results results = Results::create(pathFromUtf8(folder),
+                                      Procedure(pilot.plan(), pilot.ceilingsDb(), pilot.seed()), identity);
+    for (const AnsweredTrial& trial : pilot.history()) {
+        results.record(trial.answer, {});
+    }
+    results.save();
+    std::cerr << "The simulated results are in " << toUtf8(results.folder()) << '\n';
+}
+
+void runExperimentCommand(const ExperimentOptions& options, const Job& job) {
+    checkExperimentOptions(options);
+    const std::filesystem::path path = pathFromUtf8(options.file);
+    if (namesResults(path)) {
+        const Results results = Results::open(path);
+        printFindings(results.procedure(), results.identity(), options.json);
+        return;
+    }
+    const RunIdentity simulated{.listener = "simulated", .simulated = true};
+    const CheckedPlan checked =
+        namingFile(options.file, [&] { return checkPlan(loadPlan(path), simulated.sampleRate, job); });
+    printWarnings(checked.warnings, options.file);
+    if (options.thresholdDb) {
+        const std::uint64_t seed = options.seed ? *options.seed : checked.plan.seed.value_or(1);
+        const Procedure pilot = simulateListener(checked, *options.thresholdDb, seed);
+        if (!options.resultsFolder.empty()) {
+            savePilot(pilot, simulated, options.resultsFolder);
+        }
+        printFindings(pilot, simulated, options.json);
+    } else if (options.json) {
+        std::cout << checkedPlanToJson(checked);
+    } else {
+        printCheckedPlan(checked);
+    }
+}
+
+void defineExperiment(Command& command) {
+    const auto options = std::make_shared<ExperimentOptions>();
+    command.required("plan", options->file, "A plan file to check, or a run's folder to report on");
+    command.option("--simulate", options->thresholdDb,
+                   "Pilot the plan on a simulated listener with this unmasked threshold, in dBFS");
+    command.option("--seed", options->seed, "Of the pilot (the plan's, or 1)");
+    command.option("-o,--output", options->resultsFolder, "Also write the pilot's results below this folder");
+    command.flag("--json", options->json, "Print JSON");
+    command.action([options](const Job& job) { runExperimentCommand(*options, job); });
+}
+
+const Registration experimentCommand("experiment", "Check or pilot a listening test, or report its results",
+                                     defineExperiment);
+
+} // namespace
+
+} // namespace hushfield::cli
