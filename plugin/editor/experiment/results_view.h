@@ -1,0 +1,27 @@
+#pragma once
+
+#include <hushfield/analysis/chart.h>
+#include <hushfield/experiment/procedure.h>
+
+#include <juce_gui_basics/juce_gui_basics.h>
+
+namespace hushfield::editor {
+
+/// Each track's level, trial by trial; for ABX, the right answers so far beside chance.
+Chart tracksChart(const Procedure& procedure, const std::string& title);
+
+/// The tracks and the findings of a run or a pilot.
+class ResultsView final : public juce::Component {
+public:
+    ResultsView();
+
+    /// `title` says whose answers they are.
+    void show(const Procedure& procedure, const std::string& title);
+    void paint(juce::Graphics& g) override;
+
+private:
+    Chart chart;
+    juce::String findings;
+};
+
+} // namespace hushfield::editor
