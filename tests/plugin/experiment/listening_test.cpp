@@ -1,0 +1,217 @@
+#include "editor/experiment/experiment_panel.h"
+#include "processor/processor.h"
+#include "support/listening_booth.h"
+#include "support/test_files.h"
+
+#include <hushfield/scene/presets.h>
+
+using namespace hushfield;
+
+namespace {
+
+constexpr double hostRate = 16000;
+constexpr int hostOutputs = 4;
+
+/// The plugin in a host that gives it four outputs.
+struct HostedPlugin {
+    HostedPlugin() {
+        juce::AudioProcessor::BusesLayout layout = processor.getBusesLayout();
+        layout.outputBuses.set(0, juce::AudioChannelSet::discreteChannels(hostOutputs));
+        layout.inputBuses.set(0, juce::AudioChannelSet::mono());
+        REQUIRE(processor.setBusesLayout(layout));
+        processor.setRateAndBufferSizeDetails(hostRate, 512);
+        processor.prepareToPlay(hostRate, 512);
+    }
+
+    juce::ScopedJuceInitialiser_GUI gui;
+    test::TemporaryFolder folder;
+    Processor processor;
+    test::Booth booth{
+        processor.player(), {hostRate, 1, hostOutputs}, [this](std::span<float* const> outputs, int frames) {
+            juce::AudioBuffer<float> buffer(outputs.data(), hostOutputs, frames);
+            juce::MidiBuffer midi;
+            processor.processBlock(buffer, midi);
+        }};
+};
+
+/// An editor with nothing in it but the panel. Its file dialogs answer at once with `chosen`.
+struct BareEditor final : editor::EditorContext {
+    explicit BareEditor(Player& hosted) : host(hosted) {}
+
+    Player& player() override { return host; }
+    const Status& status() const override { return lastStatus; }
+    const Scene& scene() const override { return shown; }
+    void edit(const std::string& /*name*/, const std::function<void(Scene&)>& change) override {
+        change(shown);
+    }
+    void notify(std::string /*message*/, editor::Severity /*severity*/) override {}
+    void chooseFiles(const editor::FileRequest& /*request*/,
+                     std::function<void(const Files&)> then) override {
+        then({chosen});
+    }
+    void reveal(const std::string& /*field*/) override {}
+    void showMeasured(std::optional<editor::MeasuredResidual> /*measured*/) override {}
+
+    void open() {
+        panel.reset();
+        panel = editor::makeExperimentPanel(*this);
+        panel->setSize(900, 600);
+        panel->setVisible(true);
+        refresh();
+    }
+
+    void refresh() {
+        lastStatus = host.status();
+        panel->refresh();
+    }
+
+    Player& host;
+    Status lastStatus;
+    Scene shown = presetScene("lab");
+    std::filesystem::path chosen;
+    std::unique_ptr<editor::Panel> panel;
+};
+
+juce::Button* buttonCalled(juce::Component& parent, const juce::String& text) {
+    for (juce::Component* child : parent.getChildren()) {
+        auto* button = dynamic_cast<juce::Button*>(child);
+        button = button != nullptr && button->getButtonText() == text ? button : buttonCalled(*child, text);
+        if (button != nullptr && child->isVisible() && button->isEnabled()) {
+            return button;
+        }
+    }
+    return nullptr;
+}
+
+void click(juce::Component& parent, const juce::String& text) {
+    juce::Button* button = buttonCalled(parent, text);
+    REQUIRE(button != nullptr);
+    button->onClick();
+}
+
+void tap(juce::Component& screen, char key) {
+    screen.keyPressed(juce::KeyPress(key, {}, key));
+    screen.keyStateChanged(false);
+}
+
+std::vector<juce::uint32> pixelsOf(juce::Component& screen) {
+    screen.setSize(700, 500);
+    const juce::Image image = screen.createComponentSnapshot(screen.getLocalBounds(), true, 0.5F);
+    std::vector<juce::uint32> pixels(image.getWidth() * image.getHeight());
+    for (int index = 0; index < std::ssize(pixels); ++index) {
+        pixels[index] = image.getPixelAt(index % image.getWidth(), index / image.getWidth()).getARGB();
+    }
+    return pixels;
+}
+
+} // namespace
+
+TEST_CASE_METHOD(HostedPlugin,
+                 "A listener who has only the output samples finds the scene's residual as the shift") {
+    Scene scene = presetScene("lab");
+    scene.design.method = Method::onePoint;
+    const std::vector<Vec3> speakers{{0, 0, 0}, {0.3, 0, 0}};
+    const Vec3 seat{3, 0.4, 0};
+    Plan plan{.intervals = 2,
+              .staircase = {.reversals = 40, .maxTrials = 300},
+              .timing = {0.2, 0.1, 0.02, 0.1},
+              .position = seat,
+              .seed = 2};
+    plan.conditions = {{"unmasked", scene, "", false}, {"masked", scene}};
+    booth.start(std::make_shared<Experiment>(plan, "energy detector", folder.path()));
+
+    // It picks the interval with more energy, through a noise of its own.
+    Random noise(6);
+    for (test::Channels played; !(played = booth.playTrial()).empty();) {
+        const std::vector<double> heard = test::soundAt(played, speakers, seat, hostRate);
+        const std::size_t between = heard.size() - 2400;
+        const double first = test::energyOf(heard, between - 3200, between) + 1e-4 * noise.normal();
+        booth.answer(first > test::energyOf(heard, between) + 1e-4 * noise.normal() ? 1 : 2);
+    }
+
+    // The masker cancels the source at (3, 0, 0), where their distances are 2.7 and 3 m.
+    const double toSource = distance(seat, speakers[0]);
+    const double toMasker = distance(seat, speakers[1]);
+    const double phase = wavenumber(440, 343) * (toSource - toMasker - 0.3);
+    const double residualDb = toDb(std::abs(1.0 - std::polar(0.9 * toSource / toMasker, phase)));
+    const Findings findings = findingsOf(Results::open(booth.run->results()->folder()).procedure());
+    REQUIRE(findings.tracks[1].shift);
+    CHECK(residualDb < -30);
+    CHECK(findings.tracks[1].shift->db->value == Approx(-residualDb).margin(2));
+    CHECK(processor.player().status().activity.ending == Ending::finished);
+}
+
+TEST_CASE_METHOD(HostedPlugin,
+                 "The panel saves a plan, runs it by keys and mouse, and resumes it in another window") {
+    BareEditor window(processor.player());
+    window.open();
+    window.chosen = folder / "plan.json";
+    click(*window.panel, "Save...");
+    CHECK(loadPlan(window.chosen).conditions.at(1).scene == window.shown);
+
+    const auto followRun = [&] {
+        booth.idle(1600);
+        booth.run = std::dynamic_pointer_cast<Experiment>(processor.player().status().activity.activity);
+        window.refresh();
+        REQUIRE(window.panel->cover() != nullptr);
+    };
+    window.chosen = folder / "runs";
+    click(*window.panel, "Start a new run");
+    followRun();
+    juce::Component& screen = *window.panel->cover();
+    tap(screen, ' ');
+    CHECK(booth.run->view().stage == ListenerView::Stage::playing);
+    booth.playTrial();
+    screen.keyPressed(juce::KeyPress('2', {}, '2'));
+    booth.playTrial();
+    screen.keyPressed(juce::KeyPress('2', {}, '2')); // still held down
+    CHECK(booth.run->view().stage == ListenerView::Stage::asking);
+    window.refresh();
+    CHECK(buttonCalled(screen, "Experimenter's view") == nullptr);
+    click(screen, "1");
+    CHECK_FALSE(screen.keyPressed(juce::KeyPress(juce::KeyPress::escapeKey)));
+
+    window.open();
+    CHECK(window.panel->cover() != nullptr);
+    processor.player().stopSound();
+    followRun();
+    click(*window.panel->cover(), "Experimenter's view");
+    window.refresh();
+    CHECK(window.panel->cover() == nullptr);
+
+    click(*window.panel, "Resume");
+    followRun();
+    booth.playTrial();
+    tap(*window.panel->cover(), '2');
+    booth.idle(160);
+    std::vector<int> answers;
+    const Results results = Results::open(std::filesystem::directory_iterator(folder / "runs")->path());
+    for (const AnsweredTrial& trial : results.procedure().history()) {
+        answers.push_back(trial.answer);
+    }
+    CHECK(answers == std::vector{2, 1, 2});
+}
+
+TEST_CASE_METHOD(HostedPlugin,
+                 "The listener's screen looks the same whatever the condition, level and right answer") {
+    BareEditor window(processor.player());
+    std::vector<std::vector<juce::uint32>> questions;
+    std::vector<int> rightAnswers;
+    for (const bool masking : {false, true}) {
+        Plan plan{.practiceTrials = 0, .seed = masking ? 1 : 3};
+        plan.conditions = {{masking ? "secret" : "plain", presetScene(masking ? "lab" : "water-one-masker"),
+                            "", masking, masking ? -20 : -50}};
+        booth.start(std::make_shared<Experiment>(plan, "", folder.path()));
+        window.open();
+        const std::vector<juce::uint32> waiting = pixelsOf(*window.panel->cover());
+        booth.playTrial();
+        window.refresh();
+        questions.push_back(pixelsOf(*window.panel->cover()));
+        CHECK((questions.back() != waiting));
+        rightAnswers.push_back(booth.trial().rightAnswer);
+        processor.player().stopActivity();
+        booth.idle(1600);
+    }
+    CHECK(rightAnswers[0] != rightAnswers[1]);
+    CHECK((questions[0] == questions[1]));
+}
