@@ -15,7 +15,10 @@ std::vector<OutputRow> outputTable(const Design& design, std::size_t tone) {
     std::vector<OutputRow> rows;
     for (int channel = 0; channel < std::ssize(weights); ++channel) {
         OutputRow row{channel, weights[channel]};
-        if (channel < setup.sourceCount()) {
+        if (std::abs(row.weight.imag()) < 1e-9 * std::abs(row.weight.real())) {
+            row.weight.imag(0); // or rounding would choose between 180 and -180 degrees
+        }
+        if (channel < setup.sourceCount() || (!drives && row.weight.imag() == 0)) {
             row.inverted = row.weight.real() < 0;
         } else if (drives) {
             const GainAndDelay& drive = drives->at(channel - setup.sourceCount());

@@ -60,30 +60,45 @@ private:
     bool openQuote = false;
 };
 
-// The comma comes last because it may be a decimal mark in a file that uses any of the others.
-char detectSeparator(std::string_view text) {
+/// How well a separator fits the first rows.
+struct SeparatorFit {
+    int rows = 0;
+    int splitRows = 0;
+    bool evenRows = true;
+};
+
+SeparatorFit fitOf(std::string_view text, char separator) {
     constexpr int rowsToSample = 50;
-    char best = ' ';
-    int bestCount = 0;
-    for (const char candidate : {'\t', ';', '|', ','}) {
-        RowReader reader(text, candidate);
-        int rows = 0;
-        int split = 0;
-        while (rows < rowsToSample && !reader.atEnd()) {
-            const std::vector<std::string> cells = reader.nextRow();
-            const auto filled = std::ranges::count_if(cells, [](const auto& cell) { return !cell.empty(); });
-            rows += filled > 0 ? 1 : 0;
-            split += filled > 1 ? 1 : 0;
-        }
-        if (2 * split > rows) {
-            return candidate;
-        }
-        if (split > bestCount) {
-            best = candidate;
-            bestCount = split;
+    SeparatorFit fit;
+    std::size_t width = 0;
+    for (RowReader reader(text, separator); fit.rows < rowsToSample && !reader.atEnd();) {
+        const std::vector<std::string> cells = reader.nextRow();
+        const auto filled = std::ranges::count_if(cells, [](const auto& cell) { return !cell.empty(); });
+        if (filled > 0) {
+            fit.evenRows = fit.evenRows && cells.size() > 1 && (fit.rows == 0 || cells.size() == width);
+            width = cells.size();
+            ++fit.rows;
+            fit.splitRows += filled > 1 ? 1 : 0;
         }
     }
-    return bestCount > 1 || text.find(' ') == std::string_view::npos ? best : ' ';
+    return fit;
+}
+
+char detectSeparator(std::string_view text) {
+    // The comma comes last because it may be a decimal mark in a file that uses any of the others.
+    constexpr std::string_view candidates = "\t;|,";
+    char best = ' ';
+    int bestScore = 0;
+    for (const char candidate : candidates) {
+        const SeparatorFit fit = fitOf(text, candidate);
+        const int score = fit.splitRows == 0 ? 0 : fit.evenRows ? 3 : 2 * fit.splitRows > fit.rows ? 2 : 1;
+        if (score > bestScore) {
+            best = candidate;
+            bestScore = score;
+        }
+    }
+    // A lone comma in the title of a file of spaced numbers is no separator.
+    return bestScore == 1 && fitOf(text, best).splitRows == 1 && fitOf(text, ' ').splitRows > 1 ? ' ' : best;
 }
 
 } // namespace

@@ -55,6 +55,7 @@ TEST_CASE("A CSV's separator is found, even among decimal commas") {
         CHECK(parseCsv(csv).rows.back().cells == Cells{"1,5", "2"});
     }
     CHECK(parseCsv("1  2 3\n4 5   6\n").rows.back().cells == Cells{"4", "5", "6"});
+    CHECK(parseCsv("n,name\n1,\"a; b\"\n2,\"a; b\"\n").rows.back().cells == Cells{"2", "a; b"});
     CHECK(parseCsv("a,b\n\n1,2").rows.back().number == 3);
     CHECK_THROWS_WITH(parseCsv("a,b\n1,2\n3,\"4\n"), Catch::Contains("row 3"));
 }
