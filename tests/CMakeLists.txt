@@ -39,6 +39,7 @@ if(HUSHFIELD_PLUGIN)
     # These run the built command as a user would, and link nothing of the product.
     hushfield_add_tests_below(cli)
     add_subdirectory(hosts)
+    add_test(NAME test_package COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/package/check.sh ${PROJECT_BINARY_DIR})
 endif()
 add_subdirectory(benchmarks)
 add_subdirectory(fuzz)

@@ -32,6 +32,11 @@ void runSolve(const SolveOptions& options, const Job& job) {
             report.warnings.push_back(warning);
         }
     }
+    constexpr double floatDepthDb = -140;
+    if (report.solution.worst.db < floatDepthDb && !report.solution.worst.selfMasking) {
+        report.warnings.push_back({"", "the predicted residual is deeper than 32-bit samples can carry: "
+                                       "played audio stops near -140 dB"});
+    }
     printWarnings(report.warnings, options.scene);
     std::cout << (options.json ? reportAsJson(report) : reportAsText(report));
 }
