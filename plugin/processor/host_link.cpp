@@ -31,10 +31,8 @@ HostLink::~HostLink() {
 }
 
 void HostLink::poll() {
+    updateLatency();
     const Status status = player.status();
-    if (const std::unique_lock lock(latencyMutex, std::try_to_lock); lock) {
-        updateLatency();
-    }
     const auto now = std::tuple(status.revision, status.solving, player.controls(), player.frequency());
     auto polled = std::tie(polledRevision, polledSolving, polledControls, polledFrequency);
     if (polled != now) {

@@ -5,6 +5,7 @@
 #include <hushfield/support/files.h>
 #include <hushfield/support/text.h>
 
+#include <future>
 #include <iostream>
 
 namespace hushfield::standalone {
@@ -75,7 +76,7 @@ public:
             fadeOut();
             saveSettings();
         }
-        devices.reset();
+        closeDevice();
         link.reset();
         processor.reset();
     }
@@ -107,6 +108,19 @@ private:
     void fadeOut() {
         processor->player().stopSound();
         juce::Thread::sleep(200);
+    }
+
+    /// JACK can leave a client with many ports waiting for ever as it closes. All is saved by then.
+    void closeDevice() {
+        std::promise<void> closed;
+        const std::jthread watchdog([done = closed.get_future(), status = getApplicationReturnValue()] {
+            if (done.wait_for(std::chrono::seconds(5)) == std::future_status::timeout) {
+                std::cerr << "Hushfield: the audio device did not close\n";
+                std::_Exit(status);
+            }
+        });
+        devices.reset();
+        closed.set_value();
     }
 
     void saveSettings() {

@@ -61,7 +61,9 @@ juce::String openDevice(juce::AudioDeviceManager& devices, const juce::XmlElemen
             settings = &jack;
         }
     }
-    return devices.initialise(limits::inputs, limits::outputs, settings, true);
+    juce::AudioDeviceManager::AudioDeviceSetup preferred;
+    preferred.sampleRate = AudioSetup{}.sampleRate;
+    return devices.initialise(limits::inputs, limits::outputs, settings, true, {}, &preferred);
 }
 
 juce::String describeDevice(const juce::AudioDeviceManager& devices) {

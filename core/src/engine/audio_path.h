@@ -14,10 +14,18 @@ struct StopSignals {
     std::atomic<std::uint64_t> cancelledUpTo{0};
     std::atomic<std::uint64_t> interruptedUpTo{0};
 
-    void cancelAll() noexcept { cancelledUpTo = newest.load(); }
-    void interruptAll() noexcept { interruptedUpTo = newest.load(); }
+    void cancelAll() noexcept { raiseToNewest(cancelledUpTo); }
+    void interruptAll() noexcept { raiseToNewest(interruptedUpTo); }
     bool isStopped(std::uint64_t number) const noexcept {
         return number <= cancelledUpTo || number <= interruptedUpTo;
+    }
+
+private:
+    /// A plain store could take back another thread's later stop.
+    void raiseToNewest(std::atomic<std::uint64_t>& mark) const noexcept {
+        const std::uint64_t number = newest;
+        for (std::uint64_t old = mark; old < number && !mark.compare_exchange_weak(old, number);) {
+        }
     }
 };
 

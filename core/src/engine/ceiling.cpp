@@ -34,9 +34,11 @@ double LookAhead::MovingMean::next(double value) noexcept {
     return std::max(0.0, sum) / static_cast<double>(window.size());
 }
 
-double LookAhead::next(double magnitude) noexcept {
+double LookAhead::next(double comingExcess) noexcept {
     // Every held value of the last `frames` covers the sample before them, so any mean of them does too.
-    return means[1].next(means[0].next(hold.next(magnitude)));
+    const double above = means[1].next(means[0].next(std::max(0.0, hold.next(comingExcess) - 1)));
+    constexpr double roundingOfSums = 1e-9;
+    return above > roundingOfSums ? 1 + above : 1;
 }
 
 double Ceiling::apply(std::span<float* const> outputs, int frames) noexcept {

@@ -12,7 +12,6 @@ class PeakHold {
 public:
     explicit PeakHold(double sampleRate = 48000);
     double next(double magnitude) noexcept;
-    double value() const noexcept { return envelope; }
 
 private:
     int holdFrames;
@@ -23,13 +22,15 @@ private:
     double envelope = 0;
 };
 
-/// A smooth envelope that is never below the signal as it was `frames` samples ago.
+/// Turns the factor by which a signal will pass the ceiling, `frames` samples from now, into a smooth one by
+/// which to lower it now.
 class LookAhead {
 public:
     static constexpr int frames = 64;
 
     explicit LookAhead(double sampleRate = 48000) : hold(sampleRate) {}
-    double next(double magnitude) noexcept;
+    /// Returns exactly 1 when there is nothing to do.
+    double next(double comingExcess) noexcept;
 
 private:
     struct MovingMean {

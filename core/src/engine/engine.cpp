@@ -140,12 +140,10 @@ private:
 
     /// Returns how many outputs of `mix` hold sound.
     int mixVoices() noexcept {
-        if (isSilent()) {
-            if (current) {
-                current->skip(chunk);
-            }
+        if (!current) {
             return 0;
         }
+        ChunkBus* const bus = isSilent() ? nullptr : &mix;
         Chunk<double> fadeIn{};
         Chunk<double> fadeOut{};
         Complex turn = std::polar(1.0, maskerPhase.value());
@@ -160,11 +158,12 @@ private:
             }
             chunk.maskerTurn[i] = turn;
         }
-        const int used = std::max(current->outputCount(), outgoing ? outgoing->outputCount() : 0);
+        const int used =
+            bus == nullptr ? 0 : std::max(current->outputCount(), outgoing ? outgoing->outputCount() : 0);
         std::fill_n(mix.begin(), used, Chunk<float>{});
-        lowestGain = std::min(lowestGain, current->render(chunk, fadeIn, mix));
+        lowestGain = std::min(lowestGain, current->render(chunk, fadeIn, bus));
         if (outgoing) {
-            outgoing->render(chunk, fadeOut, mix);
+            outgoing->render(chunk, fadeOut, bus);
         }
         return used;
     }

@@ -43,8 +43,7 @@ void addWithGains(const float* __restrict samples, const float* __restrict gains
 class FilterVoice final : public Voice {
 public:
     explicit FilterVoice(const Playback& playback)
-        : Voice(playback), lanes(playback.lanes), player(makeEarlyPlayer(playback)), lines(lanes.size()),
-          envelopes{LookAhead(playback.sampleRate), LookAhead(playback.sampleRate)} {
+        : Voice(playback), lanes(playback.lanes), player(makeEarlyPlayer(playback)), lines(lanes.size()) {
         for (Line& line : lines) {
             freshParts.push_back(line.data() + earlyFrames);
         }
@@ -57,40 +56,36 @@ public:
             }
             player.jumpTo(past.history);
         }
-        ByRole unused{};
-        advance(past.latest.data(), earlyFrames, unused);
+        advance(past.latest.data(), earlyFrames);
         return true;
-    }
-
-    void skip(const ChunkControls& chunk) noexcept override {
-        ByRole unused{};
-        prepare(chunk, unused);
     }
 
 private:
     /// What waits from earlier chunks, then the newest chunk.
     using Line = std::array<float, earlyFrames + chunkFrames>;
 
-    void advance(const float* input, int frames, ByRole& bounds) noexcept {
-        for (Line& line : lines) {
+    void advance(const float* input, int frames) noexcept {
+        const auto dropSpent = [this](Line& line) {
             std::copy(line.begin() + spent, line.begin() + spent + earlyFrames, line.begin());
+        };
+        std::ranges::for_each(lines, dropSpent);
+        for (Line& line : peaks) {
+            dropSpent(line);
+            std::fill(line.begin() + earlyFrames, line.end(), 0.0F);
         }
         spent = frames;
         player.process(input, freshParts.data(), frames);
-
-        std::array<Chunk<float>, 2> peaks{};
         for (std::size_t n = 0; n < lanes.size(); ++n) {
-            raiseToMagnitudes(freshParts[n], peaks[indexOf(lanes[n].role)].data(), frames);
-        }
-        for (std::size_t role = 0; role < 2; ++role) {
-            for (int i = 0; i < frames; ++i) {
-                bounds[role][i] = envelopes[role].next(peaks[role][i]);
-            }
+            raiseToMagnitudes(freshParts[n], peaks[indexOf(lanes[n].role)].data() + earlyFrames, frames);
         }
     }
 
-    void prepare(const ChunkControls& chunk, ByRole& bounds) noexcept override {
-        advance(chunk.input.data(), chunk.frames, bounds);
+    void prepare(const ChunkControls& chunk, ByRole& present, ByRole& coming) noexcept override {
+        advance(chunk.input.data(), chunk.frames);
+        for (std::size_t role = 0; role < peaks.size(); ++role) {
+            std::copy_n(peaks[role].begin(), chunk.frames, present[role].begin());
+            std::copy_n(peaks[role].begin() + earlyFrames, chunk.frames, coming[role].begin());
+        }
     }
 
     void add(const ChunkControls& chunk, const ByRole& gains, ChunkBus& mix) noexcept override {
@@ -109,7 +104,8 @@ private:
     std::vector<float*> freshParts;
     /// How many samples at the front of each line have been played.
     int spent = earlyFrames;
-    std::array<LookAhead, 2> envelopes;
+    /// The largest magnitude among the lanes of each role.
+    std::array<Line, 2> peaks{};
 };
 
 } // namespace

@@ -114,9 +114,9 @@ private:
         }
     }
 
-    void prepare(const ChunkControls& /*chunk*/, ByRole& bounds) noexcept override {
-        bounds[0].fill(peaks[0]);
-        bounds[1].fill(peaks[1]);
+    void prepare(const ChunkControls& /*chunk*/, ByRole& present, ByRole& /*coming*/) noexcept override {
+        present[0].fill(peaks[0]);
+        present[1].fill(peaks[1]);
     }
 
     void makeCarriers(const ChunkControls& chunk, const ByRole& gains) noexcept {

@@ -14,7 +14,8 @@ void InputPast::append(const float* input, int frames) noexcept {
 
 Voice::Voice(const Playback& playback)
     : level(rampFrames(playback.sampleRate)), outputsUsed(playback.outputCount()),
-      audition(playback.audition), playsInput(playback.filters && !playback.noise) {
+      audition(playback.audition), playsInput(playback.filters && !playback.noise),
+      lookAhead(playback.sampleRate) {
     std::array<std::array<int, 2>, limits::outputs> counts{};
     for (const Lane& lane : playback.lanes) {
         if (lane.output < 1 || lane.output > limits::outputs) {
@@ -27,25 +28,30 @@ Voice::Voice(const Playback& playback)
     }
 }
 
-double Voice::render(const ChunkControls& chunk, const Chunk<double>& fade, ChunkBus& mix) noexcept {
-    ByRole bounds{};
+double Voice::render(const ChunkControls& chunk, const Chunk<double>& fade, ChunkBus* mix) noexcept {
+    ByRole present{};
+    ByRole coming{};
     ByRole gains{};
-    prepare(chunk, bounds);
+    prepare(chunk, present, coming);
     double lowest = 1;
     for (int i = 0; i < chunk.frames; ++i) {
+        const double wanted = level.next();
         // The maskers count even when they are off, so that switching them leaves the source as it is.
-        const double source = lanesAnOutput[0] * bounds[0][i];
-        const double maskers = lanesAnOutput[1] * bounds[1][i] * chunk.maskerGain[i];
-        double gain = level.next();
-        const double peak = gain * (rolesMeet ? source + maskers : std::max(source, maskers));
-        if (peak > ceilingAmplitude) {
-            gain *= ceilingAmplitude / peak;
-            lowest = std::min(lowest, ceilingAmplitude / peak);
-        }
+        const auto excessOf = [&](const ByRole& bounds) {
+            const double source = lanesAnOutput[0] * bounds[0][i];
+            const double maskers = lanesAnOutput[1] * bounds[1][i] * chunk.maskerGain[i];
+            return wanted * (rolesMeet ? source + maskers : std::max(source, maskers)) / ceilingAmplitude;
+        };
+        const double excess = std::max(excessOf(present), lookAhead.next(excessOf(coming)));
+        const double gain = wanted / excess;
+        lowest = std::min(lowest, 1 / excess);
         gains[0][i] = gain * fade[i];
         gains[1][i] = gains[0][i] * chunk.maskerGain[i] * chunk.masking[i];
     }
-    add(chunk, gains, mix);
+    if (mix == nullptr) {
+        return 1;
+    }
+    add(chunk, gains, *mix);
     return lowest;
 }
 

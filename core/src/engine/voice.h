@@ -40,15 +40,14 @@ public:
     }
     /// Carries on from the phase of the voice that it replaces, if it can.
     virtual void follow(const Voice& /*previous*/, std::int64_t /*position*/) noexcept {}
-    /// Lets a chunk pass in silence.
-    virtual void skip(const ChunkControls& /*chunk*/) noexcept {}
     /// Fills in e^{i phase} of each partial, and returns how many there are.
     virtual int carriersAt(std::int64_t /*position*/, std::span<Complex> /*carriers*/) const noexcept {
         return 0;
     }
 
     /// Adds a chunk, times `fade`, to `mix`. Returns the lowest gain that the ceiling imposed.
-    double render(const ChunkControls& chunk, const Chunk<double>& fade, ChunkBus& mix) noexcept;
+    /// With no `mix` the chunk passes in silence, but filters and limiter keep in step.
+    double render(const ChunkControls& chunk, const Chunk<double>& fade, ChunkBus* mix) noexcept;
 
     int outputCount() const noexcept { return outputsUsed; }
     bool isAudition() const noexcept { return audition; }
@@ -67,8 +66,9 @@ protected:
     explicit Voice(const Playback& playback);
 
 private:
-    /// Gives, for each sample, a magnitude that no lane of that role passes.
-    virtual void prepare(const ChunkControls& chunk, ByRole& bounds) noexcept = 0;
+    /// Gives magnitudes that no lane of a role passes: at each sample and, if it can see that far,
+    /// LookAhead::frames later. Both arrive as zeros.
+    virtual void prepare(const ChunkControls& chunk, ByRole& present, ByRole& coming) noexcept = 0;
     /// `gains` are zero from the chunk's end up to whole vectors.
     virtual void add(const ChunkControls& chunk, const ByRole& gains, ChunkBus& mix) noexcept = 0;
 
@@ -78,6 +78,7 @@ private:
     /// The most lanes of each role that meet on one output, and whether the two roles meet.
     std::array<int, 2> lanesAnOutput{};
     bool rolesMeet = false;
+    LookAhead lookAhead;
 };
 
 std::unique_ptr<Voice> makeToneVoice(const Playback& playback);
