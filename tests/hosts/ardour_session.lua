@@ -1,0 +1,39 @@
+-- Run by real_hosts.py as: ardour7-lua ardour_session.lua FOLDER create|reopen
+-- Plays Hushfield on a 64-channel track, prints each channel's meter and saves the session.
+local folder, step = arg[1], arg[2]
+
+assert(AudioEngine:set_backend("None (Dummy)", "", ""))
+local session
+if step == "create" then
+    session = assert(create_session(folder, "lab", 48000))
+    session:new_audio_track(64, 64, nil, 1, "Array", ARDOUR.PresentationInfo.max_order, ARDOUR.TrackMode.Normal, true)
+else
+    session = assert(load_session(folder, "lab"))
+end
+
+local track = session:route_by_name("Array")
+if step == "create" then
+    local insert = ARDOUR.LuaAPI.new_plugin(session, "urn:hushfield:hushfield", ARDOUR.PluginType.LV2, "")
+    assert(not insert:isnil(), "Ardour did not find the plugin")
+    assert(track:add_processor_by_index(insert, 0, nil, true) == 0)
+    local plugin = insert:to_insert():plugin(0)
+    assert(plugin:load_preset(plugin:preset_by_label("counting")))
+end
+
+local function level(channel)
+    return track:peak_meter():meter_level(channel, ARDOUR.MeterType.MeterPeak)
+end
+
+for _ = 1, 200 do
+    if level(0) > -100 then
+        break
+    end
+    sleep(0.1)
+end
+sleep(1)
+for channel = 0, 63 do
+    print("meter", level(channel))
+end
+assert(session:save_state("", false, false, false, false, false) == 0)
+close_session()
+quit()
