@@ -28,29 +28,20 @@ void alignPhase(ProbeFields& fields, const ProbeFields& reference) {
     fields.maskers *= turn;
 }
 
-std::vector<Eigen::MatrixXcd> pathsShiftedBy(const Setup& setup, Vec3 shift, const FrequencyGrid& grid,
-                                             std::span<const Probe> probes, const Job& job) {
+/// For each frequency, how fast the paths change as the maskers move along `axis`.
+std::vector<Eigen::MatrixXcd> pathGradients(const Setup& setup, int axis,
+                                            const std::vector<ToleranceModel>& models,
+                                            const FrequencyGrid& grid, std::span<const Probe> probes,
+                                            const Job& job) {
+    const double topK = wavenumber(grid.first + grid.step * (grid.count - 1), setup.speed);
+    const double step = std::min(setup.scene.tolerances.position, 0.01 / topK);
     std::vector<Vec3> positions = positionsOf(std::span(setup.channels).subspan(setup.sourceCount()));
     for (Vec3& position : positions) {
-        position = position + shift;
+        position[axis] += step;
     }
-    return pathMatrices(*makePaths(setup.scene, positions, job.part(0, 0)), grid, probes, job);
-}
-
-/// gradients[frequency][axis], by central differences.
-std::vector<std::vector<Eigen::MatrixXcd>> pathGradients(const Setup& setup, const FrequencyGrid& grid,
-                                                         std::span<const Probe> probes, const Job& job) {
-    const double topK = wavenumber(grid.first + grid.step * (grid.count - 1), setup.speed);
-    const double step = std::min(setup.scene.tolerances.position, 0.1 / topK);
-    std::vector<std::vector<Eigen::MatrixXcd>> gradients(grid.count);
-    for (int axis = 0; axis < 3; ++axis) {
-        Vec3 shift;
-        shift[axis] = step;
-        const auto ahead = pathsShiftedBy(setup, shift, grid, probes, job);
-        const auto behind = pathsShiftedBy(setup, -1 * shift, grid, probes, job);
-        for (int i = 0; i < grid.count; ++i) {
-            gradients[i].emplace_back((ahead[i] - behind[i]) * (0.5 / step));
-        }
+    auto gradients = pathMatrices(*makePaths(setup.scene, positions, job.part(0, 0)), grid, probes, job);
+    for (int i = 0; i < grid.count; ++i) {
+        gradients[i] = (gradients[i] - models[i].nominal().maskers) * (1 / step);
     }
     return gradients;
 }
@@ -100,10 +91,13 @@ std::vector<ToleranceModel> toleranceModels(const Setup& setup, const FrequencyG
             models[i].bySpeed.push_back(std::move(fields[i]));
         }
     }
-    const bool moves = tolerances.position > 0 && setup.maskerCount() > 0;
-    auto gradients = moves && !setup.scene.measurement
-                         ? pathGradients(setup, grid, probes, job)
-                         : std::vector<std::vector<Eigen::MatrixXcd>>(grid.count);
+    const bool moves = tolerances.position > 0 && setup.maskerCount() > 0 && !setup.scene.measurement;
+    for (int axis = 0; moves && axis < 3; ++axis) {
+        std::vector<Eigen::MatrixXcd> gradients = pathGradients(setup, axis, models, grid, probes, job);
+        for (int i = 0; i < grid.count; ++i) {
+            models[i].byPosition.push_back(std::move(gradients[i]));
+        }
+    }
     for (int i = 0; i < grid.count; ++i) {
         ToleranceModel& model = models[i];
         for (int step = 1; step <= reach; ++step) {
@@ -113,7 +107,6 @@ std::vector<ToleranceModel> toleranceModels(const Setup& setup, const FrequencyG
         model.tolerances = tolerances;
         model.k = wavenumber(grid.first + i * grid.step, setup.speed);
         model.model = setup.paths->model();
-        model.byPosition = std::move(gradients[i]);
         model.bearings = bearingsTo(setup, probes);
     }
     return models;

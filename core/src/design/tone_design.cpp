@@ -33,15 +33,32 @@ std::vector<Complex> listOf(const Eigen::VectorXcd& weights) {
     return {weights.begin(), weights.end()};
 }
 
-std::vector<Problem> minimaxWarnings(const Setup& setup, double frequency,
-                                     const std::vector<TargetField>& targets, const MinimaxFit& fit) {
+/// Only reflections, or a source of several points, can have nodes.
+std::vector<Problem> nodeWarnings(const Setup& setup, double frequency, const Job& job) {
+    const Scene& scene = setup.scene;
+    if (scene.measurement || bandOf(scene.signal) || setup.maskerCount() == 0 ||
+        (!scene.room && setup.sourceCount() == 1)) {
+        return {};
+    }
+    std::vector<Problem> warnings;
+    const std::vector<TargetField> targets = targetFields(setup, frequency, job);
+    for (std::size_t i = 0; i < targets.size(); ++i) {
+        if (targets[i].holdsNode()) {
+            warnings.push_back(
+                {"targets[" + std::to_string(i) + ']',
+                 "holds a place where the source alone is silent, so the worst ratio there says "
+                 "little. Make the target smaller, or use \"least-squares\" and judge it by the map."});
+        }
+    }
+    return warnings;
+}
+
+std::vector<Problem> minimaxWarnings(const Setup& setup, double frequency, const MinimaxFit& fit) {
     const std::string where = "at " + formatRounded(frequency, 6) + " Hz ";
-    const auto node = std::ranges::find_if(targets, &TargetField::holdsNode);
-    if (node != targets.end()) {
-        return {{"targets[" + std::to_string(node - targets.begin()) + ']',
-                 where +
-                     "the source alone is silent along a line through it, so the worst ratio says little. "
-                     "Use \"least-squares\", or a smaller target."}};
+    if (toDb(fit.lowerBound) > -0.1) {
+        return {{"design.method", where +
+                                      "no weights make the worst point quieter. Use smaller targets, or more "
+                                      "maskers near the line from the source to them."}};
     }
     if (setup.scene.measurement) {
         return {{"design.method", "minimax fits the design microphones and nothing between them. "
@@ -59,11 +76,10 @@ std::vector<Problem> minimaxWarnings(const Setup& setup, double frequency,
 }
 
 ToneDesign minimaxTone(const Setup& setup, double frequency, const Job& job) {
-    const std::vector<TargetField> targets = targetFields(setup, frequency, job);
-    const MinimaxFit fit = fitMinimax(targets, setup.scene.design.maxGain, job);
+    const MinimaxFit fit = fitMinimax(targetFields(setup, frequency, job), setup.scene.design.maxGain, job);
     return {.maskerWeights = listOf(fit.weights),
             .lowerBoundDb = toDb(fit.lowerBound),
-            .warnings = minimaxWarnings(setup, frequency, targets, fit)};
+            .warnings = minimaxWarnings(setup, frequency, fit)};
 }
 
 ToneDesign leastSquaresTone(const Setup& setup, double frequency, const Job& job) {
@@ -92,6 +108,23 @@ ToneDesign paperTone(const Setup& setup, std::vector<Complex> weights) {
     return tone;
 }
 
+ToneDesign toneByMethod(const Setup& setup, double frequency, const Job& job) {
+    switch (setup.scene.design.method) {
+    case Method::twoPointPhases:
+        return paperTone(setup, optimalPhaseWeights(setup, frequency, job));
+    case Method::shell:
+        return designShellTone(setup, frequency, job);
+    case Method::minimax:
+        return minimaxTone(setup, frequency, job);
+    case Method::leastSquares:
+        return leastSquaresTone(setup, frequency, job);
+    case Method::robust:
+        return robustTone(setup, frequency, job);
+    default:
+        return paperTone(setup, closedFormWeights(setup, frequency));
+    }
+}
+
 } // namespace
 
 Setup arrange(const Scene& scene, const Job& job) {
@@ -109,20 +142,10 @@ Setup arrange(const Scene& scene, const Job& job) {
 
 ToneDesign designTone(const Setup& setup, double frequency, const Job& job) {
     job.check();
-    switch (setup.scene.design.method) {
-    case Method::twoPointPhases:
-        return paperTone(setup, optimalPhaseWeights(setup, frequency, job));
-    case Method::shell:
-        return designShellTone(setup, frequency, job);
-    case Method::minimax:
-        return minimaxTone(setup, frequency, job);
-    case Method::leastSquares:
-        return leastSquaresTone(setup, frequency, job);
-    case Method::robust:
-        return robustTone(setup, frequency, job);
-    default:
-        return paperTone(setup, closedFormWeights(setup, frequency));
-    }
+    ToneDesign tone = toneByMethod(setup, frequency, job);
+    const std::vector<Problem> nodes = nodeWarnings(setup, frequency, job);
+    tone.warnings.insert(tone.warnings.begin(), nodes.begin(), nodes.end());
+    return tone;
 }
 
 } // namespace hushfield

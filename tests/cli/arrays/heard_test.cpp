@@ -61,12 +61,13 @@ TEST_CASE("Minimax on random arrays is heard at CVXOPT's optimum") {
     }
 }
 
-TEST_CASE("The array presets are heard as they are stated") {
+TEST_CASE("The presets are heard as they are stated") {
     const auto microphone = referencePath("tools/virtual_mic.py");
     if (!microphone) {
         return;
     }
-    for (const char* name : {"array-8", "array-32", "two-listeners", "water-free-maskers"}) {
+    for (const char* name : {"array-8", "array-32", "two-listeners", "water-free-maskers", "kernel-source",
+                             "sampled-source", "loudspeaker-shell", "sinc-source", "tabulated-source"}) {
         CAPTURE(name);
         const Hearing hearing = listenTo(presetJson(name), *microphone);
         CHECK(hearing.heardDb == Approx(hearing.statedDb).margin(0.2));

@@ -160,11 +160,12 @@ TEST_CASE("In a room the optimisers cancel the reflections too") {
 }
 
 TEST_CASE("A node of the source inside a target is named") {
-    Scene scene = withRandomArray(roomScene({.method = Method::minimax}), 4, 9);
+    Scene scene =
+        withRandomArray(roomScene({.method = GENERATE(Method::minimax, Method::leastSquares)}), 4, 9);
     scene.signal = ToneSignal{900};
     scene.targets[0].radius = 0.4;
     const Solution solution = solve(scene);
-    CHECK(solution.worst.db <= 0.01);
+    CHECK(solution.worst.db <= (scene.design.method == Method::minimax ? 0.01 : 60));
     REQUIRE_FALSE(solution.warnings.empty());
     CHECK_THAT(solution.warnings.front().text(), Contains("targets[0]") && Contains("least-squares"));
 }
