@@ -30,6 +30,7 @@ struct ProbedTone {
 
 std::vector<ProbedTone> probedTones(const Design& solved, const ProbeOptions& options, Vec3 at) {
     std::vector<ProbedTone> tones;
+    tones.reserve(solved.tones.size());
     for (const Tone& tone : solved.tones) {
         tones.push_back({tone.frequency, probeTone(solved, tone, at)});
     }

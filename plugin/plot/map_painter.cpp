@@ -62,7 +62,7 @@ std::vector<MapSymbol> paintSetup(juce::Graphics& g, const PlotFrame& frame, con
         show(MapSymbol::source, setup.scene.source.position, {}, size);
     }
     for (const Channel& channel : setup.channels) {
-        if (channel.shellRadius == 0 && !(crowded && channel.role == Role::source)) {
+        if (channel.shellRadius == 0 && (!crowded || channel.role == Role::masker)) {
             show(channel.role == Role::source ? MapSymbol::source : MapSymbol::masker, channel.position, {},
                  size);
         }

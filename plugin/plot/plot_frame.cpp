@@ -69,7 +69,7 @@ juce::Point<double> PlotFrame::toValue(juce::Point<float> pixel) const {
 }
 
 std::vector<Tick> ticksOf(const Scale& scale, int wanted) {
-    if (!(scale.high > scale.low && std::isfinite(scale.high - scale.low))) {
+    if (scale.high <= scale.low || !std::isfinite(scale.high - scale.low)) {
         return {};
     }
     return (scale.logarithmic && scale.low > 0 ? logarithmicTicks : linearTicks)(scale.low, scale.high,

@@ -55,7 +55,8 @@ void checkMapRequest(const Design& design, const MapRequest& request) {
     const bool onPlane = window.across != window.up && std::min(window.across, window.up) >= 0 &&
                          std::max(window.across, window.up) < 3;
     const double reach = length(window.center) + window.width + window.height;
-    if (!(onPlane && window.width > 0 && window.height > 0 && reach < 1e12)) {
+    const bool inRange = window.width > 0 && window.height > 0 && reach < 1e12;
+    if (!onPlane || !inRange) {
         throw InputError("window", "a map needs two different axes, a width and a height above 0, and to lie "
                                    "within 1e12 m of the origin");
     }

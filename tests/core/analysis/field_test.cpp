@@ -4,6 +4,7 @@
 #include <hushfield/analysis/paper_terms.h>
 #include <hushfield/analysis/probe.h>
 #include <hushfield/scene/presets.h>
+#include <hushfield/scene/scene_file.h>
 #include <hushfield/support/random.h>
 
 #include <catch2/catch.hpp>
@@ -229,4 +230,15 @@ TEST_CASE("The editor's curves pass through the known values") {
     CHECK(std::ranges::max(heard.curves.at(1).y) < 1e-3 * std::ranges::max(heard.curves.at(0).y));
     CHECK(std::ranges::max(residualAgainstFrequency(noise).curves.at(0).y) < -70);
     CHECK(residualAgainstDistance(design(presetScene("self-masking-sinc"))).curves.empty());
+}
+
+TEST_CASE("A measured scene has curves at its microphones, and no map") {
+    const Design solved = design(loadScene("tests/data/state-v1-measured.json"));
+    CHECK_THROWS_WITH(fieldMap(solved, {}), Catch::Contains("microphones"));
+    CHECK_THROWS_AS(probeAfterSwitchOn(solved, {1, 0, 0}, 1), InputError);
+    CHECK(residualAgainstDistance(solved).curves.empty());
+    for (const Chart& chart : {pressureAgainstTime(solved, {}), residualAgainstFrequency(solved)}) {
+        CHECK_THAT(chart.title, Catch::Contains("measured responses"));
+        CHECK(std::ranges::all_of(chart.curves.at(0).y, [](double value) { return std::isfinite(value); }));
+    }
 }
