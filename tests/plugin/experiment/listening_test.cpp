@@ -41,6 +41,7 @@ struct BareEditor final : editor::EditorContext {
     Player& player() override { return host; }
     const Status& status() const override { return lastStatus; }
     const Scene& scene() const override { return shown; }
+    const MicrophoneScores* microphoneScores() const override { return nullptr; }
     void edit(const std::string& /*name*/, const std::function<void(Scene&)>& change) override {
         change(shown);
     }
