@@ -15,23 +15,55 @@ double candidateRegularization(int index) {
 /// One microphone cannot be left out, and the choice then only decides how deep its null is.
 constexpr double singleMicrophoneRegularization = 1e-4;
 
-/// The candidate with the least left-out energy, among those that `allowed` accepts.
-template <typename Allowed>
-int bestLeftOut(std::span<const LeftOutFit> fits, Allowed allowed) {
-    int best = 0;
-    double least = HUGE_VAL;
-    for (int i = 0; i < candidateCount && allowed(candidateRegularization(i)); ++i) {
-        double energy = 0;
+/// The residual at each microphone that counts as quiet.
+constexpr double quietToneDb = -35;
+constexpr double quietBandDb = -25;
+/// What quiet microphones may cost at the left-out ones.
+constexpr double affordableDb = 6;
+
+struct Candidate {
+    double regularization = 0;
+    double leftOutEnergy = 0;
+    /// Every microphone is quiet in the fit.
+    bool quiet = false;
+};
+
+/// From the heaviest on, for as long as no weight passes `maxGain`.
+std::vector<Candidate> tryCandidates(std::span<const LeftOutFit> fits, double quietDb, double maxGain,
+                                     const Job& job) {
+    std::vector<Candidate> candidates;
+    for (int i = 0; i < candidateCount; ++i) {
+        job.check();
+        Candidate candidate{candidateRegularization(i)};
+        if (i > 0 && std::isfinite(maxGain) &&
+            fits.front().largestWeight(candidate.regularization) > maxGain) {
+            break;
+        }
+        Eigen::ArrayXd excess = Eigen::ArrayXd::Zero(fits.front().unmaskedPower().size());
         for (const LeftOutFit& fit : fits) {
-            energy += fit.residualPower(candidateRegularization(i)).leftOut.sum();
+            const LeftOutFit::Powers powers = fit.residualPower(candidate.regularization);
+            candidate.leftOutEnergy += powers.leftOut.sum();
+            excess += powers.fitted - fromDb(2 * quietDb) * fit.unmaskedPower();
         }
-        // A lighter one must earn its larger drive: a flat tail would otherwise end at the lightest.
-        if (energy < 0.999 * least) {
-            best = i;
-            least = energy;
-        }
+        candidate.quiet = (excess <= 0).all();
+        candidates.push_back(candidate);
     }
-    return best;
+    return candidates;
+}
+
+double chooseAmong(const std::vector<Candidate>& candidates, bool canFitExactly) {
+    auto best = candidates.begin();
+    for (auto candidate = best; candidate != candidates.end(); ++candidate) {
+        // A lighter one must earn its larger drive: a flat tail would otherwise end at the lightest.
+        best = candidate->leftOutEnergy < 0.999 * best->leftOutEnergy ? candidate : best;
+    }
+    // Leaving one out trades depth at the microphones for depth between them. With few microphones that
+    // estimate is rough and its minimum shallow, and the microphones stand where silence matters most.
+    const auto tooCostly = std::find_if(best, candidates.end(), [&](const Candidate& candidate) {
+        return candidate.leftOutEnergy > fromDb(2 * affordableDb) * best->leftOutEnergy;
+    });
+    const auto quiet = std::ranges::find_if(best, tooCostly, &Candidate::quiet);
+    return (quiet != tooCostly ? quiet : canFitExactly ? tooCostly - 1 : best)->regularization;
 }
 
 } // namespace
@@ -45,24 +77,8 @@ double measuredRegularization(const Setup& setup, double frequency) {
         return singleMicrophoneRegularization;
     }
     const LeftOutFit fit(microphonePaths(*setup.paths, microphones, frequency));
-    const auto withinMaxGain = [&](double r) { return fit.largestWeight(r) <= setup.scene.design.maxGain; };
-    const int best = bestLeftOut({&fit, 1}, withinMaxGain);
-
-    // Leaving one out trades depth at the microphones for depth between them. With few microphones that
-    // estimate is rough and its minimum shallow, and the microphones stand where silence matters most.
-    constexpr double quietDb = -35;
-    constexpr double affordableDb = 6;
-    const double bestDb = powerToDb(fit.residualPower(candidateRegularization(best)).leftOut.sum());
-    for (int i = best; i < candidateCount && withinMaxGain(candidateRegularization(i)); ++i) {
-        const LeftOutFit::Powers powers = fit.residualPower(candidateRegularization(i));
-        if (powerToDb(powers.leftOut.sum()) > bestDb + affordableDb) {
-            break;
-        }
-        if ((powers.fitted <= fromDb(2 * quietDb) * fit.unmaskedPower()).all()) {
-            return candidateRegularization(i);
-        }
-    }
-    return candidateRegularization(best);
+    return chooseAmong(tryCandidates({&fit, 1}, quietToneDb, setup.scene.design.maxGain, {}),
+                       std::ssize(microphones) <= setup.maskerCount());
 }
 
 double measuredRegularization(const Setup& setup, Band band, const Job& job) {
@@ -79,10 +95,9 @@ double measuredRegularization(const Setup& setup, Band band, const Job& job) {
         job.check();
         fits.emplace_back(paths);
     }
-    return candidateRegularization(bestLeftOut(fits, [&](double) {
-        job.check();
-        return true;
-    }));
+    // A few frequencies always want large weights. The filter design limits those itself.
+    return chooseAmong(tryCandidates(fits, quietBandDb, HUGE_VAL, job),
+                       std::ssize(microphones) <= setup.maskerCount());
 }
 
 } // namespace hushfield

@@ -227,7 +227,11 @@ struct Tracking::Run {
         for (std::size_t i = 0; i < followers.size(); ++i) {
             fits.push_back(followers[i].tracked.fit(hearings[i], likeliest));
             if (auto fault = followers[i].guard.inspect(followers[i].tracked, hearings[i], fits[i])) {
-                return fault;
+                // A fault pulls the stretch along, so the last good one names it better.
+                const Follower& follower = followers[i];
+                return follower.guard
+                    .inspect(follower.tracked, hearings[i], follower.tracked.fit(hearings[i], stretch))
+                    .value_or(*fault);
             }
         }
         double worst = 0;

@@ -11,6 +11,10 @@ constexpr double jumpDb = -32;
 /// A residual that has risen 6 dB over its lowest, and past this, is running away.
 constexpr double runawayDb = -15;
 
+constexpr const char* suddenChange =
+    "the sound at the microphones changed too suddenly for drift: a loudspeaker or a microphone was moved, "
+    "rewired or blocked. Put it back, or measure again.";
+
 /// The energy of `heard` that no multiple of `expected` explains.
 double energyAcross(const Eigen::VectorXcd& heard, const Eigen::VectorXcd& expected) {
     return heard.squaredNorm() - std::norm(expected.dot(heard)) / expected.squaredNorm();
@@ -87,8 +91,7 @@ std::optional<std::string> TrackingGuard::findJump(const TrackedTone& tracked, c
     if (jump.squaredNorm() <= allowed) {
         return std::nullopt;
     }
-    std::string cause = "the sound at the microphones changed too suddenly for drift: a loudspeaker or a "
-                        "microphone was moved, rewired or blocked. Put it back, or measure again.";
+    std::string cause = suddenChange;
     double closest = 0.1 * jump.squaredNorm();
     for (Eigen::Index channel = 0; channel < fit.paths.cols(); ++channel) {
         // If the pilots' loudspeaker is the inverted one, everything else seems to be.
@@ -123,6 +126,14 @@ std::optional<std::string> TrackingGuard::inspect(const TrackedTone& tracked, co
     }
     if (auto fault = findJump(tracked, fit)) {
         return fault;
+    }
+    // A fault within the window spills into the pilots, and must not become the new normal.
+    for (std::size_t i = 0; i < expected.size(); ++i) {
+        const double change = hearing.pilots[i].squaredNorm() + expected[i].squaredNorm() -
+                              2 * std::abs(expected[i].dot(hearing.pilots[i]));
+        if (change > 0.5 * expected[i].squaredNorm()) {
+            return suddenChange;
+        }
     }
     if (!(residualRatio(tracked, fit) <= std::max(4 * lowestResidual, fromDb(2 * runawayDb)))) {
         return "the sound at the microphones kept growing, so the measurement no longer fits the room. "
