@@ -1,0 +1,239 @@
+#include "core/measurement/closed_loop.h"
+#include "editor/measure/measure_form.h"
+#include "processor/processor.h"
+
+#include <hushfield/analysis/microphone_scores.h>
+#include <hushfield/measurement/measure.h>
+
+namespace hushfield::test {
+namespace {
+
+using Catch::Contains;
+
+/// The real processor in a room, with no editor and no message loop.
+struct ProcessorInRoom {
+    explicit ProcessorInRoom(const RoomResponses& responses)
+        : loop(
+              processor.player(),
+              [this](std::span<float* const> channels, int frames) {
+                  juce::AudioBuffer<float> buffer(channels.data(), static_cast<int>(channels.size()), frames);
+                  processor.processBlock(buffer, midi);
+              },
+              responses) {
+        const AudioSetup audio = ClosedLoop::audioFor(responses);
+        processor.setPlayConfigDetails(audio.inputCount, audio.outputCount, audio.sampleRate,
+                                       static_cast<int>(loop.block));
+        processor.prepareToPlay(audio.sampleRate, static_cast<int>(loop.block));
+    }
+
+    void restore(const std::string& state) {
+        processor.setStateInformation(state.data(), static_cast<int>(state.size()));
+    }
+
+    juce::ScopedJuceInitialiser_GUI juce;
+    Processor processor;
+    juce::MidiBuffer midi;
+    ClosedLoop loop;
+};
+
+/// As much of an editor as the Measure page needs.
+class MeasurePage final : public editor::EditorContext {
+public:
+    explicit MeasurePage(Player& shown) : live(shown) {}
+
+    /// Every word on the page.
+    std::string text() {
+        std::string all;
+        for (const editor::Row& row : refresh().rows) {
+            all += row.caption.label + row.message;
+            for (const editor::Cell& cell : row.cells) {
+                all += " | " + cell.text;
+            }
+            all += '\n';
+        }
+        return all;
+    }
+
+    /// Presses a button, or switches on the toggle in the row of that name.
+    void press(const std::string& name) {
+        for (const editor::Row& row : refresh().rows) {
+            for (const editor::Cell& cell : row.cells) {
+                if (cell.enabled && cell.onSelect && (cell.text == name || row.caption.label == name)) {
+                    cell.onSelect(1);
+                    return;
+                }
+            }
+        }
+        FAIL("nothing to press: " << name);
+    }
+
+    Player& player() override { return live; }
+    const Status& status() const override { return shownStatus; }
+    const Scene& scene() const override { return shownScene; }
+    void edit(const std::string&, const std::function<void(Scene&)>& change) override {
+        live.editScene(change);
+    }
+    void notify(std::string message, editor::Severity) override { FAIL(message); }
+    void chooseFiles(const editor::FileRequest&, std::function<void(const Files&)>) override {}
+    void reveal(const std::string&) override {}
+    void showMeasured(std::optional<editor::MeasuredResidual> heard) override { measured = std::move(heard); }
+    const MicrophoneScores* microphoneScores() const override { return scores ? &*scores : nullptr; }
+
+    std::optional<editor::MeasuredResidual> measured;
+
+private:
+    editor::Form refresh() {
+        live.settle();
+        shownStatus = live.status();
+        shownScene = live.scene();
+        scores = scoreMicrophones(*shownStatus.solution);
+        page.update();
+        return page.form();
+    }
+
+    Player& live;
+    Status shownStatus;
+    Scene shownScene;
+    std::optional<MicrophoneScores> scores;
+    editor::MeasureForm page{*this};
+};
+
+} // namespace
+
+TEST_CASE("measure, then play: through latency, noise and distortion a tone falls by 30 dB") {
+    const auto [source, frequency] = GENERATE(table<int, double>({{4, 430}, {5, 500}}));
+    const auto office = officeRoom(source, {13, 15, 17, 19});
+    const RoomResponses room = office ? *office : madeUpRoom(9, 4, 48000, source);
+    ProcessorInRoom lab(room);
+    lab.loop.setLatency(3217.0 / 48000);
+    lab.loop.room.distortion = 0.02;
+    lab.restore(sceneToJson(sceneFor(room, ToneSignal{frequency})));
+    lab.loop.noise = std::sqrt(totalEnergy(lab.loop.listen(false)) / 4) * fromDb(-50);
+
+    REQUIRE(lab.loop.perform(std::make_shared<Measure>()) == "");
+    const double trueDb = lab.loop.trueResidualDb(frequency);
+    CHECK(trueDb <= -30);
+    const auto verify = std::make_shared<Verify>();
+    REQUIRE(lab.loop.perform(verify) == "");
+    CHECK(verify->result()->overall.measuredDb == Approx(trueDb).margin(1));
+    for (const VerifiedLevel& microphone : verify->result()->microphones) {
+        CHECK(microphone.measuredDb <= -30);
+        WARN("SCRATCH " << trueDb << " " << verify->result()->overall.measuredDb << " "
+                        << microphone.measuredDb << " " << *microphone.predictedDb);
+    }
+
+    // The session reopens elsewhere with its responses, and tracks with no editor.
+    juce::MemoryBlock state;
+    lab.processor.getStateInformation(state);
+    Scene saved = parseScene({static_cast<const char*>(state.getData()), state.getSize()});
+    saved.controls.play = true;
+    saved.controls.tracking = true;
+    ProcessorInRoom reopened(room);
+    reopened.loop.noise = lab.loop.noise;
+    reopened.loop.room.distortion = 0.02;
+    reopened.restore(sceneToJson(saved));
+    reopened.loop.run(4);
+    CHECK(reopened.loop.tracking().residualDb.value_or(0) <= -40);
+    reopened.loop.atMicrophones = [](Channels& inputs) { std::swap(inputs[1], inputs[2]); };
+    reopened.loop.run(2);
+    CHECK_THAT(reopened.loop.tracking().fault.value_or(Problem{}).message,
+               Contains("2 and 3 seem to be swapped"));
+    CHECK(reopened.loop.loudestOutput < fromDb(-1));
+}
+
+TEST_CASE("microphone inputs never reach an output") {
+    const RoomResponses room = madeUpRoom(3, 2, 8000);
+    ProcessorInRoom lab(room);
+    Scene scene = measuredSceneFor(room, GENERATE(Signal{ToneSignal{300}}, Signal{InputSignal{{100, 1000}}}));
+    scene.controls.play = bandOf(scene.signal).has_value(); // input 1 stays silent
+    lab.restore(sceneToJson(scene));
+    lab.loop.noise = 0.3;
+    lab.loop.run(1);
+    CHECK(lab.loop.loudestOutput == 0);
+
+    // While measuring, the outputs are the same whatever the microphones hear.
+    const auto sweepsWith = [&](double noise) {
+        ProcessorInRoom other(room);
+        other.restore(sceneToJson(sceneFor(room, scene.signal)));
+        other.loop.noise = noise;
+        REQUIRE_FALSE(other.processor.player().startActivity(std::make_shared<Measure>()));
+        return other.loop.run(2);
+    };
+    const Channels quiet = sweepsWith(0);
+    CHECK(totalEnergy(quiet) > 0);
+    CHECK((sweepsWith(0.3) == quiet));
+}
+
+TEST_CASE("a bad response file is named, and the last good scene stays") {
+    const RoomResponses room = madeUpRoom(3, 2, 8000);
+    const TemporaryFolder folder;
+    std::string names;
+    for (int i = 0; i < 3; ++i) {
+        const std::filesystem::path file = folder / ("speaker-" + std::to_string(i) + ".wav");
+        writeWav(file, room[i]);
+        names += (i == 0 ? "\"" : ", \"") + file.string() + '"';
+    }
+    const auto stateAt = [&](const std::string& frequency) {
+        return R"({"version": 1, "signal": {"type": "tone", "frequency": )" + frequency +
+               R"(}, "design": {"method": "least-squares"}, "measurement": {"responses": [)" + names + "]}}";
+    };
+    ProcessorInRoom lab(room);
+    lab.restore(stateAt("300"));
+    const Scene good = lab.processor.player().scene();
+    REQUIRE(good.measurement);
+
+    const std::filesystem::path file = folder / "speaker-1.wav";
+    SECTION("missing") {
+        std::filesystem::remove(file);
+    }
+    SECTION("truncated") {
+        std::filesystem::resize_file(file, GENERATE(0, 30, 5000));
+    }
+    SECTION("for other microphones") {
+        writeWav(file, madeUpRoom(1, 3, 8000).front());
+    }
+    lab.restore(stateAt("400"));
+    CHECK_THAT(lab.processor.player().status().problem.value_or(Problem{}).text(), Contains("speaker-1.wav"));
+    CHECK(lab.processor.player().scene() == good);
+    CHECK(lab.loop.trueResidualDb(300) < -30);
+}
+
+TEST_CASE("the Measure page leads from microphones to a tracked quiet zone") {
+    const RoomResponses room = madeUpRoom(4, 2, 8000);
+    ProcessorInRoom lab(room);
+    lab.loop.noise = 1e-4;
+    lab.restore(sceneToJson(sceneFor(room, ToneSignal{300})));
+    MeasurePage page(lab.processor.player());
+    CHECK_THAT(page.text(),
+               Contains("Microphone 2 | input 3") && Contains("needs tones and a measured room"));
+
+    page.press("Measure");
+    lab.loop.run(4.4);
+    CHECK_THAT(page.text(), Contains("Sweeping output 2"));
+    page.press("Cancel");
+    lab.loop.run(0.4);
+    CHECK_THAT(page.text(), Contains("Cancelled"));
+
+    page.press("Measure");
+    lab.loop.run(18);
+    CHECK_THAT(page.text(), Contains("fitted | left out") && Contains("proves nothing"));
+    page.press("Verify");
+    lab.loop.run(9);
+    CHECK_THAT(page.text(), Contains("measured | predicted"));
+    REQUIRE(page.measured);
+    CHECK(page.measured->db == Approx(lab.loop.trueResidualDb(300)).margin(1));
+
+    page.press("Tracking");
+    lab.loop.run(3);
+    CHECK_THAT(page.text(), Contains("Following the air"));
+    lab.loop.atMicrophones = [](Channels& inputs) { std::ranges::fill(inputs[0], 0.0F); };
+    lab.loop.run(2);
+    CHECK_THAT(page.text(), Contains("microphone 1 has gone silent"));
+
+    // What was heard says nothing about another solution.
+    page.edit("", [](Scene& scene) { scene.signal = ToneSignal{320}; });
+    CHECK_THAT(page.text(), !Contains("measured | predicted"));
+    CHECK_FALSE(page.measured);
+}
+
+} // namespace hushfield::test
