@@ -49,14 +49,18 @@ constexpr std::array<double, 22> halfTurnSeries = [] {
 HWY_INLINE void delayedPhasor(Vector amplitude, Vector turns, Vector& real, Vector& imaginary) {
     const Vector rest = hn::Sub(turns, hn::Round(turns));
     const Vector square = hn::Mul(rest, rest);
-    Vector cosine = all(halfTurnSeries[20]);
-    Vector sine = all(halfTurnSeries[21]);
-    HWY_UNROLL(10)
-    for (int n = 18; n >= 0; n -= 2) {
-        cosine = hn::MulAdd(cosine, square, all(halfTurnSeries[n]));
-        sine = hn::MulAdd(sine, square, all(halfTurnSeries[n + 1]));
-    }
-    sine = hn::Mul(sine, rest);
+    const Vector fourth = hn::Mul(square, square);
+    // Every fourth term from `last` down: four short chains run side by side where two long ones would wait.
+    const auto chain = [&](int last) HWY_ATTR {
+        Vector sum = all(halfTurnSeries[last]);
+        HWY_UNROLL(5)
+        for (int n = last - 4; n >= 0; n -= 4) {
+            sum = hn::MulAdd(sum, fourth, all(halfTurnSeries[n]));
+        }
+        return sum;
+    };
+    const Vector cosine = hn::MulAdd(chain(18), square, chain(20));
+    const Vector sine = hn::Mul(hn::MulAdd(chain(19), square, chain(21)), rest);
     real = hn::Mul(amplitude, hn::Mul(hn::Sub(cosine, sine), hn::Add(cosine, sine)));
     imaginary = hn::Mul(hn::Add(amplitude, amplitude), hn::Mul(sine, cosine));
 }
@@ -130,11 +134,20 @@ void superposeLanes(std::span<const Vec3> sources, std::span<const Complex> weig
         const Vector z = gather(2);
         Vector sumReal = all(0);
         Vector sumImaginary = all(0);
+        const auto distanceTo = [&](std::size_t source) HWY_ATTR {
+            const Vec3 at = source < sources.size() ? sources[source] : Vec3{};
+            const Vector dx = hn::Sub(x, all(at.x));
+            const Vector dy = hn::Sub(y, all(at.y));
+            const Vector dz = hn::Sub(z, all(at.z));
+            return hn::Max(hn::Sqrt(dotOf(dx, dy, dz, dx, dy, dz)), all(nearestDistance));
+        };
+        // Each slow square root starts two sources ahead, so that the series never waits for it.
+        Vector next = distanceTo(0);
+        Vector afterNext = distanceTo(1);
         for (std::size_t i = 0; i < sources.size(); ++i) {
-            const Vector dx = hn::Sub(x, all(sources[i].x));
-            const Vector dy = hn::Sub(y, all(sources[i].y));
-            const Vector dz = hn::Sub(z, all(sources[i].z));
-            const Vector r = hn::Max(hn::Sqrt(dotOf(dx, dy, dz, dx, dy, dz)), all(nearestDistance));
+            const Vector r = next;
+            next = afterNext;
+            afterNext = distanceTo(i + 2);
             Vector real;
             Vector imaginary;
             delayedPhasor(hn::Div(all(1), r), hn::Mul(r, turnsPerMetre), real, imaginary);
