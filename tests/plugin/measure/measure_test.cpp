@@ -118,8 +118,6 @@ TEST_CASE("measure, then play: through latency, noise and distortion a tone fall
     CHECK(verify->result()->overall.measuredDb == Approx(trueDb).margin(1));
     for (const VerifiedLevel& microphone : verify->result()->microphones) {
         CHECK(microphone.measuredDb <= -30);
-        WARN("SCRATCH " << trueDb << " " << verify->result()->overall.measuredDb << " "
-                        << microphone.measuredDb << " " << *microphone.predictedDb);
     }
 
     // The session reopens elsewhere with its responses, and tracks with no editor.
