@@ -70,7 +70,9 @@ std::vector<double> withStrength(const std::vector<double>& taps, const Setup& s
     RealFft<double> fft(size);
     for (int bin = 0; bin <= size / 2; ++bin) {
         const double frequency = bin * sampleRate / size;
-        const bool audible = frequency < band.high + 2 * edgeWidth(band);
+        // Further out there is only leakage, which a source that is faint in the band would bring forward.
+        const bool audible =
+            frequency > band.low - 2 * edgeWidth(band) && frequency < band.high + 2 * edgeWidth(band);
         fft.spectrum()[bin] =
             audible ? passed[bin].real() * setup.source->strength(wavenumber(frequency, setup.speed)) : 0;
     }

@@ -87,6 +87,7 @@ double residualDbInRoom(const Design& designed, const Lanes& lanes, Vec3 point) 
     Energies energies;
     const Recording recording(lanes, designed.sampleRate);
     std::vector<std::vector<std::pair<double, double>>> images;
+    images.reserve(lanes.size());
     for (const Channel& channel : designed.setup.channels) {
         images.push_back(imagesHeard(*designed.setup.scene.room, channel.position, point));
     }
