@@ -72,7 +72,7 @@ PlacementSpace::PlacementSpace(const Scene& toPlace) : scene(toPlace), width(sce
 
 bool PlacementSpace::allows(Vec3 point, std::span<const Vec3> others) const {
     for (int axis = 0; scene.room && axis < 3; ++axis) {
-        if (!(point[axis] >= width / 2 && point[axis] <= scene.room->size[axis] - width / 2)) {
+        if (point[axis] < width / 2 || point[axis] > scene.room->size[axis] - width / 2) {
             return false;
         }
     }
