@@ -19,16 +19,17 @@ struct RenderOptions {
     std::optional<double> rate;
 };
 
+constexpr double defaultRenderRate = 48000;
 constexpr double defaultRenderSeconds = 5;
 constexpr double longestRenderSeconds = 7 * 24 * 3600;
 
 void checkRenderOptions(const RenderOptions& options, const Scene& scene) {
-    if (options.seconds && !(*options.seconds > 0 && *options.seconds <= longestRenderSeconds)) {
+    const double seconds = options.seconds.value_or(defaultRenderSeconds);
+    if (std::isnan(seconds) || seconds <= 0 || seconds > longestRenderSeconds) {
         throw InputError("--seconds", "must be above 0, and at most a week");
     }
-    if (options.rate &&
-        !(*options.rate >= limits::lowestSampleRate && *options.rate <= limits::highestSampleRate &&
-          *options.rate == std::round(*options.rate))) {
+    const double rate = options.rate.value_or(defaultRenderRate);
+    if (rate < limits::lowestSampleRate || rate > limits::highestSampleRate || rate != std::round(rate)) {
         throw InputError("--rate", "must be a whole number of hertz, within the limits of 8000 to 384000");
     }
     const bool playsInput = std::holds_alternative<InputSignal>(scene.signal);
@@ -79,7 +80,7 @@ void renderScene(const RenderOptions& options, const Job& job) {
     Scene scene = loadSceneOrPreset(options.scene);
     scene.controls.play = true;
     checkRenderOptions(options, scene);
-    const double rate = options.rate.value_or(48000);
+    const double rate = options.rate.value_or(defaultRenderRate);
     std::unique_ptr<ProgrammeReader> programme;
     if (!options.input.empty()) {
         programme = std::make_unique<ProgrammeReader>(pathFromUtf8(options.input), rate);

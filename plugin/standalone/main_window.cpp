@@ -10,6 +10,17 @@ namespace {
 
 constexpr int deviceBarHeight = 30;
 
+/// JUCE's Test button plays a loud tone on every output at once, past the ceiling. Identify does its job.
+void hideTestButtons(juce::Component& parent) {
+    for (juce::Component* child : parent.getChildren()) {
+        if (auto* button = dynamic_cast<juce::TextButton*>(child);
+            button != nullptr && button->getButtonText() == "Test") {
+            button->setVisible(false);
+        }
+        hideTestButtons(*child);
+    }
+}
+
 class WindowContent final : public juce::Component, private juce::ChangeListener {
 public:
     WindowContent(Processor& processor, juce::AudioDeviceManager& manager)
@@ -59,6 +70,9 @@ public:
 private:
     void changeListenerCallback(juce::ChangeBroadcaster* /*source*/) override {
         deviceLabel.setText(describeDevice(devices), juce::dontSendNotification);
+        if (settingsWindow != nullptr) {
+            hideTestButtons(*settingsWindow);
+        }
     }
 
     void showSettings() {
@@ -70,6 +84,7 @@ private:
         options.dialogBackgroundColour = findColour(juce::ResizableWindow::backgroundColourId);
         options.componentToCentreAround = this;
         settingsWindow = options.launchAsync();
+        hideTestButtons(*settingsWindow);
     }
 
     juce::AudioDeviceManager& devices;

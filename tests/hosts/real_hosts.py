@@ -77,6 +77,7 @@ class HostTest(unittest.TestCase):
         self.environment = {
             "PATH": os.environ["PATH"],
             "HOME": str(self.folder),
+            "DISPLAY": "none",  # Left unset, JUCE would open a window on :0.
             "LV2_PATH": f"{self.folder / 'lv2'}:/usr/lib/lv2",
             "JACK_DEFAULT_SERVER": self.folder.name,
             "JACK_NO_START_SERVER": "1",
@@ -204,7 +205,8 @@ class Standalone(HostTest):
     def test_it_starts_silent_plays_64_outputs_on_jack_and_keeps_its_scene(self) -> None:
         self.start_jack()
 
-        for arguments in ([str(self.scene), "--osc", self.osc_port], []):
+        first_run = [str(self.scene), "--osc", self.osc_port]
+        for arguments in (first_run, list[str]()):
             app = self.start(os.environ["HUSHFIELD_APP"], *arguments)
             self.assertEqual(np.abs(self.record(self.ports)).max(), 0)
             self.press_play()

@@ -20,6 +20,16 @@ using Chunk = std::array<Sample, chunkFrames>;
 using ChunkBus = std::array<Chunk<float>, limits::outputs>;
 static_assert(limits::inputs == limits::outputs);
 
+/// False for NaN too.
+constexpr bool isUsableRate(double sampleRate) {
+    return sampleRate >= limits::lowestSampleRate && sampleRate <= limits::highestSampleRate;
+}
+
+/// False for NaN too.
+constexpr bool isUsableFrequency(double frequency, double sampleRate) {
+    return frequency > 0 && frequency < sampleRate / 2;
+}
+
 /// Rounds up to whole vectors. Compilers vectorise such a loop even at -O2, as it leaves no remainder.
 constexpr int wholeVectors(int frames) {
     return (frames + 7) & ~7;

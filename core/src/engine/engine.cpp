@@ -210,8 +210,7 @@ private:
 };
 
 Engine::Engine(double sampleRate, std::int64_t position) {
-    if (!(sampleRate >= limits::lowestSampleRate && sampleRate <= limits::highestSampleRate) ||
-        position < 0) {
+    if (!isUsableRate(sampleRate) || position < 0) {
         throw std::invalid_argument("an engine needs a sample rate within the limits, and a position from 0");
     }
     mixer = std::make_unique<Mixer>(sampleRate, position);

@@ -91,7 +91,7 @@ std::optional<Problem> Player::restoreState(std::string_view bytes, bool mayPlay
         parts->keeper.restore(restored, [this] { parts->runner.interrupt(); });
         return std::nullopt;
     } catch (const std::exception&) {
-        const Problem refusal = currentProblem();
+        Problem refusal = currentProblem();
         parts->keeper.report(refusal);
         return refusal;
     }

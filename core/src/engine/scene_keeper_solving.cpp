@@ -11,10 +11,10 @@ namespace {
 
 bool canReplace(const std::vector<Tone>& tones, const Design& design) {
     const auto isPlayable = [&](const Tone& tone) {
-        return tone.frequency > 0 && tone.frequency < design.sampleRate / 2 &&
+        return isUsableFrequency(tone.frequency, design.sampleRate) &&
                tone.weights.size() == design.setup.channels.size() &&
-               std::ranges::all_of(
-                   tone.weights, [&](Complex w) { return std::isfinite(std::abs(tone.amplitude * w)); });
+               std::ranges::all_of(tone.weights,
+                                   [&](Complex w) { return std::isfinite(std::abs(tone.amplitude * w)); });
     };
     return tones.size() >= design.tones.size() && tones.size() <= mostTones &&
            std::ranges::all_of(tones, isPlayable);
@@ -206,8 +206,7 @@ void SceneKeeper::restore(const Scene& scene, const std::function<void()>& accep
 
 void SceneKeeper::setAudio(const std::optional<AudioSetup>& setup, std::int64_t position) {
     const Turn turn(*this);
-    const bool usable = setup && setup->sampleRate >= limits::lowestSampleRate &&
-                        setup->sampleRate <= limits::highestSampleRate;
+    const bool usable = setup && isUsableRate(setup->sampleRate);
     Lock engineLock(engineMutex);
     path.reset(usable ? std::optional(setup->sampleRate) : std::nullopt, position);
     engineLock.unlock();

@@ -103,7 +103,7 @@ public:
 
 private:
     void addOscillator(double frequency, double sampleRate) {
-        if (!(frequency > 0 && frequency < sampleRate / 2)) {
+        if (!isUsableFrequency(frequency, sampleRate)) {
             throw std::invalid_argument("a partial lies outside 0 to half the sample rate");
         }
         Oscillator& partial = oscillators.emplace_back();

@@ -144,10 +144,10 @@ TEST_CASE("A tracker follows the tracking switch, and its weights and pilot tone
         CHECK(!tracker->lastSteady);
     }
     SECTION("a new solution") {
-        const auto first = tracker;
+        const auto first = std::move(tracker);
         bench.player.editScene([](Scene& scene) { scene.targets[0].center.x = 4; });
         CHECK(amplitudes() == std::pair(25L, 10L));
-        CHECK((first->endings == 1 && tracker != first));
+        CHECK((first->endings == 1 && tracker->endings == 0));
     }
     CHECK(roughness(bench.recording) < clickLimit);
 }

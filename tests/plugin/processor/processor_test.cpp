@@ -179,6 +179,47 @@ TEST_CASE("The presets are the programs, and selecting one around a restore wipe
     CHECK(reopened.saved() == edited);
 }
 
+struct HostListener final : juce::AudioProcessorListener {
+    void audioProcessorParameterChanged(juce::AudioProcessor*, int index, float) override {
+        moved |= 1 << index;
+    }
+    void audioProcessorChanged(juce::AudioProcessor*, const ChangeDetails& details) override {
+        modified += details.nonParameterStateChanged ? 1 : 0;
+    }
+
+    std::atomic<int> moved{0};
+    std::atomic<int> modified{0};
+};
+
+TEST_CASE("The host hears of the user's changes, and only an edit marks its session as modified") {
+    HostListener host;
+    ProcessorBench bench;
+    bench.processor.addListener(&host);
+    Player& player = bench.processor.player();
+    int modifiedByControls = -1;
+    const std::jthread user([&] {
+        const auto waitFor = [](const std::atomic<int>& news, int value) {
+            for (int tries = 0; tries < 2000 && news != value; ++tries) {
+                std::this_thread::sleep_for(std::chrono::milliseconds(10));
+            }
+        };
+        bench.automate("frequency", 500);
+        player.settle();
+        player.editControls([](Controls& controls) { controls.masking = false; });
+        waitFor(host.moved, 0b100);
+        player.editControls([](Controls& controls) { controls.level = -30; });
+        waitFor(host.moved, 0b110);
+        modifiedByControls = host.modified;
+        player.editScene([](Scene& scene) { scene.targets[0].radius = 0.1; });
+        waitFor(host.modified, 1);
+        juce::MessageManager::getInstance()->stopDispatchLoop();
+    });
+    juce::MessageManager::getInstance()->runDispatchLoop();
+    CHECK(host.moved == 0b110);
+    CHECK(modifiedByControls == 0);
+    CHECK(host.modified == 1);
+}
+
 TEST_CASE("No two presets share a name, by which the program is known") {
     std::set<std::string> names;
     for (const std::string& preset : presetNames()) {
