@@ -21,7 +21,8 @@ struct ExperimentOptions {
 };
 
 void checkExperimentOptions(const ExperimentOptions& options) {
-    if (options.thresholdDb && !(*options.thresholdDb >= lowestTrialDb && *options.thresholdDb <= 0)) {
+    const double thresholdDb = options.thresholdDb.value_or(0);
+    if (std::isnan(thresholdDb) || thresholdDb < lowestTrialDb || thresholdDb > 0) {
         throw InputError("--simulate", "must be a threshold from " + formatNumber(lowestTrialDb) +
                                            " to 0 dBFS, such as -60");
     }

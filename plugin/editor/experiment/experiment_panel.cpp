@@ -4,6 +4,7 @@
 #include "editor/experiment/pilot_task.h"
 #include "editor/experiment/plan_form.h"
 #include "editor/experiment/results_view.h"
+#include "editor/forms/wording.h"
 #include "editor/widgets/form_view.h"
 
 #include <hushfield/support/files.h>
@@ -176,7 +177,7 @@ private:
                       ? "Solving every condition: " +
                             formatFixed(100 * context.status().activity.progress, 0) + " %"
                       : (waiting ? "Paused before trial " : "Playing trial ") + std::to_string(view.trial) +
-                            ". From here, answers come by OSC only.");
+                            ". From here, answers come by OSC only. Changes to the plan wait for a new run.");
         form.buttons({}, {{"Listener's screen", [this] { covering = true; }, true, true},
                           {waiting ? "Continue from here" : "Pause",
                            [this, waiting] { waiting ? run->proceed() : run->pause(); }},
@@ -210,7 +211,8 @@ private:
     }
 
     void addTroubleRows(Form& form) {
-        form.note(trouble->field == "audition" ? trouble->message : trouble->text(), Severity::error);
+        form.note(trouble->field == "audition" ? asSentence(trouble->message) : plainText(*trouble),
+                  Severity::error);
         const auto audio = context.status().audio;
         if (trouble->field == "audition" && !resumedFrom && audio && audio->outputCount >= 2 &&
             !draft.plan.audition) {
@@ -237,7 +239,7 @@ private:
         isRunning() ? addRunningRows(controls) : addIdleRows(controls, !problem);
         if (problem) {
             plan.attach(*problem);
-            controls.note("The plan needs a change. " + problem->text(), Severity::warning);
+            controls.note("The plan needs a change. " + plainText(*problem), Severity::warning);
         }
         if (trouble) {
             addTroubleRows(controls);

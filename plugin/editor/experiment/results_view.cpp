@@ -24,18 +24,27 @@ Chart tracksChart(const Procedure& procedure, const std::string& title) {
         chart.curves = {right, {"chance", {0, total}, {0, total / 2}}};
         return chart;
     }
-    chart.x = {.label = "Trial of the track", .low = 0};
-    chart.y.label = plan.fullScaleSpl ? "Source level (dB SPL, as unmasked)" : "Source level (dBFS)";
+    const double offset = plan.fullScaleSpl.value_or(0);
+    double longest = 10;
+    double lowest = plan.ceilingDb - 20;
     for (std::size_t index = 0; index < procedure.tracks().size(); ++index) {
         Curve track{plan.conditions[index].name};
+        double trial = 0;
+        // A level stretch for each trial, so that even the first one shows.
         for (const Observation& seen : procedure.tracks()[index].observations()) {
-            track.x.push_back(static_cast<double>(track.x.size()) + 1);
-            track.y.push_back(seen.levelDb + plan.fullScaleSpl.value_or(0));
+            track.x.insert(track.x.end(), {trial, trial + 1});
+            track.y.insert(track.y.end(), 2, seen.levelDb + offset);
+            longest = std::max(longest, ++trial);
+            lowest = std::min(lowest, seen.levelDb);
         }
         if (!track.x.empty()) {
             chart.curves.push_back(std::move(track));
         }
     }
+    chart.x = {.label = "Trials of the track", .low = 0, .high = longest};
+    chart.y = {.label = plan.fullScaleSpl ? "Source level (dB SPL)" : "Source level (dBFS)",
+               .low = lowest + offset - 3,
+               .high = plan.ceilingDb + offset + 3};
     return chart;
 }
 
