@@ -58,10 +58,11 @@ void addCautiousDesigns(std::vector<Eigen::VectorXcd>& candidates, const Moments
                         double regularization, double maxGain, const Job& job) {
     const Eigen::Index points = moments.variance.rows();
     Eigen::VectorXd shares = Eigen::VectorXd::Constant(points, 1.0 / points);
-    for (int round = 0; round <= 12; ++round) {
+    constexpr int lastRound = 6;
+    for (int round = 0; round <= lastRound; ++round) {
         const ExpectedCost cost(moments, shares, regularization);
         const Eigen::VectorXcd weights = cost.bestWeights(1, maxGain, job);
-        if (round == 0 || round == 3 || round == 12) {
+        if (round == 0 || round == 2 || round == lastRound) {
             candidates.push_back(weights);
             for (const double caution : {0.4, 2.5, 6.0}) {
                 candidates.push_back(cost.bestWeights(caution, maxGain, job));
@@ -70,48 +71,69 @@ void addCautiousDesigns(std::vector<Eigen::VectorXcd>& candidates, const Moments
         const Eigen::VectorXd expected = moments.mean.totals(weights).cwiseAbs2() +
                                          moments.speedSlope.totals(weights).cwiseAbs2() +
                                          moments.variance * weights.cwiseAbs2();
-        shares = shares.cwiseProduct(expected.cwiseSqrt()).array() + 1e-200;
+        shares = shares.cwiseProduct(expected).array() + 1e-200;
         shares /= shares.sum();
-        job.report(round / 12.0);
+        job.report(static_cast<double>(round) / lastRound);
     }
 }
 
-/// The candidate whose worst residual is least in the worst eighth of the trials, which is steadier than one
-/// percentile and centres near the 95th.
+/// The worst squared residual of each column of `weights` in one trial.
+Eigen::RowVectorXd worstInTrial(const Eigen::MatrixXcd& weights, const std::vector<ToleranceModel>& targets,
+                                const Eigen::VectorXd& scales, const Errors& errors) {
+    Eigen::RowVectorXd worst = Eigen::RowVectorXd::Zero(weights.cols());
+    ProbeFields fields;
+    Eigen::Index first = 0;
+    for (const ToleranceModel& target : targets) {
+        target.apply(errors, fields);
+        Eigen::MatrixXcd totals = fields.maskers * weights;
+        totals.colwise() += fields.source;
+        const Eigen::VectorXd power = scales.segment(first, totals.rows()).cwiseAbs2();
+        worst = worst.cwiseMax((power.asDiagonal() * totals.cwiseAbs2()).colwise().maxCoeff());
+        first += totals.rows();
+    }
+    return worst;
+}
+
+/// The columns whose worst eighth of rows is least, the best first. That is steadier than one percentile, and
+/// centres near the 95th.
+std::vector<Eigen::Index> bestInBadTrials(Eigen::MatrixXd worst, std::size_t count) {
+    std::vector<Eigen::Index> order(worst.cols());
+    Eigen::VectorXd tails(worst.cols());
+    for (Eigen::Index i = 0; i < worst.cols(); ++i) {
+        std::ranges::sort(std::span(&worst(0, i), worst.rows()));
+        tails[i] = worst.col(i).tail(worst.rows() / 8).cwiseSqrt().sum();
+        order[i] = i;
+    }
+    std::ranges::stable_sort(order, {}, [&](Eigen::Index i) { return tails[i]; });
+    order.resize(count);
+    return order;
+}
+
+/// All candidates meet the first quarter of the trials, and the best few the rest.
 Eigen::VectorXcd winnerOfTrials(const std::vector<Eigen::VectorXcd>& candidates,
                                 const std::vector<ToleranceModel>& targets, const Eigen::VectorXd& scales,
                                 const Tolerances& tolerances, const Job& job) {
+    constexpr std::size_t finalists = 4;
     const Eigen::Index maskers = candidates.front().size();
     Eigen::MatrixXcd weights(maskers, candidates.size());
     for (Eigen::Index i = 0; i < weights.cols(); ++i) {
         weights.col(i) = candidates[i];
     }
-    const auto trials = static_cast<int>(std::clamp(1e6 / (scales.size() * maskers), 96.0, 640.0));
+    const auto trials = static_cast<int>(std::clamp(8e5 / (scales.size() * maskers), 192.0, 512.0));
     // Not the forecast's seed, which would flatter the winner.
     Random random(0x5eed);
     Eigen::MatrixXd worst = Eigen::MatrixXd::Zero(trials, weights.cols());
-    ProbeFields fields;
     for (int trial = 0; trial < trials; ++trial) {
         job.report(static_cast<double>(trial) / trials);
-        const Errors errors = drawErrors(tolerances, static_cast<int>(maskers), random);
-        Eigen::Index first = 0;
-        for (const ToleranceModel& target : targets) {
-            target.apply(errors, fields);
-            Eigen::MatrixXcd totals = fields.maskers * weights;
-            totals.colwise() += fields.source;
-            const Eigen::VectorXd power = scales.segment(first, totals.rows()).cwiseAbs2();
-            worst.row(trial) =
-                worst.row(trial).cwiseMax((power.asDiagonal() * totals.cwiseAbs2()).colwise().maxCoeff());
-            first += totals.rows();
+        if (trial == trials / 4) {
+            const std::vector<Eigen::Index> kept = bestInBadTrials(worst.topRows(trial), finalists);
+            weights = weights(Eigen::all, kept).eval();
+            worst = worst(Eigen::all, kept).eval();
         }
+        worst.row(trial) =
+            worstInTrial(weights, targets, scales, drawErrors(tolerances, static_cast<int>(maskers), random));
     }
-    Eigen::VectorXd tails(weights.cols());
-    for (Eigen::Index i = 0; i < tails.size(); ++i) {
-        double* column = &worst(0, i);
-        std::sort(column, column + trials);
-        tails[i] = worst.col(i).tail(trials / 8).cwiseSqrt().sum();
-    }
-    return candidates[std::min_element(tails.begin(), tails.end()) - tails.begin()];
+    return weights.col(bestInBadTrials(worst, 1).front());
 }
 
 } // namespace
@@ -121,7 +143,7 @@ Eigen::VectorXcd robustWeights(const Setup& setup, double frequency, double regu
     std::vector<ToleranceModel> targets;
     Eigen::VectorXd scales;
     const std::vector<BallGrid> grids = targetGrids(setup, frequency);
-    const int pointsEach = std::max(48, (100 + 8 * setup.maskerCount()) / static_cast<int>(grids.size()));
+    const int pointsEach = std::max(48, (64 + 6 * setup.maskerCount()) / static_cast<int>(grids.size()));
     for (const BallGrid& grid : grids) {
         targets.push_back(toleranceModels(setup, {frequency, 0, 1}, grid.scatter(pointsEach), job).front());
         const ProbeFields& nominal = targets.back().nominal();
