@@ -5,6 +5,8 @@
 
 #include <catch2/catch.hpp>
 
+#include <utility>
+
 namespace hushfield::test {
 namespace {
 
@@ -144,7 +146,7 @@ TEST_CASE("A tracker follows the tracking switch, and its weights and pilot tone
         CHECK(!tracker->lastSteady);
     }
     SECTION("a new solution") {
-        const auto first = std::move(tracker);
+        const auto first = std::exchange(tracker, nullptr);
         bench.player.editScene([](Scene& scene) { scene.targets[0].center.x = 4; });
         CHECK(amplitudes() == std::pair(25L, 10L));
         CHECK((first->endings == 1 && tracker->endings == 0));
