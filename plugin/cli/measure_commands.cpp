@@ -25,7 +25,7 @@ struct SweepOptions {
 
 std::pair<Setup, SweepPlan> sweepsOf(const SweepOptions& options, const Job& job) {
     if (const double seconds = options.seconds.value_or(defaultTurnSeconds);
-        !(seconds >= shortestTurnSeconds && seconds <= longestTurnSeconds)) {
+        seconds < shortestTurnSeconds || seconds > longestTurnSeconds) {
         throw InputError("--seconds", "must be from " + formatNumber(shortestTurnSeconds) + " to " +
                                           formatNumber(longestTurnSeconds));
     }

@@ -53,7 +53,7 @@ std::int64_t SweepPlan::frameCount(double sampleRate) const {
 
 SweepPlan planSweeps(const Setup& setup, double turnSeconds) {
     checkMeasurable(setup);
-    if (!(turnSeconds >= shortestTurnSeconds && turnSeconds <= longestTurnSeconds)) {
+    if (std::clamp(turnSeconds, shortestTurnSeconds, longestTurnSeconds) != turnSeconds) {
         throw InputError("seconds", "each loudspeaker takes from " + formatNumber(shortestTurnSeconds) +
                                         " to " + formatNumber(longestTurnSeconds) + " s.");
     }

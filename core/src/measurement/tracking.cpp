@@ -115,7 +115,7 @@ struct Follower {
         const std::array pilots{sent(1, tracked.pilotChannel(), pilotOffsets[0]),
                                 sent(2, tracked.pilotChannel(), pilotOffsets[1])};
         const double wobble = std::abs(sent(3, 0, noiseOffsets[0]));
-        if (!(wobble < 1e-4 * std::abs(carrier) && std::abs(pilots[0]) > 1e-4 * std::abs(carrier))) {
+        if (wobble >= 1e-4 * std::abs(carrier) || std::abs(pilots[0]) <= 1e-4 * std::abs(carrier)) {
             return std::nullopt;
         }
         const Complex amplitude = carrier / tracked.weights()(0);

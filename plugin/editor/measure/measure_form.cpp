@@ -12,10 +12,10 @@ namespace {
 
 constexpr std::array sweepLengths{defaultTurnSeconds, 2 * defaultTurnSeconds, 4 * defaultTurnSeconds};
 
-/// A row of a table.
+/// A row of a table. Its label is the first column, or the form would put it on a line of its own.
 void addColumns(Form& form, Caption caption, const std::vector<std::string>& texts) {
-    form.readout(std::move(caption), texts.front());
-    for (const std::string& text : std::span(texts).subspan(1)) {
+    form.readout({.help = std::move(caption.help)}, std::move(caption.label));
+    for (const std::string& text : texts) {
         form.rows.back().cells.push_back({.kind = Cell::Kind::readout, .text = text});
     }
 }
@@ -25,12 +25,12 @@ std::string dbOrDash(std::optional<double> db) {
 }
 
 std::string microphoneName(std::size_t index) {
-    return "Microphone " + std::to_string(index + 1);
+    return "Mic " + std::to_string(index + 1);
 }
 
 std::string inputLevel(const Status& status, int input) {
     if (!status.audio || input < 1 || input > status.audio->inputCount) {
-        return "not connected";
+        return "missing";
     }
     const double db = toDb(status.inputPeaks.at(input - 1));
     return db > -0.1 ? "clipping" : db < -110 ? "silent" : displayNumber(db, 0) + " dBFS";
@@ -39,12 +39,13 @@ std::string inputLevel(const Status& status, int input) {
 void addScores(Form& form, const MicrophoneScores& scores) {
     const std::string help = "Predicted from the measured responses. Fitted: what the design leaves at a "
                              "microphone that it knows. Left out: what it would leave if it did not.";
-    addColumns(form, {.label = "Predicted", .help = help}, {"fitted", "left out"});
+    form.heading("Predicted from the measurement");
+    addColumns(form, {.label = "Residual", .help = help}, {"fitted", "left out"});
     for (const MicrophoneScore& score : scores.microphones) {
         addColumns(form, {.label = microphoneName(score.number - 1), .help = help},
                    {dbOrDash(score.fittedDb), dbOrDash(score.leftOutDb)});
     }
-    addColumns(form, {.label = scores.unusedDb ? "All designed on" : "All", .help = help},
+    addColumns(form, {.label = scores.unusedDb ? "All fitted" : "All", .help = help},
                {displayDb(scores.fittedDb), dbOrDash(scores.leftOutDb)});
     if (scores.unusedDb) {
         addColumns(form, {.label = "All others", .help = help}, {dbOrDash({}), displayDb(*scores.unusedDb)});
@@ -122,6 +123,9 @@ Form MeasureForm::form() {
     addMeasure(form);
     addVerify(form);
     addTracking(form);
+    if (const MicrophoneScores* scores = context.microphoneScores()) {
+        addScores(form, *scores);
+    }
     return form;
 }
 
@@ -176,9 +180,6 @@ void MeasureForm::addMeasure(Form& form) {
             "Plays a sweep on each loudspeaker in turn, at the scene's level but at most −20 dBFS. Keep "
             "still until it ends.");
     }
-    if (const MicrophoneScores* scores = context.microphoneScores()) {
-        addScores(form, *scores);
-    }
 }
 
 void MeasureForm::addVerify(Form& form) {
@@ -203,7 +204,7 @@ void MeasureForm::addTracking(Form& form) {
     const Scene& scene = context.scene();
     const ActivityStatus& status = context.status().tracker;
     const bool isOn = context.player().controls().tracking;
-    form.heading("Track drift");
+    form.heading("Follow drift");
     form.toggle({.label = "Tracking",
                  .help = "Adapts the weights from the live microphones as the air warms or cools. It adds "
                          "two quiet pilot tones to each tone."},

@@ -202,8 +202,7 @@ TEST_CASE("the Measure page leads from microphones to a tracked quiet zone") {
     lab.loop.noise = 1e-4;
     lab.restore(sceneToJson(sceneFor(room, ToneSignal{300})));
     MeasurePage page(lab.processor.player());
-    CHECK_THAT(page.text(),
-               Contains("Microphone 2 | input 3") && Contains("needs tones and a measured room"));
+    CHECK_THAT(page.text(), Contains("Mic 2 | input 3") && Contains("needs tones and a measured room"));
 
     page.press("Measure");
     lab.loop.run(4.4);
