@@ -94,12 +94,14 @@ ToneFit TrackedTone::fit(const ToneHearing& hearing, double stretch) const {
     return result;
 }
 
-void TrackedTone::adapt(const ToneFit& trusted) {
+double TrackedTone::adapt(const ToneFit& trusted) {
     // Relative to the mean power of the paths, as a regularisation is. The damping spares the directions in
     // which the paths are too weak to be known well. The leak keeps the weights near the design's.
     constexpr double damping = 2e-4;
     constexpr double leak = 1e-5;
     constexpr double stepSize = 0.8;
+    // Even a step that cancels at the microphones is heard while the room rings with it.
+    constexpr double longestStep = 0.15;
     latencyTurns = 0.9 * latencyTurns + trusted.latencyTurn;
 
     const Eigen::Index count = designedMaskers.size();
@@ -112,12 +114,14 @@ void TrackedTone::adapt(const ToneFit& trusted) {
         maskers.adjoint().lazyProduct(trusted.residual) + leak * power * (maskerWeights - designedMaskers);
     const Eigen::VectorXcd step = normal.llt().solve(slope);
     if (!step.allFinite()) {
-        return;
+        return 0;
     }
-    maskerWeights -= stepSize * step;
+    const double wanted = stepSize * step.cwiseAbs().maxCoeff() / std::abs(current.weights[0]);
+    maskerWeights -= (wanted > longestStep ? stepSize * longestStep / wanted : stepSize) * step;
     for (Complex& weight : maskerWeights) {
         weight *= std::abs(weight) > largestWeight ? largestWeight / std::abs(weight) : 1;
     }
+    return std::min(wanted, longestStep);
 }
 
 } // namespace hushfield

@@ -65,7 +65,8 @@ public:
 
     ToneFit fit(const ToneHearing& hearing, double stretch) const;
     /// Learns the latency from a hearing that can be trusted, and moves the weights towards silence.
-    void adapt(const ToneFit& trusted);
+    /// Returns the largest step of a weight, relative to the source's.
+    double adapt(const ToneFit& trusted);
 
 private:
     MicrophonePaths pathsAt(double frequency) const;

@@ -14,8 +14,12 @@ using State = TrackingReport::State;
 
 /// After the weights move, latency and reverberation get this long.
 constexpr double trackingGapSeconds = 0.2;
+/// After a step of a weight above this, they get twice as long.
+constexpr double largeStep = 0.03;
 /// One odd window is a cough or a door, and only holds the weights. This many in a row are a fault.
 constexpr int windowsToTrip = 2;
+/// After this many windows that could not be used, tracking finds its bearings afresh.
+constexpr int windowsToForget = 4;
 /// Pilots that were never heard in this many windows never will be.
 constexpr int windowsToGiveUp = 8;
 
@@ -141,6 +145,10 @@ struct Tracking::Run {
     /// The scene's level as this window began, if it has played as designed since.
     std::optional<double> steadyLevel;
     bool hasAdapted = false;
+    /// True while the stretch is known from a recent window.
+    bool isLocked = false;
+    double lastStep = 0;
+    int skippedWindows = 0;
     int oddWindows = 0;
     int noisyWindows = 0;
     TrackingReport latest;
@@ -183,8 +191,8 @@ struct Tracking::Run {
             }
             return misfit;
         };
-        const int steps = hasAdapted ? 20 : 200;
-        const double step = (hasAdapted ? fastestStretch : widest) / steps;
+        const int steps = isLocked ? 20 : 200;
+        const double step = (isLocked ? fastestStretch : widest) / steps;
         double best = stretch;
         double least = misfitAt(stretch);
         for (int i = -steps; i <= steps; ++i) {
@@ -197,6 +205,16 @@ struct Tracking::Run {
             }
         }
         return best;
+    }
+
+    void skipWindow(State reason) {
+        latest.state = reason;
+        if (++skippedWindows == windowsToForget) {
+            isLocked = false;
+            for (Follower& follower : followers) {
+                follower.guard.forgetNormal();
+            }
+        }
     }
 
     /// Adapts if the window can be trusted. Returns what is wrong with it, if anything.
@@ -214,7 +232,7 @@ struct Tracking::Run {
                                                                   : 0;
         pilotDb = std::clamp(pilotDb + nudge, quietestPilotDb, loudestPilotDb);
         if (pilotOverNoise < usablePilotDb) {
-            latest.state = State::tooNoisy;
+            skipWindow(State::tooNoisy);
             if (!hasAdapted && noisyWindows >= windowsToGiveUp) {
                 return "the microphones do not hear the pilot tones above the noise. Check them, or raise "
                        "the level.";
@@ -238,15 +256,18 @@ struct Tracking::Run {
         for (std::size_t i = 0; i < followers.size(); ++i) {
             worst = std::max(worst, residualRatio(followers[i].tracked, fits[i]));
             followers[i].guard.accept(followers[i].tracked, hearings[i], fits[i]);
-            followers[i].tracked.adapt(fits[i]);
+            lastStep = std::max(lastStep, followers[i].tracked.adapt(fits[i]));
         }
         stretch = likeliest;
         hasAdapted = true;
+        isLocked = true;
+        skippedWindows = 0;
         latest = {.state = State::adapting, .residualDb = powerToDb(worst), .speedChange = stretch - 1};
         return std::nullopt;
     }
 
     void takeWindow(ActivityHost& host) {
+        lastStep = 0;
         std::vector<ToneHearing> hearings;
         for (const Follower& follower : followers) {
             if (auto hearing = steadyLevel ? follower.hear(recorder->clip(), design.setup) : std::nullopt) {
@@ -254,7 +275,7 @@ struct Tracking::Run {
             }
         }
         if (hearings.size() < followers.size()) {
-            latest.state = State::paused;
+            skipWindow(State::paused);
             return;
         }
         const std::optional<std::string> fault = judge(hearings);
@@ -324,7 +345,8 @@ bool Tracking::service(ActivityHost& host) {
     }
     run->takeWindow(host);
     // After a pause the room still rings with what played during it.
-    run->recorder->startAfter(run->latest.state == State::paused ? 3 * run->gapFrames : run->gapFrames);
+    const int gaps = run->latest.state == State::paused ? 3 : run->lastStep > largeStep ? 2 : 1;
+    run->recorder->startAfter(gaps * run->gapFrames);
     run->steadyLevel = playsAsDesigned(scene) ? std::optional(scene.controls.level) : std::nullopt;
     const std::scoped_lock lock(run->reportMutex);
     run->published = run->latest;

@@ -92,7 +92,7 @@ std::optional<std::string> TrackingGuard::findJump(const TrackedTone& tracked, c
         return std::nullopt;
     }
     std::string cause = suddenChange;
-    double closest = 0.1 * jump.squaredNorm();
+    double closest = 0.3 * jump.squaredNorm();
     for (Eigen::Index channel = 0; channel < fit.paths.cols(); ++channel) {
         // If the pilots' loudspeaker is the inverted one, everything else seems to be.
         const double sign = channel == tracked.pilotChannel() ? 1 : -1;
@@ -131,7 +131,8 @@ std::optional<std::string> TrackingGuard::inspect(const TrackedTone& tracked, co
     for (std::size_t i = 0; i < expected.size(); ++i) {
         const double change = hearing.pilots[i].squaredNorm() + expected[i].squaredNorm() -
                               2 * std::abs(expected[i].dot(hearing.pilots[i]));
-        if (change > 0.5 * expected[i].squaredNorm()) {
+        if (change > 0.5 * expected[i].squaredNorm() +
+                         3 * static_cast<double>(microphones.size()) * hearing.pilotNoise) {
             return suddenChange;
         }
     }
@@ -140,6 +141,11 @@ std::optional<std::string> TrackingGuard::inspect(const TrackedTone& tracked, co
                "Measure again.";
     }
     return std::nullopt;
+}
+
+void TrackingGuard::forgetNormal() {
+    normal.reset();
+    lowestResidual = HUGE_VAL;
 }
 
 void TrackingGuard::accept(const TrackedTone& tracked, const ToneHearing& hearing, const ToneFit& fit) {

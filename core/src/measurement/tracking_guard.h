@@ -19,6 +19,9 @@ public:
     /// Takes a window in which nothing was wrong as the new normal. Call it before the weights move.
     void accept(const TrackedTone& tracked, const ToneHearing& hearing, const ToneFit& fit);
 
+    /// After a long break, in which the air may have changed by any amount.
+    void forgetNormal();
+
     /// The last weights that were heard to work.
     const Tone& safeTone() const { return safe; }
 

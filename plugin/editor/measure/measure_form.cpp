@@ -76,7 +76,8 @@ void addVerified(Form& form, const Verification& verification) {
     if (std::ranges::any_of(verification.microphones, &VerifiedLevel::atNoiseFloor)) {
         form.note("< marks a residual that is lost in the background noise.");
     } else if (overall.predictedDb && overall.measuredDb > std::max(-30.0, *overall.predictedDb + 6)) {
-        form.note("The room does not behave as the design assumes. Measure it, with everything in its place.",
+        form.note("The room does not behave as the design assumes. Measure it, with everything in its place. "
+                  "If that does not help, a loudspeaker may be distorting: lower the level.",
                   Severity::warning);
     }
 }
@@ -236,7 +237,7 @@ void MeasureForm::addTracking(Form& form) {
     } else if (isOn) {
         form.note("It runs while the scene plays.");
     } else if (report.fault) {
-        form.note("The guard " + report.fault->message, Severity::error);
+        form.note("Tracking " + report.fault->message, Severity::error);
     } else if (status.problem && status.ending == Ending::failed) {
         form.note(plainText(*status.problem), Severity::error);
     }

@@ -216,6 +216,41 @@ TEST_CASE("tracking holds the silence while the air warms by 3 K in a minute") {
     CHECK(lab.residualDb() <= -30);
 }
 
+TEST_CASE("tracking resumes after a pause in which the air warmed") {
+    const WarmingOffice* office = WarmingOffice::get();
+    if (office == nullptr) {
+        return;
+    }
+    TrackedRoom lab(office->states, 500);
+    lab.track();
+    lab.loop.run(3);
+    lab.player.editControls([](Controls& controls) { controls.masking = false; });
+    lab.loop.room.drift = 3 * WarmingOffice::statesPerKelvin;
+    lab.loop.run(6);
+    lab.player.editControls([](Controls& controls) { controls.masking = true; });
+    lab.loop.run(8);
+    CHECK(lab.fault() == "");
+    CHECK(lab.residualDb() <= -30);
+}
+
+TEST_CASE("tracking makes up for loudspeakers whose gain depends on their level") {
+    const auto office = officeRoom(1, {13, 15, 17, 19}); // the maskers must play louder than this source
+    if (!office) {
+        return;
+    }
+    TrackedRoom lab({resampled(*office, lowRate)}, 430);
+    lab.loop.room.distortion = 0.02;
+    const double unmasked = toneEnergy(lab.loop.listen(false), 430 / lowRate);
+    const auto toneDb = [&] {
+        return powerToDb(toneEnergy(lab.loop.listen(true), 430 / lowRate) / unmasked);
+    };
+    CHECK(toneDb() > -25);
+    lab.track();
+    lab.loop.run(8);
+    CHECK(lab.fault() == "");
+    CHECK(toneDb() < -35);
+}
+
 TEST_CASE("the guard acts on a fault within two seconds") {
     const WarmingOffice* office = WarmingOffice::get();
     if (office == nullptr) {
