@@ -178,8 +178,9 @@ struct Tracking::Run {
         host.tell(*latest.fault);
     }
 
-    /// The stretch that explains the hearings best: anywhere at first, and later close to the last one.
-    double likeliestStretch(std::span<const ToneHearing> hearings) const {
+    /// The stretch within `reach` of `start` that explains the hearings best.
+    double likeliestStretch(std::span<const ToneHearing> hearings, double start, double reach,
+                            int steps) const {
         double widest = 1;
         for (const Follower& follower : followers) {
             widest = std::min(widest, follower.tracked.widestStretch());
@@ -191,14 +192,13 @@ struct Tracking::Run {
             }
             return misfit;
         };
-        const int steps = isLocked ? 20 : 200;
-        const double step = (isLocked ? fastestStretch : widest) / steps;
-        double best = stretch;
-        double least = misfitAt(stretch);
+        const double step = std::min(reach, 2 * widest) / steps;
+        double best = start;
+        double least = misfitAt(start);
         for (int i = -steps; i <= steps; ++i) {
-            const double trial = std::clamp(stretch + i * step, 1 - widest, 1 + widest);
+            const double trial = std::clamp(start + i * step, 1 - widest, 1 + widest);
             // A leap must explain far more than a small step does, or any other change would pass for one.
-            if (const double misfit = misfitAt(trial) * (1 + std::abs(trial - stretch) / 0.005);
+            if (const double misfit = misfitAt(trial) * (1 + std::abs(trial - start) / 0.005);
                 misfit < least) {
                 best = trial;
                 least = misfit;
@@ -240,7 +240,8 @@ struct Tracking::Run {
             return std::nullopt;
         }
 
-        const double likeliest = likeliestStretch(hearings);
+        const double roughly = isLocked ? stretch : likeliestStretch(hearings, stretch, HUGE_VAL, 400);
+        const double likeliest = likeliestStretch(hearings, roughly, fastestStretch, 40);
         std::vector<ToneFit> fits;
         for (std::size_t i = 0; i < followers.size(); ++i) {
             fits.push_back(followers[i].tracked.fit(hearings[i], likeliest));
