@@ -145,6 +145,12 @@ std::string reportAsText(const SolveReport& report) {
         text += microphonesText(*report.microphones);
     }
     text += '\n' + figureLine("Worst residual", residualText(solution.worst) + ", " + report.basis());
+    if (!scene.measurement) {
+        if (const auto leak = reportSource(solution.setup, leadingFrequency(scene.signal)).leakDb) {
+            text +=
+                figureLine("The shell's own leak", decibelText(leak) + " against a point source, predicted");
+        }
+    }
     if (const auto bound = report.lowerBoundDb()) {
         text += figureLine("Lower bound", decibelText(bound) + ", proven for these positions");
     }

@@ -43,8 +43,10 @@ std::vector<float> decodeSamples(const JsonNode& node) {
             node.fail("is damaged: the samples are not in base64");
         }
         pending = pending << 6U | static_cast<unsigned>(values[letter]);
-        if ((bits += 6) >= 8) {
-            *bytes++ = static_cast<unsigned char>(pending >> (bits -= 8));
+        bits += 6;
+        if (bits >= 8) {
+            bits -= 8;
+            *bytes++ = static_cast<unsigned char>(pending >> bits);
         }
     }
     if (!std::ranges::all_of(samples, [](float sample) { return std::isfinite(sample); })) {

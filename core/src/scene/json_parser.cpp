@@ -12,6 +12,14 @@ namespace {
 // Bounds the memory of a document. The largest scene, a sampled shape, has five for each sample.
 constexpr std::size_t maxJsonValues = 2'000'000;
 
+std::size_t closingQuote(std::string_view text, std::size_t opening) {
+    std::size_t at = opening + 1;
+    while (at < text.size() && text[at] != '"') {
+        at += text[at] == '\\' ? 2 : 1;
+    }
+    return at;
+}
+
 // Editing a list by hand often leaves a comma before its end.
 void blankTrailingCommas(std::string& text) {
     constexpr auto none = std::string::npos;
@@ -26,9 +34,7 @@ void blankTrailingCommas(std::string& text) {
                 text[comma] = ' ';
             }
             comma = letter == ',' ? at : none;
-            while (letter == '"' && ++at < text.size() && text[at] != '"') {
-                at += text[at] == '\\' ? 1 : 0;
-            }
+            at = letter == '"' ? closingQuote(text, at) : at;
         }
     }
 }

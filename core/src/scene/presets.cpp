@@ -9,6 +9,7 @@ namespace hushfield {
 const std::vector<std::string>& presetNames() {
     static const std::vector<std::string> names = [] {
         std::vector<std::string> list;
+        list.reserve(presetFiles.size());
         for (const PresetFile& file : presetFiles) {
             list.emplace_back(file.name);
         }

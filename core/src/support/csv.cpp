@@ -45,8 +45,11 @@ private:
     std::string quotedPart() {
         std::string part;
         for (++at; !atEnd(); part += text[at++]) {
-            if (text[at] == '"' && (++at == text.size() || text[at] != '"')) {
-                return part;
+            if (text[at] == '"') {
+                ++at;
+                if (atEnd() || text[at] != '"') {
+                    return part;
+                } // a doubled one stands for itself
             }
         }
         openQuote = true;
