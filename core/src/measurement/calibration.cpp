@@ -105,8 +105,9 @@ public:
         }
         const auto peak = std::max_element(correlation.begin() + 1, correlation.end() - 1);
         const double curvature = 2 * peak[0] - peak[-1] - peak[1];
-        const double lag = static_cast<double>(peak - correlation.begin() - std::ssize(correlation) / 2) +
-                           (curvature > 0 ? (peak[1] - peak[-1]) / (2 * curvature) : 0);
+        const auto noLag = correlation.begin() + std::ssize(correlation) / 2;
+        const double lag =
+            static_cast<double>(peak - noLag) + (curvature > 0 ? (peak[1] - peak[-1]) / (2 * curvature) : 0);
         return {lag / recording.sampleRate / (plan.turns.back().start - plan.turns.front().start),
                 2 * *peak / energy};
     }

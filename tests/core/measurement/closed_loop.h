@@ -37,7 +37,7 @@ public:
 
     void load(const Scene& scene) {
         const std::optional<Problem> problem = player.restoreState(sceneToJson(scene));
-        REQUIRE(problem.value_or(Problem{}).text() == "");
+        REQUIRE_THAT(problem.value_or(Problem{}).text(), Catch::Equals(""));
     }
 
     /// Returns the sound at the microphones, without their noise or faults.

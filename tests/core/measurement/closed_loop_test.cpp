@@ -126,7 +126,7 @@ TEST_CASE("measuring turns a design that placed its own maskers into one that wo
     const Setup placed = lab.player.status().solution->setup;
 
     const auto measure = std::make_shared<Measure>(shortestTurnSeconds);
-    REQUIRE(lab.loop.perform(measure) == "");
+    REQUIRE_THAT(lab.loop.perform(measure), Catch::Equals(""));
     CHECK(measure->result() != nullptr);
     CHECK(lab.loop.loudestOutput <= 0.1001F);
     CHECK(lab.player.scene().maskers.at(1).position == placed.channels[2].position);
@@ -174,14 +174,14 @@ TEST_CASE("Verify reports what the microphones hear, not what was predicted") {
     lab.loop.load(scene);
     lab.loop.noise = 1e-5;
     const auto asMeasured = std::make_shared<Verify>();
-    REQUIRE(lab.loop.perform(asMeasured) == "");
+    REQUIRE_THAT(lab.loop.perform(asMeasured), Catch::Equals(""));
     for (const VerifiedLevel& level : asMeasured->result()->microphones) {
         CHECK(level.measuredDb == Approx(*level.predictedDb).margin(1));
     }
 
     lab.loop.atLoudspeakers = [](Channels& outputs) { invert(outputs[1]); };
     const auto miswired = std::make_shared<Verify>();
-    REQUIRE(lab.loop.perform(miswired) == "");
+    REQUIRE_THAT(lab.loop.perform(miswired), Catch::Equals(""));
     const VerifiedLevel overall = miswired->result()->overall;
     const double unmasked = totalEnergy(lab.loop.listen(false));
     CHECK(overall.measuredDb == Approx(powerToDb(totalEnergy(lab.loop.listen(true)) / unmasked)).margin(1));
@@ -202,7 +202,7 @@ TEST_CASE("tracking holds the silence while the air warms by 3 K in a minute") {
     TrackedRoom lab(office->states, frequency);
     lab.track();
     CHECK(lab.warm() <= heldDb);
-    CHECK(lab.fault() == "");
+    CHECK_THAT(lab.fault(), Catch::Equals(""));
     CHECK(lab.loop.tracking().speedChange == Approx(3 * 0.00175).margin(4e-4));
 
     // Switching it off goes back to the design's weights.
@@ -229,7 +229,7 @@ TEST_CASE("tracking resumes after a pause in which the air warmed") {
     lab.loop.run(6);
     lab.player.editControls([](Controls& controls) { controls.masking = true; });
     lab.loop.run(8);
-    CHECK(lab.fault() == "");
+    CHECK_THAT(lab.fault(), Catch::Equals(""));
     CHECK(lab.residualDb() <= -30);
 }
 
@@ -247,7 +247,7 @@ TEST_CASE("tracking makes up for loudspeakers whose gain depends on their level"
     CHECK(toneDb() > -25);
     lab.track();
     lab.loop.run(8);
-    CHECK(lab.fault() == "");
+    CHECK_THAT(lab.fault(), Catch::Equals(""));
     CHECK(toneDb() < -35);
 }
 
@@ -322,7 +322,7 @@ TEST_CASE("tracking sits out what users ordinarily do") {
     lab.loop.noise = quiet;
     lab.loop.run(8);
 
-    CHECK(lab.fault() == "");
+    CHECK_THAT(lab.fault(), Catch::Equals(""));
     CHECK(lab.loop.tracking().state == TrackingState::adapting);
     CHECK(lab.residualDb() < -35);
 }

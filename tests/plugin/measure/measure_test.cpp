@@ -110,11 +110,11 @@ TEST_CASE("measure, then play: through latency, noise and distortion a tone fall
     lab.restore(sceneToJson(sceneFor(room, ToneSignal{frequency})));
     lab.loop.noise = std::sqrt(totalEnergy(lab.loop.listen(false)) / 4) * fromDb(-50);
 
-    REQUIRE(lab.loop.perform(std::make_shared<Measure>()) == "");
+    REQUIRE_THAT(lab.loop.perform(std::make_shared<Measure>()), Catch::Equals(""));
     const double trueDb = lab.loop.trueResidualDb(frequency);
     CHECK(trueDb <= -30);
     const auto verify = std::make_shared<Verify>();
-    REQUIRE(lab.loop.perform(verify) == "");
+    REQUIRE_THAT(lab.loop.perform(verify), Catch::Equals(""));
     CHECK(verify->result()->overall.measuredDb == Approx(trueDb).margin(1));
     for (const VerifiedLevel& microphone : verify->result()->microphones) {
         CHECK(microphone.measuredDb <= -30);
