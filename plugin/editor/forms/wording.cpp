@@ -14,12 +14,25 @@ std::string capitalised(std::string text) {
     return text;
 }
 
+/// Says "target 1" for "targets[0]", as the editor counts.
+std::string withPlainEntries(std::string text) {
+    for (const std::string list : {"targets[", "maskers[", "microphones["}) {
+        for (auto at = text.find(list); at != std::string::npos; at = text.find(list, at + 1)) {
+            if (const auto end = text.find(']', at); end != std::string::npos) {
+                text.replace(at, end + 1 - at, lowercase(plainField(text.substr(at, end + 1 - at))));
+            }
+        }
+    }
+    return text;
+}
+
 } // namespace
 
 std::string asSentence(std::string text) {
     if (text.empty()) {
         return text;
     }
+    text = withPlainEntries(std::move(text));
     if (text.back() != '.' && text.back() != '?') {
         text += '.';
     }

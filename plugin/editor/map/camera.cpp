@@ -44,7 +44,7 @@ void Camera::pan(double right, double down) {
 void Camera::fit(const Box& box) {
     center[across()] = box.center()[across()];
     center[up()] = box.center()[up()];
-    const double scale = std::max(box.size()[across()] / (0.78 * width), box.size()[up()] / (0.8 * height));
+    const double scale = std::max(box.size()[across()] / (0.78 * width), box.size()[up()] / (0.84 * height));
     // Seen end on, a line of loudspeakers is a point.
     const double least = std::max(length(box.size()), 0.01) / (8 * width);
     metresPerPixel = withinZoomLimits(std::max(scale, least));

@@ -70,7 +70,8 @@ void MapControl::update() {
     const Box box = framedBox();
     Camera fitted = view;
     fitted.fit(box);
-    if (settling || !view.shows(box) || view.metresPerPixel > 3 * fitted.metresPerPixel) {
+    const bool tooSmall = view.metresPerPixel > 3 * fitted.metresPerPixel && !workspace.document.isStale();
+    if (settling || tooSmall || !view.shows(box)) {
         view = fitted;
     }
     settling = settling && workspace.status().solving;

@@ -50,15 +50,27 @@ void paintShape(juce::Graphics& g, MarkerKind kind, juce::Point<float> at, float
         shape.addEllipse(squareAt(at, radius));
         colour = kind == MarkerKind::listener ? theme::good : maskerColour;
     }
-    fillEdged(g, shape, inPlane ? colour : colour.interpolatedWith(theme::window, 0.4F));
+    fillEdged(g, shape, inPlane ? colour : colour.interpolatedWith(theme::window, 0.33F));
 }
 
-void paintDashedRing(juce::Graphics& g, Pixel center, double radius) {
-    if (radius < 2 * markerRadius || radius > 1000) {
-        return;
-    }
+/// In pixels, or 0 where it would hide behind the source's marker or lie far outside the view.
+float ringRadius(double metres, const Camera& camera) {
+    const double radius = metres / camera.metresPerPixel;
+    return radius < 2 * markerRadius || radius > camera.width ? 0 : static_cast<float>(radius);
+}
+
+float clearanceRadius(const Scene& scene, const Camera& camera) {
+    const bool applies = !usesFixedMaskers(scene) && scene.design.method != Method::none;
+    return applies ? ringRadius(scene.source.clearance, camera) : 0;
+}
+
+float sourceCoreRadius(const Scene& scene, const Camera& camera) {
+    return ringRadius(coreRadius(scene.source.profile), camera);
+}
+
+void paintDashedRing(juce::Graphics& g, juce::Point<float> center, float radius) {
     juce::Path ring;
-    ring.addEllipse(squareAt(pointOf(center), static_cast<float>(radius)));
+    ring.addEllipse(squareAt(center, radius));
     constexpr std::array dashes{3.0F, 4.0F};
     juce::PathStrokeType(1).createDashedStroke(ring, ring, dashes.data(), 2);
     g.setColour(theme::text.withAlpha(0.55F));
@@ -69,10 +81,10 @@ void paintSourceExtent(juce::Graphics& g, const Workspace& workspace, const Came
     const Scene& scene = workspace.scene();
     const Setup& setup = workspace.solution().setup;
     const Pixel center = camera.toPixel(scene.source.position);
-    if (!usesFixedMaskers(scene) && scene.design.method != Method::none) {
-        paintDashedRing(g, center, scene.source.clearance / camera.metresPerPixel);
+    if (const float clearance = clearanceRadius(scene, camera); clearance > 0) {
+        paintDashedRing(g, pointOf(center), clearance);
     }
-    paintRing(g, center, coreRadius(scene.source.profile) / camera.metresPerPixel, theme::dimText, 1);
+    paintRing(g, center, sourceCoreRadius(scene, camera), theme::dimText, 1);
     paintRing(g, center, setup.channels.back().shellRadius / camera.metresPerPixel, maskerColour, 2);
     for (int i = 0;
          setup.sourceCount() > 1 && setup.sourceCount() <= limits::outputs && i < setup.sourceCount(); ++i) {
@@ -167,23 +179,46 @@ std::string tagText(const Workspace& workspace, const Marker& marker) {
     return itemName(item);
 }
 
-void paintLegend(juce::Graphics& g, const std::vector<Marker>& markers, bool numbered, TagLayout& tags) {
+bool liesInPlane(const Marker& marker, const Camera& camera) {
+    const double depth = std::abs((marker.position - camera.center)[camera.depth()]);
+    return depth <= marker.radius + markerRadius * camera.metresPerPixel;
+}
+
+void paintLegend(juce::Graphics& g, const Scene& scene, const std::vector<Marker>& markers,
+                 const Camera& camera, bool numbered, TagLayout& tags) {
+    constexpr float symbolWidth = 13;
     juce::Point<float> corner(6, 6);
-    const auto entry = [&](MarkerKind kind, MarkerKind alike, const juce::String& name) {
-        const auto isOfKind = [&](const Marker& marker) {
-            return marker.item.kind == kind || marker.item.kind == alike;
-        };
-        if (std::ranges::any_of(markers, isOfKind)) {
-            const auto box = tagSize("    " + name).withPosition(corner);
-            paintTag(g, box, "    " + name, theme::dimText);
-            paintShape(g, kind, {box.getX() + 9, box.getCentreY()}, kind == MarkerKind::masker ? 4.0F : 6.0F,
-                       true);
-            tags.avoid(box);
-            corner.x = box.getRight() + 4;
+    // Returns where the entry's symbol goes.
+    const auto entry = [&](const juce::String& name) {
+        auto box = tagSize(name).withPosition(corner).withTrimmedRight(-symbolWidth);
+        if (box.getRight() > camera.width) {
+            box.setPosition(6, box.getBottom() + 3);
+        }
+        paintTag(g, box, {}, theme::text);
+        g.drawText(name, box.withTrimmedLeft(symbolWidth), juce::Justification::centred, false);
+        tags.avoid(box);
+        corner = box.getTopRight().translated(4, 0);
+        return juce::Point(box.getX() + 10, box.getCentreY());
+    };
+    const auto entryIfAny = [&](const juce::String& name, bool inPlane, const auto& applies) {
+        if (const auto example = std::ranges::find_if(markers, applies); example != markers.end()) {
+            const MarkerKind kind = example->item.kind;
+            paintShape(g, kind, entry(name), kind == MarkerKind::microphone ? 6.0F : 4.0F, inPlane);
         }
     };
-    entry(MarkerKind::masker, MarkerKind::placedMasker, numbered ? "Masker, with its output" : "Masker");
-    entry(MarkerKind::microphone, MarkerKind::microphone, "Microphone");
+    paintShape(g, MarkerKind::source, entry("Source"), 4, true);
+    entryIfAny(numbered ? "Masker, with its output" : "Masker", true,
+               [](const Marker& marker) { return marker.item.kind <= MarkerKind::masker; });
+    entryIfAny("Microphone", true,
+               [](const Marker& marker) { return marker.item.kind == MarkerKind::microphone; });
+    entryIfAny("Off this plane", false, [&](const Marker& marker) { return !liesInPlane(marker, camera); });
+    if (clearanceRadius(scene, camera) > 0) {
+        paintDashedRing(g, entry("Clearance"), 4.5F);
+    }
+    if (sourceCoreRadius(scene, camera) > 0) {
+        const auto at = entry("Source's core");
+        paintRing(g, {at.x, at.y}, 4, theme::dimText, 1);
+    }
 }
 
 void paintTarget(juce::Graphics& g, const Marker& target, const MapControl& control, bool lit,
@@ -258,9 +293,7 @@ void paintMarkers(juce::Graphics& g, const Workspace& workspace, const MapContro
         if (kind == MarkerKind::listener) {
             paintEarsAndNose(g, workspace.scene(), camera);
         }
-        const double depth = std::abs((marker.position - camera.center)[camera.depth()]);
-        paintShape(g, kind, pointOf(pixel), radius,
-                   depth <= marker.radius + markerRadius * camera.metresPerPixel);
+        paintShape(g, kind, pointOf(pixel), radius, liesInPlane(marker, camera));
         if (kind <= MarkerKind::source && marker.number > 0 && radius == markerRadius) {
             g.setColour(theme::window);
             g.setFont(theme::boldFont(11.5F));
@@ -269,7 +302,7 @@ void paintMarkers(juce::Graphics& g, const Workspace& workspace, const MapContro
         }
         tags.avoid(squareAt(pointOf(pixel), std::min(radius, markerRadius)));
     }
-    paintLegend(g, markers, speakerRadius == markerRadius, tags);
+    paintLegend(g, workspace.scene(), markers, camera, speakerRadius == markerRadius, tags);
     for (const bool lit : {true, false}) {
         for (const Marker& marker : markers) {
             const MarkerKind kind = marker.item.kind;

@@ -47,7 +47,7 @@ void MapPane::refresh() {
     for (auto* part : std::initializer_list<Component*>{&map, &planes, &framings, &zoomOut, &zoomIn, &add}) {
         part->setVisible(showsMap);
     }
-    quantities.select(static_cast<int>(map.quantity));
+    quantities.select(static_cast<int>(map.shownQuantity()));
     measuredViews.select(showsLayout ? 1 : 0);
     planes.select(static_cast<int>(map.control.camera().plane));
     framings.select(static_cast<int>(map.control.framing()));

@@ -7,7 +7,7 @@ namespace {
 
 using namespace std::chrono_literals;
 
-constexpr double firstPassSeconds = 0.005;
+constexpr double firstPassSeconds = 0.002;
 constexpr double lastPassSeconds = 4;
 constexpr double fewestCells = 600;
 // A wave is coloured anew for every frame.

@@ -15,7 +15,7 @@ constexpr int insetMargin = 6;
 /// Deep enough to show the target's silence, and the same at any zoom.
 plot::ColourScale scaleForDepth(double worstDb) {
     const double step = worstDb < -70 ? 20 : 10;
-    return {MapQuantity::residual, std::clamp(step * std::floor((worstDb - 5) / step), -160.0, -30.0), step,
+    return {MapQuantity::residual, std::clamp(step * std::floor((worstDb - 12) / step), -160.0, -30.0), step,
             step, true};
 }
 
@@ -33,11 +33,17 @@ bool MapView::hasField() const {
     return !workspace.solution().setup.scene.measurement;
 }
 
+MapQuantity MapView::shownQuantity() const {
+    const Solution& solution = workspace.solution();
+    const bool hasResidual = solution.setup.maskerCount() > 0 && !solution.worst.selfMasking;
+    return quantity == MapQuantity::residual && !hasResidual ? MapQuantity::level : quantity;
+}
+
 MapOrder MapView::orderFor(const Camera& camera) const {
     const Controls& now = workspace.scene().controls;
     const auto pixels = [&](double length) { return std::max(2, juce::roundToInt(length * density)); };
     return {workspace.status().solution,
-            {camera.window(), pixels(camera.width), pixels(camera.height), quantity},
+            {camera.window(), pixels(camera.width), pixels(camera.height), shownQuantity()},
             {.masking = now.masking,
              .maskerGainDb = now.maskerGainDb,
              .maskerPhaseDeg = now.maskerPhaseDeg,
@@ -63,7 +69,7 @@ bool MapView::update() {
     if (inset.isEmpty() || inset != shown.inset) {
         insetRenderer.clear();
     } else if (insetRenderer.update(orderFor(insetCamera()), dragging)) {
-        repaint(inset + layout.area.getPosition().toInt());
+        repaint(inset.expanded(2) + layout.area.getPosition().toInt());
     }
 
     const bool current =
@@ -89,7 +95,7 @@ bool MapView::update() {
 
 /// The first corner that covers no marker, while the target is too small to see into.
 juce::Rectangle<int> MapView::insetArea() const {
-    constexpr double largeEnough = 34;
+    constexpr double largeEnough = 14;
     const Camera& camera = control.camera();
     const auto target = workspace.shownTarget();
     const RenderedMap* map = shownMap();
@@ -98,7 +104,7 @@ juce::Rectangle<int> MapView::insetArea() const {
         return {};
     }
     const auto area = layout.area.toNearestInt().withZeroOrigin().reduced(insetMargin);
-    const int side = std::min(150, area.getHeight() * 2 / 5);
+    const int side = std::clamp(area.getHeight() * 2 / 5, 80, 150);
     const auto square = area.withSize(side, side);
     const std::vector<Marker> markers = workspace.markers();
     for (const auto corner : {square.withRightX(area.getRight()).withBottomY(area.getBottom()),
@@ -108,7 +114,7 @@ juce::Rectangle<int> MapView::insetArea() const {
             const double reach = std::min(marker.radius / camera.metresPerPixel, largeEnough) + 6;
             return corner.toDouble().expanded(reach).contains(pixel.x, pixel.y);
         };
-        if (side >= 80 && std::ranges::none_of(markers, isCovered)) {
+        if (area.contains(corner) && std::ranges::none_of(markers, isCovered)) {
             return corner;
         }
     }
@@ -118,7 +124,7 @@ juce::Rectangle<int> MapView::insetArea() const {
 Camera MapView::insetCamera() const {
     const Target target = workspace.shownTarget().value_or(Target{});
     const double side = shown.inset.getWidth();
-    return {control.camera().plane, target.center, std::max(3.2 * target.radius, 1e-4) / side, side, side};
+    return {control.camera().plane, target.center, std::max(4 * target.radius, 1e-4) / side, side, side};
 }
 
 const RenderedMap* MapView::shownMap() const {
@@ -235,7 +241,7 @@ void MapView::paintInset(juce::Graphics& g) const {
     g.setColour(theme::dimText);
     g.drawRect(box.expanded(1), 1);
     const juce::String caption = box.getWidth() > 110 ? "Target close-up" : "Close-up";
-    paintTag(g, tagSize(caption).withPosition(box.getPosition().translated(2, 2)), caption, theme::dimText);
+    paintTag(g, tagSize(caption).withPosition(box.getPosition().translated(2, 2)), caption, theme::text);
 }
 
 } // namespace hushfield::editor

@@ -19,6 +19,8 @@ public:
     const RenderedMap* shownMap() const;
     /// True while the map is veiled because it is not that of the scene.
     bool looksStale() const { return shown.stale; }
+    /// Where nothing masks there is no residual to show, and the level takes its place.
+    MapQuantity shownQuantity() const;
     std::string title() const;
     /// In this component's coordinates.
     juce::Point<float> placeOf(Vec3 point) const;

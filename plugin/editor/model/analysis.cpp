@@ -20,11 +20,11 @@ Chart chartFor(const Design& design, const PlotRequest& request, const Job& job)
 }
 
 Severity verdictOn(double db, bool stale) {
-    constexpr double littleUse = -6;
+
     if (stale) {
         return Severity::plain;
     }
-    return db > 0.05 ? Severity::error : db > littleUse ? Severity::warning : Severity::good;
+    return db > 0.05 ? Severity::error : db > littleUseDb ? Severity::warning : Severity::good;
 }
 
 Figure predictedFigure(const Solution& solution, const Findings& findings, bool stale) {
@@ -39,6 +39,15 @@ Figure predictedFigure(const Solution& solution, const Findings& findings, bool 
     if (solution.worst.selfMasking) {
         figure.value = "Self-masking";
         figure.detail = "Silent with no masker";
+    } else if (solution.setup.maskerCount() == 0) {
+        const auto leak = findings.shellLeakDb;
+        figure.title = leak ? "leak of the shell" : figure.title;
+        figure.value = leak ? displayDb(*leak) : "No maskers";
+        figure.detail = leak ? "Against a point source" : "The source plays alone";
+        figure.severity = leak ? verdictOn(*leak, stale) : Severity::plain;
+    } else if (solution.worst.db <= floorDb) {
+        figure.value = "Exact";
+        figure.detail = "Nothing is left, in theory";
     } else if (model == PathModel::room) {
         figure.detail = "Ideal loudspeakers, room model";
     } else if (model == PathModel::measured) {
@@ -57,7 +66,8 @@ Figure simulatedFigure(const Findings& findings, bool stale) {
     Figure figure{"Simulated", "with tolerances", noValue, "Simulating\u2026",
                   "What to expect of real loudspeakers: the worst residual in the median trial, with random "
                   "errors of position, gain, phase and speed of sound. Set them on the Forecast page."};
-    if (const auto& forecast = findings.forecast; forecast && forecast->selfMasking) {
+    if (const auto& forecast = findings.forecast;
+        forecast && (forecast->selfMasking || !forecast->largestDriveChannel)) {
         figure.detail = "No masker to go wrong";
     } else if (forecast) {
         figure.value = displayDb(forecast->medianDb);
@@ -131,7 +141,9 @@ void Analysis::startFindings() {
         findings.failure = failureOf([&] {
             const Setup& setup = solution->setup;
             if (!setup.scene.measurement) {
-                findings.aboutSource = describeSource(setup, leadingFrequency(setup.scene.signal));
+                const double frequency = leadingFrequency(setup.scene.signal);
+                findings.aboutSource = describeSource(setup, frequency);
+                findings.shellLeakDb = reportSource(setup, frequency).leakDb;
             }
             findings.microphones = scoreMicrophones(*solution, job);
             newFindings.post(findings, job);

@@ -23,6 +23,8 @@ struct PlotRequest {
 struct Findings {
     std::shared_ptr<const Solution> solution;
     std::vector<std::string> aboutSource;
+    /// For a shell source on loudspeakers.
+    std::optional<double> shellLeakDb;
     std::optional<MicrophoneScores> microphones;
     std::optional<Forecast> forecast;
     /// Why a part is missing.
@@ -69,6 +71,9 @@ private:
     Worker findingsWorker;
     Worker plotWorker;
 };
+
+/// A residual above this hardly masks at all.
+inline constexpr double littleUseDb = -6;
 
 /// One of the headline's figures.
 struct Figure {

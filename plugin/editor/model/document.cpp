@@ -127,7 +127,8 @@ void Document::sync() {
     draft.controls = player.controls();
     if (awaitingSolution && !latest.solving) {
         awaitingSolution = false;
-        refusal = latest.problem;
+        // The player may have refused someone else meanwhile, and still have taken the draft.
+        refusal = haveSameContent(known, draft) ? std::nullopt : latest.problem;
     }
     submitIfDue();
 }

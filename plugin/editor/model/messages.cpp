@@ -102,6 +102,14 @@ std::vector<Message> Workspace::messages() {
     for (const Problem& warning : solution().warnings) {
         all.push_back(problemMessage(*this, warning, Severity::warning));
     }
+    const Scene& solved = solution().setup.scene;
+    if (solved.room && !isOptimizing(solved.design.method) && solved.design.method != Method::none &&
+        solution().worst.db > littleUseDb) {
+        all.push_back({"The walls undo this free-field design. Minimax, least squares and robust take them "
+                       "into account.",
+                       Severity::warning,
+                       {showAction(*this, "design.method")}});
+    }
     if (all.empty()) {
         all.push_back({scene().controls.play ? "Playing. Escape stops the sound."
                        : scene().measurement

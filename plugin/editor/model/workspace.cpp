@@ -26,7 +26,7 @@ bool looksLikeScene(const std::filesystem::path& file) {
 
 Workspace::Workspace(Player& played, Hooks windowHooks)
     : document(played), playing(played), hooks(std::move(windowHooks)), noticesSeen(status().noticeCount),
-      endingSeen(status().activity.running ? nullptr : status().activity.activity.get()) {}
+      activitySeen(status().activity.activity), endingShown(!status().activity.running) {}
 
 const MicrophoneScores* Workspace::microphoneScores() const {
     const Findings& findings = analysis.findings();
@@ -97,8 +97,13 @@ void Workspace::update() {
                Severity::error);
     }
     const ActivityStatus& activity = now.activity;
-    if (!activity.running && std::exchange(endingSeen, activity.activity.get()) != activity.activity.get() &&
-        activity.problem) {
+    if (std::exchange(activitySeen, activity.activity) != activity.activity) {
+        endingShown = false;
+        if (notice && notice->severity == Severity::error) {
+            notice.reset();
+        }
+    }
+    if (!activity.running && !std::exchange(endingShown, true) && activity.problem) {
         notify(plainText(*activity.problem), Severity::error);
     }
 

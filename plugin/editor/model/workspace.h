@@ -126,7 +126,8 @@ private:
     std::uint64_t noticesSeen = 0;
     /// A refusal of the player's that has been shown already.
     std::optional<Problem> problemSeen;
-    const void* endingSeen = nullptr;
+    std::shared_ptr<Activity> activitySeen;
+    bool endingShown = false;
     int opensSeen = 0;
     std::string lastStem;
 };

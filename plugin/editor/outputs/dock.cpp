@@ -30,9 +30,15 @@ void ChartView::refresh() {
 
 void ChartView::paint(juce::Graphics& g) {
     g.fillAll(theme::window);
-    const Chart waiting{"Calculating\u2026"};
-    const plot::PlotFrame frame =
-        plot::paintChart(g, getLocalBounds().toFloat(), plotted ? plotted->chart : waiting, plotStyle());
+    Chart chart = plotted ? plotted->chart : Chart{"Calculating\u2026"};
+    if (!chart.curves.empty()) {
+        chart.title.clear(); // the dock shows it beside the tabs, where it takes no height
+    }
+    if (tagSize(chart.y.label).getWidth() > static_cast<float>(getHeight()) &&
+        chart.y.label.find("(re ") != std::string::npos) {
+        chart.y.label = chart.y.label.substr(0, chart.y.label.find('(')) + "(relative)";
+    }
+    const plot::PlotFrame frame = plot::paintChart(g, getLocalBounds().toFloat(), chart, plotStyle());
     if (stale) {
         paintStale(g, getLocalBounds().toFloat(), "Out of date");
     } else if (plotted && pointer && frame.area.contains(*pointer)) {
@@ -83,6 +89,7 @@ Dock::Dock(Workspace& edited)
       outputs(edited), plotView(edited) {
     tabs.onSelect = [this](int tab) {
         workspace.plot = tab == 0 ? std::nullopt : std::optional(static_cast<PlotKind>(tab - 1));
+        onTabChange();
         resized();
     };
     addButton(*this, identifyAll, "Identify all", "Play a quiet burst on one output after another.",
@@ -107,7 +114,11 @@ void Dock::refresh() {
     } else if (probe.isVisible()) {
         probe.show(describeProbe(workspace));
     }
-    repaintIfChanged(*this, caption, table ? outputs.caption() : "");
+    const Chart* chart = plotView.chart();
+    repaintIfChanged(*this, caption,
+                     table                                        ? outputs.caption()
+                     : chart != nullptr && !chart->curves.empty() ? chart->title
+                                                                  : "");
 }
 
 std::vector<Action> Dock::exportActions() {
@@ -140,10 +151,9 @@ void Dock::paint(juce::Graphics& g) {
     g.fillRoundedRectangle(juce::Rectangle(getWidth() / 2 - 16, 3, 32, 3).toFloat(), 1.5F);
     g.setColour(theme::dimText);
     g.setFont(theme::font(theme::smallSize));
-    g.drawFittedText(
-        caption,
-        tabs.getBounds().withX(tabs.getRight() + theme::gap).withRight(identifyAll.getX() - theme::margin),
-        juce::Justification::centredRight, 1);
+    const int right = (identifyAll.isVisible() ? identifyAll.getX() : getWidth()) - theme::margin;
+    g.drawFittedText(caption, tabs.getBounds().withX(tabs.getRight() + theme::margin).withRight(right),
+                     juce::Justification::centredLeft, 2);
 }
 
 void Dock::resized() {

@@ -69,6 +69,7 @@ public:
 
     /// The user has dragged the top edge, to make it this high.
     std::function<void(int)> onHeightChosen;
+    std::function<void()> onTabChange;
 
     void paint(juce::Graphics& g) override;
     void resized() override;

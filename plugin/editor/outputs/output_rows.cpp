@@ -8,7 +8,7 @@ namespace {
 
 std::string channelName(const Setup& setup, int index) {
     const Channel& channel = setup.channels[index];
-    if (!channel.name.empty()) {
+    if (!channel.name.empty() && usesFixedMaskers(setup.scene)) {
         return channel.name;
     }
     if (channel.role == Role::source) {

@@ -205,7 +205,8 @@ void OutputsTable::refresh() {
 }
 
 std::string OutputsTable::caption() const {
-    return counted(table.lines.size(), "output") + " at " + formatRounded(table.frequency, 5) + " Hz";
+    return counted(table.lines.size(), "output") + " at " + formatRounded(table.frequency, 5) + " Hz" +
+           (std::ranges::any_of(table.lines, &OutputLine::inverted) ? "; \u00f8 is inverted" : "");
 }
 
 juce::String OutputsTable::getNameForRow(int row) {

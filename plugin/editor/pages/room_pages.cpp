@@ -95,7 +95,8 @@ void describeResponses(SceneForm& form) {
                                        return n == 0 ? std::string("Source") : "Masker " + std::to_string(n);
                                    });
     const AudioClip& clip = *responses[i].clip;
-    form.note(responses[i].file + ": " + counted(clip.channels.size(), "microphone") + ", " +
+    form.note(toUtf8(pathFromUtf8(responses[i].file).filename()) + ": " +
+              counted(clip.channels.size(), "microphone") + ", " +
               formatRounded(static_cast<double>(clip.frameCount()) / clip.sampleRate, 3) + " s at " +
               formatRounded(clip.sampleRate / 1000) + " kHz");
     const auto moveUp = [i, &shown](int to) {

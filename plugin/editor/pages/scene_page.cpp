@@ -188,8 +188,10 @@ void describeKernels(SceneForm& form) {
 
 void describeSampled(SceneForm& form) {
     const auto shape = as<SampledProfile>(profilePart());
-    form.readout({"source.profile.file", "Samples", "", "The file that the shape came from."},
-                 shape(form.scene).file);
+    const SampledProfile& loaded = shape(form.scene);
+    form.readout({"source.profile.file", "Samples", "", "The points at which the shape is known."},
+                 std::to_string(loaded.samples ? loaded.samples->size() : 0) +
+                     (loaded.file.empty() ? "" : " from " + toUtf8(pathFromUtf8(loaded.file).filename())));
     form.buttons({},
                  {{"Load another CSV\u2026", [&workspace = form.workspace] { askForSamples(workspace); }}});
     describeKernelShape(form, partOf(shape, &SampledProfile::kernel), partOf(shape, &SampledProfile::width));

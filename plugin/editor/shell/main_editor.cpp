@@ -13,6 +13,8 @@ constexpr int topBarHeight = 52;
 constexpr int messageBarHeight = 42;
 constexpr int railWidth = 66;
 constexpr int headlineHeight = 86;
+constexpr int dockTabsHeight = 44;
+constexpr int leastPlotHeight = 200;
 constexpr WindowSize largestSize{7680, 4320};
 // The map is polled for quickly while one is on its way, so that a drag waits for work and not for the timer.
 constexpr int hurriedFrameMs = 2;
@@ -49,6 +51,18 @@ EditorContext::Files chosenPaths(juce::Array<juce::File> files, const FileReques
     return paths;
 }
 
+/// JUCE's own dialog starts with the keyboard on its list, where a name cannot be typed.
+void focusFileName(const juce::Component& dialog) {
+    for (auto* child : dialog.getChildren()) {
+        if (auto* name = dynamic_cast<juce::TextEditor*>(child); name != nullptr && !name->isReadOnly()) {
+            name->grabKeyboardFocus();
+            name->selectAll();
+        } else {
+            focusFileName(*child);
+        }
+    }
+}
+
 WindowSize withinLimits(WindowSize size) {
     return {std::clamp(size.width, MainEditor::smallestSize.width, largestSize.width),
             std::clamp(size.height, MainEditor::smallestSize.height, largestSize.height)};
@@ -82,9 +96,11 @@ MainEditor::MainEditor(Processor& owner)
     };
     rail.onSelect = [this](Page chosen) { showPage(chosen); };
     dock.onHeightChosen = [this](int height) {
-        dockShare = std::clamp(height / static_cast<double>(dock.getBottom() - mapPane.getY()), 0.0, 0.6);
+        dockShare = std::clamp(height / static_cast<double>(dock.getBottom() - mapPane.getY()), 0.0, 0.5);
         resized();
     };
+
+    dock.onTabChange = [this] { resized(); };
 
     addAndMakeVisible(content);
     for (auto* view : std::initializer_list<Component*>{
@@ -187,7 +203,7 @@ void MainEditor::setCover(Component* next) {
 
 /// Keys go to whatever has the focus, so without this Escape could go unheard.
 void MainEditor::claimIdleKeyboard() {
-    if (getPeer() == nullptr || !getPeer()->isFocused() || !isShowing()) {
+    if (!isShowing() || !getPeer()->isFocused() || isCurrentlyBlockedByAnotherModalComponent()) {
         return;
     }
     const Component* focused = getCurrentlyFocusedComponent();
@@ -226,6 +242,9 @@ void MainEditor::chooseFiles(const FileRequest& request,
                                  space.attempt([&] { then(chosenPaths(done.getResults(), request)); });
                              }
                          });
+    if (const auto* dialog = getCurrentlyModalComponent(); isParentOf(dialog)) {
+        focusFileName(*dialog);
+    }
 }
 
 void MainEditor::paint(juce::Graphics& g) {
@@ -270,8 +289,9 @@ void MainEditor::resized() {
     for (FigureView& figure : figures) {
         figure.setBounds(headline.removeFromLeft(figureWidth).withTrimmedRight(8));
     }
-    constexpr int tabsOnly = 44;
-    dock.setBounds(area.removeFromBottom(std::max(tabsOnly, juce::roundToInt(area.getHeight() * dockShare))));
+    const int leastDock = space.plot ? leastPlotHeight : dockTabsHeight;
+    dock.setBounds(
+        area.removeFromBottom(std::max(leastDock, juce::roundToInt(area.getHeight() * dockShare))));
     mapPane.setBounds(area);
 }
 

@@ -33,6 +33,8 @@ private:
     juce::Slider levelSlider;
     ExactField level;
     juce::TextButton play;
+    std::string sceneName;
+    juce::Rectangle<int> nameArea;
     /// For input, the level is a gain.
     bool levelIsGain = false;
 };

@@ -87,7 +87,7 @@ void TopBar::togglePlay() {
 
 void TopBar::refresh() {
     const Scene& scene = workspace.scene();
-    presets.setButtonText("Presets: " + (scene.name.empty() ? "untitled scene" : scene.name));
+    repaintIfChanged(*this, sceneName, scene.name.empty() ? "Untitled scene" : scene.name);
     const auto showStep = [](juce::TextButton& button, const std::string& step, const char* keys) {
         button.setEnabled(!step.empty());
         button.setTooltip(button.getButtonText() + (step.empty() ? "" : ": " + step) + keys);
@@ -125,8 +125,9 @@ void TopBar::paint(juce::Graphics& g) {
     g.setFont(theme::boldFont(18));
     g.drawFittedText("Hushfield", 46, 0, logoWidth - 44, getHeight(), juce::Justification::centredLeft, 1);
 
-    g.setColour(theme::dimText);
     g.setFont(theme::font());
+    g.drawFittedText(sceneName, nameArea, juce::Justification::centred, 2, 0.9F);
+    g.setColour(theme::dimText);
     g.drawText("Level", levelSlider.getX() - levelLabelWidth, 0, levelLabelWidth, getHeight(),
                juce::Justification::centredRight);
     g.drawText(levelIsGain ? "dB" : "dBFS", level.getRight() + 5, 0, levelUnitWidth, getHeight(),
@@ -146,11 +147,12 @@ void TopBar::resized() {
     place(masking, area.removeFromRight(104));
     area.removeFromRight(theme::margin);
 
-    constexpr int smallButton = 52;
-    place(presets, area.removeFromLeft(std::min(340, area.getWidth() - 3 * (smallButton + theme::gap))));
+    constexpr int smallButton = 48;
+    place(presets, area.removeFromLeft(70));
     for (juce::TextButton* button : {&file, &undo, &redo}) {
         place(*button, area.removeFromLeft(smallButton + theme::gap).withTrimmedLeft(theme::gap));
     }
+    nameArea = area.withTrimmedLeft(theme::margin);
 }
 
 } // namespace hushfield::editor

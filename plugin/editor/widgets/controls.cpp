@@ -88,7 +88,7 @@ void paintTag(juce::Graphics& g, juce::Rectangle<float> box, const juce::String&
 void paintStale(juce::Graphics& g, juce::Rectangle<float> area, const juce::String& reason) {
     g.setColour(theme::window.brighter(0.1F).withAlpha(0.68F));
     g.fillRect(area);
-    paintTag(g, tagSize(reason).expanded(4, 2).withCentre({area.getCentreX(), area.getY() + 20}), reason,
+    paintTag(g, tagSize(reason).expanded(4, 2).withCentre({area.getCentreX(), area.getBottom() - 20}), reason,
              theme::warning);
 }
 

@@ -30,6 +30,8 @@ LookAndFeel::LookAndFeel()
     setColour(juce::ListBox::backgroundColourId, theme::sunken);
     setColour(juce::ProgressBar::backgroundColourId, theme::sunken);
     setColour(juce::DirectoryContentsDisplayComponent::highlightColourId, theme::accent);
+    setColour(juce::AlertWindow::backgroundColourId, theme::panel.brighter(0.03F));
+    setColour(juce::FileBrowserComponent::filenameBoxBackgroundColourId, theme::sunken);
     setDefaultLookAndFeel(this);
     if (juce::Font::findAllTypefaceNames().contains("Inter")) {
         setDefaultSansSerifTypefaceName("Inter");
@@ -142,6 +144,14 @@ void LookAndFeel::drawScrollbar(juce::Graphics& g, juce::ScrollBar&, int x, int 
                                 : juce::Rectangle(thumbStart, y, thumbSize, height);
     g.setColour(theme::dimText.withAlpha(over ? 0.7F : 0.4F));
     g.fillRoundedRectangle(thumb.toFloat().reduced(2.5F), 2.5F);
+}
+
+void LookAndFeel::drawCornerResizer(juce::Graphics& g, int width, int height, bool over, bool) {
+    const auto corner = juce::Point(width - 2, height - 2).toFloat();
+    g.setColour(theme::dimText.withAlpha(over ? 1.0F : 0.5F));
+    for (const float reach : {4.0F, 8.0F}) {
+        g.drawLine({corner.translated(-reach, 0), corner.translated(0, -reach)}, 1);
+    }
 }
 
 juce::Rectangle<int> LookAndFeel::getTooltipBounds(const juce::String& tip, juce::Point<int> pointer,

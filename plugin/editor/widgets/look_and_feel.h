@@ -33,6 +33,8 @@ public:
     void drawScrollbar(juce::Graphics&, juce::ScrollBar&, int x, int y, int width, int height, bool vertical,
                        int thumbStart, int thumbSize, bool over, bool down) override;
 
+    void drawCornerResizer(juce::Graphics&, int width, int height, bool over, bool dragging) override;
+
     juce::Rectangle<int> getTooltipBounds(const juce::String& tip, juce::Point<int> pointer,
                                           juce::Rectangle<int> parent) override;
     void drawTooltip(juce::Graphics&, const juce::String& tip, int width, int height) override;
