@@ -281,6 +281,7 @@ void paintMarkers(juce::Graphics& g, const Workspace& workspace, const MapContro
     TagLayout tags(juce::Rectangle(camera.width, camera.height).toFloat());
 
     paintSourceExtent(g, workspace, camera);
+    paintLegend(g, workspace.scene(), markers, camera, speakerRadius == markerRadius, tags);
     for (const Marker& marker : markers) {
         const MarkerKind kind = marker.item.kind;
         const Pixel pixel = camera.toPixel(marker.position);
@@ -302,7 +303,7 @@ void paintMarkers(juce::Graphics& g, const Workspace& workspace, const MapContro
         }
         tags.avoid(squareAt(pointOf(pixel), std::min(radius, markerRadius)));
     }
-    paintLegend(g, workspace.scene(), markers, camera, speakerRadius == markerRadius, tags);
+
     for (const bool lit : {true, false}) {
         for (const Marker& marker : markers) {
             const MarkerKind kind = marker.item.kind;

@@ -126,7 +126,7 @@ void askForSamples(Workspace& workspace) {
 void describeTable(SceneForm& form, const Caption& caption, const Part<std::vector<double>>& column) {
     std::string text;
     for (const double value : column(form.scene)) {
-        text += (text.empty() ? "" : " ") + formatNumber(value);
+        text += (text.empty() ? "" : "; ") + formatNumber(value);
     }
     form.text(caption, text, form.setter<std::string>(caption, [column](Scene& s, const std::string& typed) {
         column(s) = typedList(typed);
@@ -139,8 +139,10 @@ void describeRadial(SceneForm& form) {
     const auto values = partOf(as<RadialProfile>(profilePart()), &RadialProfile::values);
     const std::size_t count = std::min(radii(form.scene).size(), values(form.scene).size());
     if (count <= longestTypedList) {
-        describeTable(form, {"source.profile.radii", "Radii", "m", "Rising radii, with spaces between them."},
-                      radii);
+        describeTable(
+            form,
+            {"source.profile.radii", "Radii", "m", "Rising radii, with semicolons or spaces between them."},
+            radii);
         describeTable(form, {"source.profile.values", "Values", "", "The forcing at each radius."}, values);
         return;
     }

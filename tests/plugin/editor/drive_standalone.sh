@@ -10,8 +10,6 @@ export HOME=$folder XDG_CONFIG_HOME=$folder/config
 export ALSA_CONFIG_PATH=/dev/null JACK_DEFAULT_SERVER=none-$$ JACK_NO_START_SERVER=1
 
 trap 'jobs -p | xargs -r kill 2>/dev/null; wait' EXIT
-openbox --sm-disable &
-until xdotool get_num_desktops >/dev/null 2>&1; do sleep 0.1; done
 "$standalone" &
 # A search fails when a window vanishes under it.
 until window=$(xdotool search --onlyvisible --name '^Hushfield$' 2>/dev/null); do sleep 0.2; done

@@ -26,12 +26,11 @@ TEST_CASE("Real mouse and key events drag, type, undo and save in the standalone
     const Vec3 destination{2.4, 0.5, 0};
 
     const test::TemporaryFolder folder;
-    const auto result =
-        test::runProgram({"timeout", "300", "xvfb-run", "--auto-servernum", "--server-args",
-                          "-screen 0 1600x1000x24", "bash", "tests/plugin/editor/drive_standalone.sh",
-                          standalone, folder.path(), place(editor.map(), editor.map().placeOf({3, 0, 0})),
-                          place(editor.map(), editor.map().placeOf(destination)), field("signal.frequency"),
-                          field("targets[0].radius")});
+    const auto result = test::runProgram({"bash", "tests/plugin/editor/on_own_display.sh", "bash",
+                                          "tests/plugin/editor/drive_standalone.sh", standalone,
+                                          folder.path(), place(editor.map(), editor.map().placeOf({3, 0, 0})),
+                                          place(editor.map(), editor.map().placeOf(destination)),
+                                          field("signal.frequency"), field("targets[0].radius")});
     INFO(result.out << result.err);
     REQUIRE(result.status == 0);
 

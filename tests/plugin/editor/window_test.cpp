@@ -215,9 +215,8 @@ TEST_CASE("The editor opens and closes 100 times while other threads play and lo
 }
 
 TEST_CASE("It does so in real windows too") {
-    const auto result =
-        test::runProgram({"timeout", "600", "xvfb-run", "--auto-servernum", "env", "HUSHFIELD_OWN_DISPLAY=1",
-                          test::buildFolder() / "tests/test_plugin_editor", "[reopen]"});
+    const auto result = test::runProgram({"bash", "tests/plugin/editor/on_own_display.sh",
+                                          test::buildFolder() / "tests/test_plugin_editor", "[reopen]"});
     INFO(result.err);
     CHECK(result.status == 0);
     CHECK_THAT(result.out, Catch::Contains("All tests passed"));
