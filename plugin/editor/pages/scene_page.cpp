@@ -25,7 +25,7 @@ Signal signalOfType(int type, const Signal& old) {
 
 void describePartials(SceneForm& form) {
     const auto list = partOf(as<TonesSignal>(partOf(&Scene::signal)), &TonesSignal::partials);
-    const std::vector<Partial> partials = list(form.scene);
+    const std::vector<Partial>& partials = list(form.scene);
     int& shown = form.workspace.shown.partial;
     const int i = form.chooseEntry({"signal.partials", "Partial", "", "The partial to edit."},
                                    static_cast<int>(partials.size()), shown, [&](int n) {
@@ -73,7 +73,7 @@ void describeNoise(SceneForm& form) {
     const Caption seed{"signal.seed", "Seed", "", "The same seed plays the same noise."};
     form.text(seed, std::to_string(noise(form.scene).seed),
               form.setter<std::string>(seed, [noise](Scene& s, const std::string& typed) {
-                  const std::string_view digits = trimmed(typed);
+                  const std::string digits(trimmed(typed));
                   const char* last = digits.data() + digits.size();
                   const auto [end, error] = std::from_chars(digits.data(), last, noise(s).seed);
                   if (error != std::errc() || end != last) {

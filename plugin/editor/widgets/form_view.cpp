@@ -146,14 +146,14 @@ private:
 
     /// Runs a cell's callback, and shows what it throws.
     template <typename Callback, typename Value>
-    bool attempt(Callback callback, const Value& value) { // a copy, as the call may replace the row
+    bool attempt(const Callback& callback, const Value& value) {
         if (busy || !callback) {
             return true;
         }
         const juce::ScopedValueSetter running(busy, true);
         touched = true;
         try {
-            callback(value);
+            std::invoke(Callback(callback), value); // a copy, as the call may replace the row
         } catch (const InputError& error) {
             setTypingProblem(plainText(error.problem()));
             return false;
