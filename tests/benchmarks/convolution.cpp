@@ -1,5 +1,7 @@
 // One input to 64 outputs through 8192 taps each, in blocks of 256: the CPU time of all threads.
 
+#include "cpu_time.h"
+
 #include <hushfield/design/filter_design.h>
 #include <hushfield/engine/engine.h>
 #include <hushfield/engine/filter_player.h>
@@ -11,7 +13,6 @@
 
 #include <chrono>
 #include <cstdio>
-#include <ctime>
 #include <thread>
 
 using namespace hushfield;
@@ -24,12 +25,6 @@ constexpr int block = 256;
 constexpr int blocks = 1500;
 constexpr double deadline = block / 48000.0;
 
-double secondsOn(clockid_t clock) {
-    timespec time{};
-    clock_gettime(clock, &time);
-    return static_cast<double>(time.tv_sec) + 1e-9 * static_cast<double>(time.tv_nsec);
-}
-
 /// As shares of the deadline.
 struct Load {
     double mean = 0;
@@ -40,16 +35,16 @@ struct Load {
 template <typename Process, typename Between>
 Load loadOf(Process process, Between between) {
     Load load;
-    double start = secondsOn(CLOCK_PROCESS_CPUTIME_ID);
+    double start = cpuSeconds(CLOCK_PROCESS_CPUTIME_ID);
     for (int i = 0; i < blocks; ++i) {
-        const double before = secondsOn(CLOCK_THREAD_CPUTIME_ID);
+        const double before = cpuSeconds(CLOCK_THREAD_CPUTIME_ID);
         process();
-        const double after = secondsOn(CLOCK_THREAD_CPUTIME_ID);
+        const double after = cpuSeconds(CLOCK_THREAD_CPUTIME_ID);
         load.slowest = std::max(load.slowest, (after - before) / deadline);
         between();
-        start += secondsOn(CLOCK_THREAD_CPUTIME_ID) - after;
+        start += cpuSeconds(CLOCK_THREAD_CPUTIME_ID) - after;
     }
-    load.mean = (secondsOn(CLOCK_PROCESS_CPUTIME_ID) - start) / blocks / deadline;
+    load.mean = (cpuSeconds(CLOCK_PROCESS_CPUTIME_ID) - start) / blocks / deadline;
     return load;
 }
 

@@ -1,11 +1,12 @@
 // What the audio thread costs: 64 outputs of one tone, and the slowest block while solutions change.
 
+#include "cpu_time.h"
+
 #include <hushfield/engine/player.h>
 #include <hushfield/scene/layout.h>
 #include <hushfield/scene/presets.h>
 
 #include <cstdio>
-#include <ctime>
 #include <thread>
 
 using namespace hushfield;
@@ -14,12 +15,6 @@ namespace {
 
 constexpr int blockFrames = 256;
 constexpr double blockSeconds = blockFrames / 48000.0;
-
-double cpuSeconds(clockid_t clock) {
-    timespec time{};
-    clock_gettime(clock, &time);
-    return static_cast<double>(time.tv_sec) + 1e-9 * static_cast<double>(time.tv_nsec);
-}
 
 Scene widestScene(const Signal& signal) {
     Scene scene = withMaskers(presetScene("lab"), sphereLayout({}, 1, 63));

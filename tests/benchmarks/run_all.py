@@ -20,7 +20,9 @@ Scene = dict[str, Any]
 
 
 def shown(*command: str | Path) -> str:
-    output = subprocess.run(command, check=True, capture_output=True, text=True).stdout
+    # With DISPLAY unset, JUCE would open display 0.
+    environment = os.environ | {"DISPLAY": "none"}
+    output = subprocess.run(command, check=True, capture_output=True, text=True, env=environment).stdout
     print(output, end="", flush=True)
     return output
 

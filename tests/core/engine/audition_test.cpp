@@ -31,6 +31,7 @@ Channels playedBy(const Playback& playback, Controls controls) {
 
 std::vector<Vec3> speakersOf(const Design& made) {
     std::vector<Vec3> speakers;
+    speakers.reserve(made.setup.channels.size());
     for (const Channel& channel : made.setup.channels) {
         speakers.push_back(channel.position);
     }
