@@ -33,7 +33,7 @@ get_target_property(juce_headers juce::juce_core INTERFACE_INCLUDE_DIRECTORIES)
 target_include_directories(Hushfield SYSTEM PUBLIC ${juce_headers})
 target_link_libraries(Hushfield
     PUBLIC Hushfield::core nlohmann_json::nlohmann_json PkgConfig::JuceCodecs ${HUSHFIELD_LIBLO_LIBRARY}
-    PRIVATE juce::juce_audio_utils juce::juce_osc)
+    PRIVATE juce::juce_audio_utils)
 hushfield_add_sources(Hushfield processor editor plot remote)
 include(standalone/Standalone.cmake)
 

@@ -49,7 +49,9 @@ def measure_presets(folder: Path) -> None:
     print(f"{'preset':28} {'solve s':>8} {'MB':>5} {'render MB':>10}")
     for name in subprocess.check_output([HUSHFIELD, "presets"], text=True).split():
         seconds, memory, _ = cost("solve", name)
-        _, render_memory, status = cost("render", name, "-o", folder / "preset.wav", "--seconds", "1")
+        is_input = json.loads(subprocess.check_output([HUSHFIELD, "presets", name]))["signal"]["type"] == "input"
+        programme: list[str | Path] = ["--input", folder / "preset.wav"] if is_input else []
+        _, render_memory, status = cost("render", name, "-o", folder / "preset.wav", "--seconds", "1", *programme)
         print(f"{name:28} {seconds:8.2f} {memory:5.0f} {f'{render_memory:.0f}' if status == 0 else 'refused':>10}")
 
 
