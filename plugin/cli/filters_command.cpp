@@ -76,6 +76,7 @@ void exportFilters(const FiltersOptions& options, const Job& job) {
         throw InputError("signal.type", "tones have weights, which \"solve\" prints, and no filters; use "
                                         "\"noise\" or \"input\"");
     }
+    refuseTooManyLoudspeakers(scene);
     const Design designed = design(scene, rate, job.part(0, 0.7));
     printWarnings(designed.warnings, options.scene);
     const Playback playback = arrayPlayback(designed);

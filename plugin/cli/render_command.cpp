@@ -87,6 +87,7 @@ void renderScene(const RenderOptions& options, const Job& job) {
         printWarnings(programme->warnings());
     }
     const Playback playback = namingFile(options.scene, [&] {
+        refuseTooManyLoudspeakers(scene);
         const Design designed = design(scene, rate, job.part(0, 0.3));
         printWarnings(designed.warnings);
         return makePlayback(designed, scene, job.part(0.3, 0.3));

@@ -154,7 +154,7 @@ std::string reportAsText(const SolveReport& report) {
     if (const auto bound = report.lowerBoundDb()) {
         text += figureLine("Lower bound", decibelText(bound) + ", proven for these positions");
     }
-    if (!report.expected.selfMasking) {
+    if (!report.expected.selfMasking && solution.setup.maskerCount() > 0) {
         text += forecastText(report);
     }
     if (solution.filters) {

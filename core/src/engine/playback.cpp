@@ -7,6 +7,15 @@ namespace hushfield {
 
 namespace {
 
+void checkOutputCount(int needed, int sources, int maskers) {
+    if (needed > limits::outputs) {
+        throw InputError(sources > maskers ? "source.profile" : "maskers",
+                         "this scene needs " + std::to_string(needed) + " outputs and the limit is " +
+                             std::to_string(limits::outputs) +
+                             ", so it can be solved and plotted, but not played; use fewer loudspeakers");
+    }
+}
+
 void checkPlayable(const Setup& setup) {
     int highest = 0;
     for (const Channel& channel : setup.channels) {
@@ -16,12 +25,7 @@ void checkPlayable(const Setup& setup) {
         }
         highest = std::max(highest, channel.output);
     }
-    if (highest > limits::outputs) {
-        throw InputError(setup.sourceCount() > setup.maskerCount() ? "source.profile" : "maskers",
-                         "this scene needs " + std::to_string(highest) + " outputs and the limit is " +
-                             std::to_string(limits::outputs) +
-                             ", so it can be solved and plotted, but not played; use fewer loudspeakers");
-    }
+    checkOutputCount(highest, setup.sourceCount(), setup.maskerCount());
 }
 
 Complex wiringResponse(const Wiring& wiring, double frequency) {
@@ -51,6 +55,24 @@ Filters wiredFilters(const Design& design) {
 
 int Playback::outputCount() const {
     return lanes.empty() ? 0 : std::ranges::max_element(lanes, {}, &Lane::output)->output;
+}
+
+void refuseTooManyLoudspeakers(const Scene& scene) {
+    int sources = 1;
+    if (const auto* sum = std::get_if<KernelsProfile>(&scene.source.profile)) {
+        sources = static_cast<int>(sum->points.size());
+    } else if (const auto* shell = std::get_if<ShellProfile>(&scene.source.profile)) {
+        sources = shell->count.value_or(1);
+    }
+    int maskers = 0;
+    if (usesFixedMaskers(scene)) {
+        maskers = static_cast<int>(scene.maskers.size());
+    } else if (isOptimizing(scene.design.method) || scene.design.method == Method::shell) {
+        maskers = scene.design.count.value_or(0);
+    }
+    if (!scene.audition && !scene.measurement) {
+        checkOutputCount(sources + maskers, sources, maskers);
+    }
 }
 
 Playback arrayPlayback(const Design& design) {

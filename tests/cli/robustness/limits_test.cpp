@@ -44,7 +44,7 @@ TEST_CASE("Each limit is refused by name within 1 GB of memory, and harms no fil
         checkRefusal(folder, labSceneWith(pointer, value).dump(), limit);
     };
     refuses("/design", {{"method", "shell"}, {"count", 64}}, "64");
-    refuses("/design", {{"method", "minimax"}, {"count", 64}}, "64");
+    refuses("/design", {{"method", "minimax"}, {"count", 256}}, "257 outputs and the limit is 64");
     refuses("/targets", json(17, labScene()["targets"][0]), "limit is 16");
     refuses("/signal", {{"type", "tones"}, {"partials", json(65, {{"frequency", 100}})}}, "limit is 64");
     refuses("/design/taps", 65537, "limit is 65536");

@@ -169,6 +169,10 @@ TEST_CASE("Broken JSON is refused with its line and its field") {
     }
 }
 
+TEST_CASE("A host state past its limit is refused") {
+    CHECK_THAT(refusalOf(std::string((256 << 20) + 1, ' ')).message, Contains("256 MB"));
+}
+
 TEST_CASE("A signal must stay below half the sample rate") {
     const Scene scene = parseScene(labWith(R"("signal": {"type": "tone", "frequency": 24000})"));
     CHECK_THROWS_WITH(validateSampleRate(scene, 48000), Contains("signal.frequency") && Contains("Nyquist"));

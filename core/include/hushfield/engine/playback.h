@@ -33,6 +33,10 @@ struct Playback {
     int latencySamples() const { return filters ? filters->latencySamples : 0; }
 };
 
+/// Throws arrayPlayback()'s InputError for too many outputs without waiting for a design, where the scene
+/// alone shows it.
+void refuseTooManyLoudspeakers(const Scene& scene);
+
 /// The loudspeakers' signals, with each one's wiring applied: lane i is channel i of the design.
 /// Throws an InputError if loudspeakers cannot play it: an ideal shell, or an output past the limit.
 Playback arrayPlayback(const Design& design);
