@@ -4,6 +4,7 @@ project(Hushfield VERSION 0.1.0 LANGUAGES C CXX DESCRIPTION "Makes a sound sourc
 option(HUSHFIELD_PLUGIN "Build the plugin and the command line, which need JUCE" ${PROJECT_IS_TOP_LEVEL})
 option(HUSHFIELD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(HUSHFIELD_WERROR "Treat warnings in Hushfield's own code as errors" ${PROJECT_IS_TOP_LEVEL})
+option(HUSHFIELD_JOIN_FOLDERS "Compile each folder as one translation unit" ON)
 set(HUSHFIELD_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 
 include(GNUInstallDirs)

@@ -40,6 +40,11 @@ if(HUSHFIELD_PLUGIN)
     hushfield_add_tests_below(cli)
     add_subdirectory(hosts)
     add_test(NAME test_package COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/package/check.sh ${PROJECT_BINARY_DIR})
+
+    # These play or move the pointer in real time, so they get the machine to themselves.
+    get_property(real_time_tests DIRECTORY PROPERTY TESTS)
+    list(FILTER real_time_tests INCLUDE REGEX "^test_(plugin|package)")
+    set_tests_properties(${real_time_tests} PROPERTIES RUN_SERIAL ON)
 endif()
 add_subdirectory(benchmarks)
 add_subdirectory(fuzz)

@@ -18,6 +18,6 @@ find_program(HUSHFIELD_PYTHON python3 HINTS /usr/bin REQUIRED)
 foreach(host Ardour Jalv Standalone)
     string(TOLOWER test_hosts_${host} name)
     add_test(NAME ${name} COMMAND ${HUSHFIELD_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/real_hosts.py ${host})
-    set_tests_properties(${name} PROPERTIES TIMEOUT 300 ENVIRONMENT
+    set_tests_properties(${name} PROPERTIES TIMEOUT 300 RUN_SERIAL ON ENVIRONMENT
         "HUSHFIELD_LV2=$<TARGET_FILE_DIR:Hushfield_LV2>;HUSHFIELD_APP=$<TARGET_FILE:Hushfield_Standalone>")
 endforeach()

@@ -26,9 +26,9 @@ expect 3 <<<"$(soxi -V1 -c lab.wav)"
 
 HUSHFIELD_LV2=$work/root/usr/lib/lv2/Hushfield.lv2 /usr/bin/python3 -B "$project/tests/hosts/real_hosts.py" Jalv
 
-# consume FOLDER OPTION. Unoptimised and joined by folder, since only the build's wiring is under test.
+# consume FOLDER OPTION. Unoptimised, since only the build's wiring is under test.
 consume() {
-    cmake -S "$project/tests/package/consumer" -B "$1" -G Ninja -DCMAKE_UNITY_BUILD=ON "$2" >/dev/null
+    cmake -S "$project/tests/package/consumer" -B "$1" -G Ninja "$2" >/dev/null
     cmake --build "$1" --parallel "$(nproc)" >"$1.log" || { cat "$1.log"; exit 1; }
     expect "-91.05 dB" <<<"$("$1/quiet_zone")"
 }
