@@ -38,7 +38,7 @@ double median(std::vector<double> values) {
 
 } // namespace
 
-int main(int count, char** arguments) {
+int main(int count, char** arguments) try {
     std::ofstream scenes(count > 1 ? arguments[1] : "");
     std::vector<double> seconds;
     std::puts("seed  worst dB  bound dB  CPU ms");
@@ -57,4 +57,7 @@ int main(int count, char** arguments) {
                     solution.tones[0].lowerBoundDb.value_or(floorDb), 1000 * seconds.back());
     }
     std::printf("minimax, 16 maskers, with its certificate: %.6f s\n", median(seconds));
+} catch (const std::exception& error) {
+    std::fprintf(stderr, "%s\n", error.what());
+    return 1;
 }

@@ -7,7 +7,7 @@ seconds=${1:-600}
 readers=("${@:2}")
 [ ${#readers[@]} -gt 0 ] || readers=(scene host_state plan layout csv osc)
 
-CC=clang-19 CXX=clang++-19 cmake -S . -B build/fuzz -G Ninja -DHUSHFIELD_PLUGIN=OFF -DCMAKE_UNITY_BUILD=ON \
+CC=clang-22 CXX=clang++-22 cmake -S . -B build/fuzz -G Ninja -DHUSHFIELD_PLUGIN=OFF \
     -DHUSHFIELD_SANITIZE=fuzzer-no-link,address,undefined >/dev/null
 cmake --build build/fuzz --parallel "$(nproc)" --target "${readers[@]/#/fuzz_}"
 
