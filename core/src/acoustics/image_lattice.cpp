@@ -5,7 +5,7 @@
 namespace hushfield {
 namespace {
 
-constexpr double convergedEnergy = 1e-9;
+constexpr double convergedEnergy = 1e-10;
 constexpr double decayedEnergy = 1e-6;
 /// 32 MB of images, and some milliseconds for one loudspeaker at one point.
 constexpr std::size_t mostImages = 1000000;

@@ -24,7 +24,7 @@ struct ImageLattice {
     double reach = 0;
 };
 
-/// Takes images, the strongest first, until those left out hold -90 dB or there are too many.
+/// Takes images, the strongest first, until those left out hold -100 dB or there are too many.
 /// While a lattice is in use, the same room gets the same one.
 std::shared_ptr<const ImageLattice> imageLattice(const Room& room, const Job& job);
 

@@ -104,8 +104,9 @@ TEST_CASE("a probe on a loudspeaker hears a finite value") {
 }
 
 TEST_CASE("the room agrees with a direct sum over images") {
-    const Scene scene = roomScene(GENERATE(unevenWalls, std::array{0.7, 0.7, 0.7, 0.7, 0.7, 0.7}));
-    const double frequency = GENERATE(28.1, 250.0, 3000.0); // the first is the lowest mode
+    const Scene scene = roomScene(GENERATE(values({unevenWalls, {0.7, 0.7, 0.7, 0.7, 0.7, 0.7}})));
+    // The first three are axial modes, at which the images left out add up in phase.
+    const double frequency = GENERATE(28.1, 36.5, 57.2, 250.0, 3000.0);
     const std::vector<Vec3> loudspeakers{{1.4, 2.2, 1.2}, {5.9, 0.2, 2.8}};
     const auto paths = makePaths(scene, loudspeakers);
     CHECK(paths->warnings().empty());
