@@ -47,7 +47,9 @@ void ProbeFields::append(const ProbeFields& below) {
     source.conservativeResize(source.size() + added);
     maskers.conservativeResize(source.size(), below.maskers.cols());
     source.tail(added) = below.source;
-    maskers.bottomRows(added) = below.maskers;
+    if (maskers.size() > 0) {
+        maskers.bottomRows(added) = below.maskers;
+    }
 }
 
 void ProbeFields::scaleRows(const Eigen::VectorXd& scales) {
@@ -76,7 +78,9 @@ std::vector<ProbeFields> fieldsOver(const Setup& setup, const FrequencyGrid& gri
         for (const double share : shares) {
             fields.source[row] += share * *path++;
         }
-        fields.maskers.row(row) = Eigen::RowVectorXcd::Map(path, fields.maskers.cols());
+        if (fields.maskers.size() > 0) { // a row of an empty matrix is an offset from a null pointer
+            fields.maskers.row(row) = Eigen::RowVectorXcd::Map(path, fields.maskers.cols());
+        }
     });
     return spectrum;
 }

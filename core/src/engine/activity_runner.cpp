@@ -24,9 +24,9 @@ public:
         runner.keeper.setTones(run.tracked ? run.tracked : solution(), std::move(tones));
     }
 
-    void tell(Problem notice) override {
+    void tell(Problem news) override {
         const Lock lock(runner.mutex);
-        runner.notice = std::move(notice);
+        runner.notice = std::move(news);
         ++runner.noticeCount;
     }
 
