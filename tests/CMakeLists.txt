@@ -4,6 +4,7 @@ find_package(nlohmann_json 3.11 REQUIRED)
 # Catch2's main() and what all tests share. It has no code of the product in it.
 add_library(hushfield_test_support STATIC)
 hushfield_add_sources(hushfield_test_support support)
+target_compile_options(hushfield_test_support PRIVATE $<$<CXX_COMPILER_ID:GNU,Clang>:-O0>) # compiles far sooner
 target_include_directories(hushfield_test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(hushfield_test_support PUBLIC Catch2::Catch2 nlohmann_json::nlohmann_json)
 
