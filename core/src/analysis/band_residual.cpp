@@ -1,8 +1,8 @@
 #include <hushfield/analysis/band_residual.h>
 
-#include "design/fir.h"
-#include "design/shaping_filter.h"
-#include "design/target_probes.h"
+#include "design/fields/target_probes.h"
+#include "design/filters/fir.h"
+#include "design/filters/shaping_filter.h"
 
 #include <hushfield/analysis/residual.h>
 #include <hushfield/design/filter_design.h>

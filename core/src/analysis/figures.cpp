@@ -1,6 +1,6 @@
 #include <hushfield/analysis/figures.h>
 
-#include "acoustics/radial_forcing.h"
+#include "acoustics/sources/radial_forcing.h"
 #include "analysis/tone_field.h"
 
 #include <hushfield/analysis/solution.h>

@@ -1,8 +1,8 @@
 #include <hushfield/analysis/forecast.h>
 
 #include "analysis/spill.h"
-#include "design/target_field.h"
-#include "design/tolerance_model.h"
+#include "design/fields/target_field.h"
+#include "design/fields/tolerance_model.h"
 
 #include <hushfield/analysis/band_residual.h>
 

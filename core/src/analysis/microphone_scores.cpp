@@ -1,6 +1,6 @@
 #include <hushfield/analysis/microphone_scores.h>
 
-#include "design/left_out_fit.h"
+#include "design/solvers/left_out_fit.h"
 
 #include <hushfield/analysis/band_residual.h>
 #include <hushfield/design/cross_validation.h>

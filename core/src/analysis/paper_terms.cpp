@@ -1,8 +1,8 @@
 #include <hushfield/analysis/paper_terms.h>
 
 #include "analysis/tone_field.h"
-#include "design/probe_fields.h"
-#include "design/target_probes.h"
+#include "design/fields/probe_fields.h"
+#include "design/fields/target_probes.h"
 
 #include <hushfield/acoustics/symmetric_source.h>
 #include <hushfield/support/text.h>

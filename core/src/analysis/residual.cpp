@@ -1,6 +1,6 @@
 #include <hushfield/analysis/residual.h>
 
-#include "design/target_field.h"
+#include "design/fields/target_field.h"
 
 namespace hushfield {
 

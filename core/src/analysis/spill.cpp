@@ -1,6 +1,6 @@
 #include "analysis/spill.h"
 
-#include "design/probe_fields.h"
+#include "design/fields/probe_fields.h"
 
 #include <hushfield/support/random.h>
 

@@ -1,7 +1,7 @@
 #include "analysis/tone_field.h"
 
 #include "acoustics/wave_kernels.h"
-#include "design/shaping_filter.h"
+#include "design/filters/shaping_filter.h"
 
 #include <hushfield/analysis/band_residual.h>
 

@@ -1,11 +1,11 @@
 #include <hushfield/design/tone_design.h>
 
-#include "design/closed_forms.h"
-#include "design/least_squares.h"
-#include "design/minimax.h"
-#include "design/phase_design.h"
-#include "design/placement.h"
-#include "design/robust.h"
+#include "design/closed_forms/closed_forms.h"
+#include "design/closed_forms/phase_design.h"
+#include "design/placement/placement.h"
+#include "design/solvers/least_squares.h"
+#include "design/solvers/minimax.h"
+#include "design/solvers/robust.h"
 
 #include <hushfield/design/cross_validation.h>
 #include <hushfield/design/shell.h>

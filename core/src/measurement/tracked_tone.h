@@ -1,6 +1,6 @@
 #pragma once
 
-#include "design/left_out_fit.h"
+#include "design/solvers/left_out_fit.h"
 
 #include <hushfield/design/design.h>
 

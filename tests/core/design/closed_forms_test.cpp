@@ -1,4 +1,4 @@
-#include "design/ball_search.h"
+#include "acoustics/ball_search.h"
 #include "support/plain_acoustics.h"
 
 #include <hushfield/design/tone_design.h>

@@ -1,0 +1,55 @@
+#pragma once
+
+#include "design/filters/band_cost.h"
+
+#include <hushfield/support/fft.h>
+
+namespace hushfield {
+
+/// Least squares over the taps themselves, by conjugate gradients. Taps come as a column for each masker.
+///
+/// The normal equations are block Toeplitz, so a product costs a few transforms. The solution for endless
+/// filters, one bin at a time, is both the preconditioner and the first guess.
+class TapSolver {
+public:
+    /// `shares` are each bin's share of the source's energy. `plan` must outlive the solver.
+    TapSolver(const FilterPlan& plan, std::span<const double> shares, Band band, double maxGain);
+
+    /// Improves on `taps`. Their gain may pass the limit a little: see withinGain().
+    void refine(Eigen::MatrixXd& taps, const BandCost& cost, double regularization, const Job& job);
+
+    /// The taps, clipped in frequency where they pass maxGain. Later refinements aim lower there.
+    Eigen::MatrixXd withinGain(Eigen::MatrixXd taps);
+
+    /// At the plan's bins.
+    Eigen::MatrixXcd spectraOf(const Eigen::MatrixXd& taps);
+
+private:
+    struct Equations;
+
+    Equations equationsFor(const BandCost& cost, double regularization, const Job& job);
+    Eigen::MatrixXd tapsOf(const Eigen::MatrixXcd& spectra);
+    Eigen::MatrixXd apply(const Equations& equations, const Eigen::MatrixXd& taps);
+    Eigen::MatrixXd precondition(const Equations& equations, const Eigen::MatrixXd& taps);
+    double valueOf(const Equations& equations, const Eigen::MatrixXd& taps);
+    Eigen::MatrixXd descend(const Equations& equations, Eigen::MatrixXd taps, const Job& job);
+    double excessOf(const Eigen::Ref<const Eigen::VectorXd>& taps);
+    void aimLower(Eigen::Index masker);
+    double ceilingAt(Eigen::Index fineBin) const;
+
+    const FilterPlan& plan;
+    Band band;
+    double maxGain;
+    double lastRegularization = 0;
+    RealFft<double> fft;
+    /// Sees between the bins.
+    RealFft<double> fineFft;
+    /// What an error counts for at each bin.
+    Eigen::VectorXd importance;
+    /// For each masker and bin: the gain aimed at, the ridge that holds it there, and the gain that gave.
+    Eigen::MatrixXd aims;
+    Eigen::MatrixXd multipliers;
+    Eigen::MatrixXd idealGains;
+};
+
+} // namespace hushfield

@@ -1,0 +1,268 @@
+#include "design/placement/placement_cost.h"
+
+#include "design/fields/tolerance_model.h"
+#include "design/solvers/least_squares.h"
+#include "design/solvers/minimax.h"
+
+namespace hushfield {
+namespace {
+
+/// Rising. A band's are spaced for its energy, which lies mostly at the top, and reach down to its bottom.
+std::vector<double> frequenciesToPlaceFor(const Signal& signal) {
+    std::vector<double> frequencies;
+    if (const std::optional<Band> band = bandOf(signal)) {
+        for (const double share : {0.03, 0.2, 0.41, 0.63, 0.82, 0.97}) {
+            frequencies.push_back(band->low + share * (band->high - band->low));
+        }
+        return frequencies;
+    }
+    std::vector<Partial> partials = partialsOf(signal);
+    std::ranges::sort(partials, {}, &Partial::frequency);
+    const std::size_t count = std::min<std::size_t>(8, partials.size());
+    for (std::size_t i = 0; i < count; ++i) {
+        frequencies.push_back(
+            partials[i * (partials.size() - 1) / std::max<std::size_t>(1, count - 1)].frequency);
+    }
+    return frequencies;
+}
+
+/// Appends the probes of one target to a fit.
+void addRows(WeightedFit& fit, const std::vector<Probe>& probes, const Eigen::VectorXcd& source,
+             const Eigen::VectorXd& scales) {
+    fit.probes.insert(fit.probes.end(), probes.begin(), probes.end());
+    fit.rowScales.conservativeResize(fit.probes.size());
+    fit.source.conservativeResize(fit.probes.size());
+    fit.rowScales.tail(scales.size()) = scales;
+    fit.source.tail(scales.size()) = scales.asDiagonal() * source;
+}
+
+/// The power that each column alone would take from the source, summed over the frequencies.
+Eigen::VectorXd savingsOfEach(const std::vector<ProbeFields>& rows,
+                              const std::vector<Eigen::VectorXd>& errors, double maxGain) {
+    Eigen::VectorXd savings = Eigen::VectorXd::Zero(errors.front().size());
+    for (std::size_t f = 0; f < rows.size(); ++f) {
+        for (Eigen::Index j = 0; j < savings.size(); ++j) {
+            const double overlap = std::abs(rows[f].maskers.col(j).dot(rows[f].source));
+            const double power = rows[f].maskers.col(j).squaredNorm() + errors[f][j] + 1e-200;
+            const double weight = std::min(maxGain, overlap / power);
+            savings[j] += weight * (2 * overlap - weight * power);
+        }
+    }
+    return savings;
+}
+
+} // namespace
+
+std::vector<Masker> maskersAt(const Places& places) {
+    std::vector<Masker> maskers(places.size());
+    std::ranges::transform(places, maskers.begin(), [](Vec3 place) { return Masker{.position = place}; });
+    return maskers;
+}
+
+PlacementCost::PlacementCost(Setup anywhere, const Job& work)
+    : sample(std::move(anywhere)), job(work.part(0, 0)) {
+    const std::size_t targets = sample.scene.targets.size();
+    const int limit = std::max(48, (200 + 10 * sample.maskerCount()) / static_cast<int>(targets));
+    for (const double frequency : frequenciesToPlaceFor(sample.scene.signal)) {
+        WeightedFit& blank = blanks.emplace_back(WeightedFit{.frequency = frequency});
+        const std::vector<BallGrid> grids = targetGrids(sample, frequency);
+        const std::vector<std::vector<Probe>> fillings = fillTargets(sample, frequency, limit);
+        for (std::size_t i = 0; i < targets; ++i) {
+            // The worst point is nearly always on the surface.
+            const std::vector<Probe> probes = sample.scene.design.method == Method::leastSquares
+                                                  ? fillings[i]
+                                                  : grids[i].scatter(static_cast<int>(fillings[i].size()));
+            const ProbeFields fields = fieldsAt(sample, frequency, probes, job);
+            addRows(blank, probes, fields.source,
+                    Eigen::VectorXd::Constant(fields.source.size(), energyScale(fields, targets)));
+        }
+    }
+}
+
+ProbeFields PlacementCost::rowsAt(const WeightedFit& fit, const Paths& paths) const {
+    return {fit.source,
+            fit.rowScales.asDiagonal() * pathMatrices(paths, {fit.frequency, 0, 1}, fit.probes, job)[0]};
+}
+
+Eigen::VectorXd PlacementCost::errorPowers(double frequency, const ProbeFields& rows,
+                                           const Places& places) const {
+    const Scene& scene = sample.scene;
+    const double k = wavenumber(frequency, sample.speed);
+    Eigen::VectorXd powers = Eigen::VectorXd::Zero(places.size());
+    for (std::size_t j = 0; scene.design.method == Method::robust && j < places.size(); ++j) {
+        for (const Target& target : scene.targets) {
+            const double range = distance(places[j], target.center);
+            const double detour = range - distance(scene.source.position, target.center);
+            powers[j] += pathError(scene.tolerances, k, range).variance +
+                         std::pow(k * detour * scene.tolerances.speed / sample.speed, 2);
+        }
+        powers[j] *= rows.maskers.col(j).squaredNorm() / scene.targets.size();
+    }
+    return powers;
+}
+
+// A band counts by its energy. Tones count by the worst of them, for which a high norm stands in.
+double PlacementCost::exponent() const {
+    return bandOf(sample.scene.signal) ? 1 : 4;
+}
+
+PlacedScore PlacementCost::combined(const Places& places, std::vector<WeightedFit> fits) const {
+    double sum = 0;
+    for (WeightedFit& fit : fits) {
+        fit.cost = std::max(fit.cost, deepestResidual * deepestResidual);
+        sum += std::pow(fit.cost, exponent());
+    }
+    return {places, std::pow(sum, 1 / exponent()), std::move(fits)};
+}
+
+PlacedScore PlacementCost::meanSquare(const Places& places) const {
+    const DesignSettings& design = sample.scene.design;
+    const auto paths = makePaths(sample.scene, places, job);
+    std::optional<double> regularization = design.method == Method::minimax ? 0 : design.regularization;
+    if (design.method == Method::robust) {
+        regularization = regularization.value_or(0);
+    }
+    std::vector<WeightedFit> fits = blanks;
+    for (WeightedFit& fit : fits) {
+        const ProbeFields plain = rowsAt(fit, *paths);
+        const ProbeFields rows = withRidge(plain, errorPowers(fit.frequency, plain, places));
+        const LeastSquaresFit best = fitLeastSquares(rows, regularization, design.maxGain, job);
+        fit.weights = best.weights;
+        fit.ridge = best.ridge;
+        const double left = rows.totals(fit.weights).squaredNorm();
+        const double drive = meanPathPower(rows) * fit.weights.squaredNorm();
+        // The automatic regularisation minimises the second of these.
+        fit.cost = regularization ? left + *regularization * drive
+                                  : left * std::exp(std::min(50.0, priceOfDrive * drive));
+    }
+    return combined(places, std::move(fits));
+}
+
+PlacedScore PlacementCost::worstCase(const Places& places) const {
+    const Setup setup = makeSetup(sample.scene, sample.source, maskersAt(places), job);
+    std::vector<WeightedFit> fits;
+    for (const WeightedFit& blank : blanks) {
+        const std::vector<TargetField> targets = targetFields(setup, blank.frequency, job);
+        const MinimaxFit best = fitMinimax(targets, sample.scene.design.maxGain, job);
+        WeightedFit& fit = fits.emplace_back(WeightedFit{.frequency = blank.frequency,
+                                                         .ridge = best.ridge,
+                                                         .weights = best.weights,
+                                                         .cost = best.worst * best.worst});
+        for (std::size_t i = 0; i < best.support.size(); ++i) {
+            const ProbeFields fields = fieldsAt(setup, fit.frequency, best.support[i], job);
+            const Eigen::VectorXd shares = best.shares.segment(fit.probes.size(), fields.source.size());
+            addRows(fit, best.support[i], fields.source,
+                    shares.cwiseSqrt().cwiseProduct(targets[i].residualScales(fields)));
+        }
+    }
+    return combined(places, std::move(fits));
+}
+
+// Variable projection: only the part of a move's effect that new weights cannot undo counts. A masker's path
+// depends on no other masker's place, so all can be nudged at once.
+DiscProgram PlacementCost::quadraticAt(const PlacedScore& score, double reach) const {
+    const auto count = static_cast<Eigen::Index>(score.places.size());
+    // Paths in a room are dear and less exact, so there the differences are wider and one-sided.
+    const double ahead = (sample.scene.room ? 1e-3 : 2e-4) * reach;
+    const double behind = sample.scene.room ? 0 : -ahead;
+    struct Nudged {
+        Places places;
+        std::shared_ptr<const Paths> paths;
+    };
+    const auto nudged = [&](int axis, double shift) {
+        Places places = score.places;
+        for (Vec3& place : places) {
+            place[axis] += shift;
+        }
+        return Nudged{places, makePaths(sample.scene, places, job)};
+    };
+    const Nudged unmoved = nudged(0, 0);
+    std::array<std::pair<Nudged, Nudged>, 3> sides;
+    for (int axis = 0; axis < 3; ++axis) {
+        sides[axis] = {nudged(axis, ahead), behind == 0 ? unmoved : nudged(axis, behind)};
+    }
+
+    DiscProgram program{.curvature = Eigen::MatrixXd::Zero(3 * count, 3 * count),
+                        .slope = Eigen::VectorXd::Zero(3 * count)};
+    for (const WeightedFit& fit : score.fits) {
+        if (fit.probes.empty()) {
+            continue;
+        }
+        const auto rowsOf = [&](const Nudged& at) {
+            const ProbeFields rows = rowsAt(fit, *at.paths);
+            return withRidge(rows, fit.ridge + errorPowers(fit.frequency, rows, at.places));
+        };
+        const ProbeFields here = rowsOf(unmoved);
+        Eigen::MatrixXcd all(here.source.size(), 4 * count + 1);
+        all.leftCols(count) = here.maskers;
+        all.col(4 * count) = here.totals(fit.weights);
+        for (int axis = 0; axis < 3; ++axis) {
+            const Eigen::MatrixXcd change =
+                rowsOf(sides[axis].first).maskers - rowsOf(sides[axis].second).maskers;
+            for (Eigen::Index j = 0; j < count; ++j) {
+                all.col(count + 3 * j + axis) = (reach / (ahead - behind) * fit.weights[j]) * change.col(j);
+            }
+        }
+        const double importance =
+            std::pow(fit.cost / score.cost, exponent()) / all.col(4 * count).squaredNorm();
+        if (!std::isfinite(importance)) {
+            continue;
+        }
+        const Eigen::MatrixXcd left =
+            upperFactor(std::move(all)).bottomRightCorner(3 * count + 1, 3 * count + 1);
+        Eigen::MatrixXd parts(left.rows(), 2 * left.rows());
+        parts << left.real().transpose(), left.imag().transpose();
+        const Eigen::MatrixXd products = (2 * importance) * parts * parts.transpose();
+        program.curvature += products.topLeftCorner(3 * count, 3 * count);
+        program.slope += products.col(3 * count).head(3 * count);
+    }
+    return program;
+}
+
+Places PlacementCost::pickGreedily(const Places& kept, const Places& offered,
+                                   const PlacementSpace& space) const {
+    Places candidates = kept;
+    candidates.insert(candidates.end(), offered.begin(), offered.end());
+    const auto paths = makePaths(sample.scene, candidates, job);
+    std::vector<ProbeFields> left;
+    std::vector<Eigen::VectorXd> errors;
+    for (const WeightedFit& blank : blanks) {
+        left.push_back(rowsAt(blank, *paths));
+        errors.push_back(errorPowers(blank.frequency, left.back(), candidates));
+    }
+    Places picked;
+    while (static_cast<int>(picked.size()) < sample.maskerCount()) {
+        job.check();
+        auto best = static_cast<Eigen::Index>(picked.size());
+        if (picked.size() >= kept.size()) {
+            Eigen::VectorXd savings = savingsOfEach(left, errors, sample.scene.design.maxGain);
+            for (Eigen::Index j = 0; j < savings.size(); ++j) {
+                savings[j] = space.allows(candidates[j], picked) ? savings[j] : -1;
+            }
+            if (savings.maxCoeff(&best) < 0) {
+                break;
+            }
+        }
+        picked.push_back(candidates[best]);
+        for (ProbeFields& rows : left) {
+            const Eigen::VectorXcd taken = rows.maskers.col(best).normalized();
+            rows.source -= taken.dot(rows.source) * taken;
+            for (Eigen::Index j = 0; j < rows.maskers.cols(); ++j) {
+                rows.maskers.col(j) -= taken.dot(rows.maskers.col(j)) * taken;
+            }
+        }
+    }
+    return picked;
+}
+
+double PlacementCost::secondsPerStep() const {
+    const double maskers = sample.maskerCount();
+    const double inRoom = sample.scene.room ? 4e-3 * maskers * sample.scene.targets.size() : 0;
+    double seconds = 1e-4 + 2e-7 * std::pow(maskers, 3);
+    for (const WeightedFit& blank : blanks) {
+        seconds += 1e-4 + inRoom + (blank.probes.size() + maskers) * maskers * (5e-8 + 3e-8 * maskers);
+    }
+    return seconds;
+}
+
+} // namespace hushfield

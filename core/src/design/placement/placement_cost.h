@@ -1,0 +1,71 @@
+#pragma once
+
+#include "design/fields/probe_fields.h"
+#include "design/placement/placement_space.h"
+
+namespace hushfield {
+
+/// One frequency's optimum at some places, as the weighted least-squares fit that has the same weights and
+/// the same slope when a masker moves.
+struct WeightedFit {
+    double frequency = 0;
+    std::vector<Probe> probes;
+    Eigen::VectorXd rowScales;
+    /// Scaled already.
+    Eigen::VectorXcd source;
+    Eigen::VectorXd ridge;
+    Eigen::VectorXcd weights;
+    /// A squared residual.
+    double cost = 0;
+};
+
+/// How good some places are, once the maskers there have their best weights.
+struct PlacedScore {
+    Places places;
+    double cost = 0;
+    std::vector<WeightedFit> fits;
+};
+
+/// Judges places for the maskers of a scene with design.count, at a few frequencies that stand for its
+/// signal.
+class PlacementCost {
+public:
+    /// `sample` is the scene with its maskers anywhere.
+    PlacementCost(Setup sample, const Job& job);
+
+    /// By least squares, with the tolerances if the method is robust. Smooth, and cheap.
+    PlacedScore meanSquare(const Places& places) const;
+    /// By certified minimax.
+    PlacedScore worstCase(const Places& places) const;
+
+    /// Gauss-Newton's quadratic for the cost after a move of `reach` times the unknowns, over the cost now.
+    /// It allows for the weights following the move.
+    DiscProgram quadraticAt(const PlacedScore& score, double reach) const;
+
+    /// Adds to `kept` from `offered`, one at a time, the place that takes most from what the earlier ones
+    /// left.
+    Places pickGreedily(const Places& kept, const Places& offered, const PlacementSpace& space) const;
+
+    /// At the highest frequency.
+    double wavelength() const { return sample.speed / blanks.back().frequency; }
+    /// Roughly what one step of a descent takes, by a count of operations, so that effort repeats exactly.
+    double secondsPerStep() const;
+
+private:
+    /// The fit's rows for maskers at `places`, without its ridge.
+    ProbeFields rowsAt(const WeightedFit& fit, const Paths& paths) const;
+    /// The power that the tolerances add for a unit weight of each masker. 0 unless the method is robust.
+    Eigen::VectorXd errorPowers(double frequency, const ProbeFields& rows, const Places& places) const;
+    PlacedScore combined(const Places& places, std::vector<WeightedFit> fits) const;
+    double exponent() const;
+
+    Setup sample;
+    Job job;
+    /// For each frequency, rising: the probes, their scales and the source.
+    std::vector<WeightedFit> blanks;
+};
+
+/// Maskers that stand at `places`.
+std::vector<Masker> maskersAt(const Places& places);
+
+} // namespace hushfield

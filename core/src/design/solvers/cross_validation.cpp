@@ -1,0 +1,103 @@
+#include <hushfield/design/cross_validation.h>
+
+#include "design/solvers/left_out_fit.h"
+
+namespace hushfield {
+namespace {
+
+/// Quarter decades from 10 down to 1e-8.
+constexpr int candidateCount = 37;
+
+double candidateRegularization(int index) {
+    return std::pow(10.0, 1 - 0.25 * index);
+}
+
+/// One microphone cannot be left out, and the choice then only decides how deep its null is.
+constexpr double singleMicrophoneRegularization = 1e-4;
+
+/// The residual at each microphone that counts as quiet.
+constexpr double quietToneDb = -35;
+constexpr double quietBandDb = -25;
+/// What quiet microphones may cost at the left-out ones.
+constexpr double affordableDb = 6;
+
+struct Candidate {
+    double regularization = 0;
+    double leftOutEnergy = 0;
+    /// Every microphone is quiet in the fit.
+    bool quiet = false;
+};
+
+/// From the heaviest on, for as long as no weight passes `maxGain`.
+std::vector<Candidate> tryCandidates(std::span<const LeftOutFit> fits, double quietDb, double maxGain,
+                                     const Job& job) {
+    std::vector<Candidate> candidates;
+    for (int i = 0; i < candidateCount; ++i) {
+        job.check();
+        Candidate candidate{candidateRegularization(i)};
+        if (i > 0 && std::isfinite(maxGain) &&
+            fits.front().largestWeight(candidate.regularization) > maxGain) {
+            break;
+        }
+        Eigen::ArrayXd excess = Eigen::ArrayXd::Zero(fits.front().unmaskedPower().size());
+        for (const LeftOutFit& fit : fits) {
+            const LeftOutFit::Powers powers = fit.residualPower(candidate.regularization);
+            candidate.leftOutEnergy += powers.leftOut.sum();
+            excess += powers.fitted - fromDb(2 * quietDb) * fit.unmaskedPower();
+        }
+        candidate.quiet = (excess <= 0).all();
+        candidates.push_back(candidate);
+    }
+    return candidates;
+}
+
+double chooseAmong(const std::vector<Candidate>& candidates, bool canFitExactly) {
+    auto best = candidates.begin();
+    for (auto candidate = best; candidate != candidates.end(); ++candidate) {
+        // A lighter one must earn its larger drive: a flat tail would otherwise end at the lightest.
+        best = candidate->leftOutEnergy < 0.999 * best->leftOutEnergy ? candidate : best;
+    }
+    // Leaving one out trades depth at the microphones for depth between them. With few microphones that
+    // estimate is rough and its minimum shallow, and the microphones stand where silence matters most.
+    const auto tooCostly = std::find_if(best, candidates.end(), [&](const Candidate& candidate) {
+        return candidate.leftOutEnergy > fromDb(2 * affordableDb) * best->leftOutEnergy;
+    });
+    const auto quiet = std::ranges::find_if(best, tooCostly, &Candidate::quiet);
+    return (quiet != tooCostly ? quiet : canFitExactly ? tooCostly - 1 : best)->regularization;
+}
+
+} // namespace
+
+double measuredRegularization(const Setup& setup, double frequency) {
+    if (setup.scene.design.regularization) {
+        return *setup.scene.design.regularization;
+    }
+    const std::vector<Probe> microphones = designMicrophones(*setup.scene.measurement);
+    if (microphones.size() < 2) {
+        return singleMicrophoneRegularization;
+    }
+    const LeftOutFit fit(microphonePaths(*setup.paths, microphones, frequency));
+    return chooseAmong(tryCandidates({&fit, 1}, quietToneDb, setup.scene.design.maxGain, {}),
+                       std::ssize(microphones) <= setup.maskerCount());
+}
+
+double measuredRegularization(const Setup& setup, Band band, const Job& job) {
+    if (setup.scene.design.regularization) {
+        return *setup.scene.design.regularization;
+    }
+    const std::vector<Probe> microphones = designMicrophones(*setup.scene.measurement);
+    if (microphones.size() < 2) {
+        return singleMicrophoneRegularization;
+    }
+    std::vector<LeftOutFit> fits;
+    for (const MicrophonePaths& paths :
+         microphonePaths(*setup.paths, microphones, validationGrid(band), job)) {
+        job.check();
+        fits.emplace_back(paths);
+    }
+    // A few frequencies always want large weights. The filter design limits those itself.
+    return chooseAmong(tryCandidates(fits, quietBandDb, HUGE_VAL, job),
+                       std::ssize(microphones) <= setup.maskerCount());
+}
+
+} // namespace hushfield

@@ -1,0 +1,25 @@
+#pragma once
+
+#include "design/fields/target_field.h"
+
+namespace hushfield {
+
+struct MinimaxFit {
+    Eigen::VectorXcd weights;
+    /// The worst residual of those weights over the whole targets, between the samples too.
+    double worst = 1;
+    /// No weights within maxGain leave less than this.
+    double lowerBound = 0;
+
+    /// The points that hold the optimum up, for each target, and the share that each holds. A least-squares
+    /// fit with these shares and `ridge` has the same optimum, and the same slope when a masker moves.
+    std::vector<std::vector<Probe>> support;
+    Eigen::VectorXd shares;
+    Eigen::VectorXd ridge;
+};
+
+/// The weights within `maxGain` with the least worst residual: to 0.03 dB of the lower bound, and to 0.002 dB
+/// for a few maskers, unless rounding or a node of the source prevents it.
+MinimaxFit fitMinimax(const std::vector<TargetField>& targets, double maxGain, const Job& job);
+
+} // namespace hushfield
