@@ -214,4 +214,19 @@ TEST_CASE("cross-validation regularises hard where microphones share nothing, an
     CHECK(measuredRegularization(arrange(measuredSceneFor(room, ToneSignal{300})), 300) < 1e-5);
 }
 
+TEST_CASE("eight maskers silence four microphones in any room") {
+    for (std::uint64_t seed = 1; seed <= 100; ++seed) {
+        const RoomResponses room = madeUpRoom(9, 4, 8000, seed);
+        const std::vector<Complex> weights = design(measuredSceneFor(room, ToneSignal{430})).tones[0].weights;
+        for (std::size_t microphone = 0; microphone < 4; ++microphone) {
+            Complex heard;
+            for (std::size_t i = 0; i < room.size(); ++i) {
+                heard += weights[i] * plainTransform(room[i], microphone, 430);
+            }
+            CAPTURE(seed, microphone);
+            CHECK(toDb(std::abs(heard / plainTransform(room[0], microphone, 430))) < -34.9);
+        }
+    }
+}
+
 } // namespace hushfield::test

@@ -20,12 +20,15 @@ constexpr double quietToneDb = -35;
 constexpr double quietBandDb = -25;
 /// What quiet microphones may cost at the left-out ones.
 constexpr double affordableDb = 6;
+/// Past that, each further decibel must gain this many at the microphones. The left-out residual levels off
+/// as the fit becomes exact, so a hard limit would give up tens of decibels there to save a fraction of one.
+constexpr double requiredGainPerDb = 10;
 
 struct Candidate {
     double regularization = 0;
     double leftOutEnergy = 0;
-    /// Every microphone is quiet in the fit.
-    bool quiet = false;
+    /// How far the worst microphone is above quiet in the fit, or 0.
+    double aboveQuietDb = 0;
 };
 
 /// From the heaviest on, for as long as no weight passes `maxGain`.
@@ -39,13 +42,16 @@ std::vector<Candidate> tryCandidates(std::span<const LeftOutFit> fits, double qu
             fits.front().largestWeight(candidate.regularization) > maxGain) {
             break;
         }
-        Eigen::ArrayXd excess = Eigen::ArrayXd::Zero(fits.front().unmaskedPower().size());
+        Eigen::ArrayXd fitted = Eigen::ArrayXd::Zero(fits.front().unmaskedPower().size());
+        Eigen::ArrayXd unmasked = fitted;
         for (const LeftOutFit& fit : fits) {
             const LeftOutFit::Powers powers = fit.residualPower(candidate.regularization);
             candidate.leftOutEnergy += powers.leftOut.sum();
-            excess += powers.fitted - fromDb(2 * quietDb) * fit.unmaskedPower();
+            fitted += powers.fitted;
+            unmasked += fit.unmaskedPower();
         }
-        candidate.quiet = (excess <= 0).all();
+        const double worst = (unmasked > 0).select(fitted / unmasked, 0).maxCoeff();
+        candidate.aboveQuietDb = std::max(0.0, powerToDb(worst) - quietDb);
         candidates.push_back(candidate);
     }
     return candidates;
@@ -59,11 +65,12 @@ double chooseAmong(const std::vector<Candidate>& candidates, bool canFitExactly)
     }
     // Leaving one out trades depth at the microphones for depth between them. With few microphones that
     // estimate is rough and its minimum shallow, and the microphones stand where silence matters most.
-    const auto tooCostly = std::find_if(best, candidates.end(), [&](const Candidate& candidate) {
-        return candidate.leftOutEnergy > fromDb(2 * affordableDb) * best->leftOutEnergy;
-    });
-    const auto quiet = std::ranges::find_if(best, tooCostly, &Candidate::quiet);
-    return (quiet != tooCostly ? quiet : canFitExactly ? tooCostly - 1 : best)->regularization;
+    const auto penalty = [&](const Candidate& candidate) {
+        const double costDb = powerToDb(candidate.leftOutEnergy) - powerToDb(best->leftOutEnergy);
+        return candidate.aboveQuietDb + requiredGainPerDb * std::max(0.0, costDb - affordableDb);
+    };
+    const auto lighter = std::ranges::min_element(best, candidates.end(), {}, penalty);
+    return (canFitExactly || penalty(*lighter) == 0 ? lighter : best)->regularization;
 }
 
 } // namespace
