@@ -1,10 +1,14 @@
 find_package(Catch2 2.13 REQUIRED)
 find_package(nlohmann_json 3.11 REQUIRED)
+include(Catch)
+
+set(skipped_status 77)
 
 # Catch2's main() and what all tests share. It has no code of the product in it.
 add_library(hushfield_test_support STATIC)
 hushfield_add_sources(hushfield_test_support support)
 target_compile_options(hushfield_test_support PRIVATE $<$<CXX_COMPILER_ID:GNU,Clang>:-O0>) # compiles far sooner
+target_compile_definitions(hushfield_test_support PRIVATE HUSHFIELD_SKIPPED_STATUS=${skipped_status})
 target_include_directories(hushfield_test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(hushfield_test_support PUBLIC Catch2::Catch2 nlohmann_json::nlohmann_json)
 
@@ -15,7 +19,19 @@ function(hushfield_add_test name folder)
     target_link_libraries(${name} PRIVATE hushfield_test_support ${ARGN})
     set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
     add_test(NAME ${name} COMMAND ${name} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
-    set_tests_properties(${name} PROPERTIES TIMEOUT 900 ENVIRONMENT HUSHFIELD_BUILD_DIR=${PROJECT_BINARY_DIR})
+    set(properties TIMEOUT 900 ENVIRONMENT HUSHFIELD_BUILD_DIR=${PROJECT_BINARY_DIR})
+    set_tests_properties(${name} PROPERTIES ${properties})
+
+    # Each case that reads other people's data has an entry of its own, and only these entries can be skipped.
+    file(GLOB_RECURSE sources ${folder}/*.cpp)
+    foreach(source IN LISTS sources)
+        file(STRINGS ${source} tagged REGEX "\"\\[\\.reference\\]\"")
+        if(tagged)
+            catch_discover_tests(${name} TEST_SPEC [reference] TEST_PREFIX ${name}: WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}
+                PROPERTIES ${properties} LABELS reference SKIP_RETURN_CODE ${skipped_status})
+            break()
+        endif()
+    endforeach()
 endfunction()
 
 function(hushfield_add_tests_below parent)

@@ -33,7 +33,9 @@ struct Registration {
     Registration(const char* name, const char* summary, void (*define)(Command&)) noexcept;
 };
 
-/// To standard error. Those that name no file get `file`.
+/// To standard error: what needs the user's attention. Those that name no file get `file`.
 void printWarnings(const std::vector<Problem>& warnings, const std::string& file = {});
+/// To standard error: what is merely worth knowing.
+void printNote(const Problem& note);
 
 } // namespace hushfield::cli

@@ -1,11 +1,12 @@
 #include "cli/command.h"
+#include "cli/input_level.h"
 
 #include <hushfield/analysis/microphone_scores.h>
 #include <hushfield/design/tone_design.h>
 #include <hushfield/measurement/calibration.h>
 #include <hushfield/scene/scene_file.h>
-#include <hushfield/scene/validate.h>
 #include <hushfield/support/files.h>
+#include <hushfield/support/limits.h>
 #include <hushfield/support/naming_file.h>
 #include <hushfield/support/text.h>
 #include <hushfield/support/wav.h>
@@ -14,6 +15,8 @@
 
 namespace hushfield::cli {
 namespace {
+
+constexpr double defaultSweepRate = 48000;
 
 struct SweepOptions {
     std::string scene;
@@ -35,10 +38,25 @@ std::pair<Setup, SweepPlan> sweepsOf(const SweepOptions& options, const Job& job
     });
 }
 
+/// The recorder chooses the rate and the microphones, so this cannot be a refusal.
+void reportMicrophoneLimit(const Scene& scene, const SweepPlan& plan, double rate) {
+    const int most = mostMicrophones(plan, rate);
+    const Problem limit{"",
+                        "at this sample rate a scene holds the responses of only " + std::to_string(most) +
+                            " microphones, if the room rings for long. For more, lower --seconds or record "
+                            "at a lower rate."};
+    if (most < std::ssize(scene.microphones)) {
+        printWarnings({limit});
+    } else if (most < limits::microphones) {
+        printNote(limit);
+    }
+}
+
 void writeSweeps(const SweepOptions& options, const Job& job) {
     const auto [setup, plan] = sweepsOf(options, job.part(0, 0.2));
-    const double rate = options.rate.value_or(48000);
-    validateSampleRate(setup.scene, rate);
+    const double rate = options.rate.value_or(defaultSweepRate);
+    checkBeforeSweeping(setup, plan, rate, 1);
+    reportMicrophoneLimit(setup.scene, plan, rate);
 
     constexpr int blockFrames = 8192;
     std::vector<std::vector<float>> buffers(plan.outputCount(), std::vector<float>(blockFrames));
@@ -58,21 +76,28 @@ void writeSweeps(const SweepOptions& options, const Job& job) {
               << formatFixed(plan.totalSeconds, 1) << " s. Start recording the microphones, then play it.\n";
 }
 
-AudioClip readRecording(const std::filesystem::path& file) {
-    const WavReader header(file);
-    return readWav(file,
-                   static_cast<double>(mostRecordedSamples) / header.channelCount() / header.sampleRate());
+AudioClip readRecording(const std::string& file, const Job& job) {
+    WavReader reader(pathFromUtf8(file), {.samples = mostRecordedSamples}, job);
+    AudioClip recording = reader.readAll();
+    printWarnings(reader.warnings());
+    for (std::size_t i = 0; i < recording.channels.size(); ++i) {
+        InputLevel level;
+        level.add(recording.channels[i]);
+        printWarnings(level.warnings(static_cast<int>(i) + 1), file);
+    }
+    return recording;
 }
 
-/// Takes away again a folder that it made, if the scene cannot be saved there.
-void saveInFolder(const Scene& scene, const std::filesystem::path& folder) {
+/// Removes a folder that it made, if the scene cannot be saved there.
+void saveInFolder(const Scene& scene, const std::filesystem::path& file) {
+    const std::filesystem::path folder = file.parent_path();
     std::error_code error;
     const bool made = std::filesystem::create_directories(folder, error);
     if (error) {
         throw InputError({"", "cannot be made a folder: " + error.message(), toUtf8(folder)});
     }
     try {
-        saveScene(scene, folder / "scene.json");
+        saveScene(scene, file);
     } catch (...) {
         if (made) {
             std::filesystem::remove_all(folder, error);
@@ -81,19 +106,32 @@ void saveInFolder(const Scene& scene, const std::filesystem::path& folder) {
     }
 }
 
+/// If the scene does not solve, it is saved as `unsolved`, so that an earlier good one is not replaced.
+Design designOrSave(const Scene& scene, double rate, const std::filesystem::path& unsolved, const Job& job) {
+    try {
+        return design(scene, rate, job);
+    } catch (const InputError& error) {
+        saveInFolder(scene, unsolved);
+        printNote({"", "holds the responses. Mend the error below in it, and solve it.", toUtf8(unsolved)});
+        throw error.inFile(toUtf8(unsolved));
+    }
+}
+
 void calibrateFromFile(const SweepOptions& options, const Job& job) {
     const std::pair<Setup, SweepPlan> sweeps = sweepsOf(options, job.part(0, 0.1));
     const Calibration calibration = namingFile(options.recording, [&] {
-        return calibrate(sweeps.second, readRecording(pathFromUtf8(options.recording)), job.part(0.1, 0.7));
+        return calibrate(sweeps.second, readRecording(options.recording, job), job.part(0.1, 0.7));
     });
-    const Scene scene = measuredScene(sweeps.first, calibration.responses);
-    const Design measured =
-        namingFile(options.scene, [&] { return design(scene, 48000, job.part(0.7, 0.95)); });
-    const MicrophoneScores scores = *scoreMicrophones(measured, job.part(0.95, 1));
-    const std::filesystem::path folder = pathFromUtf8(options.output);
-    saveInFolder(scene, folder);
-
     printWarnings(calibration.warnings);
+    const Scene scene = measuredScene(sweeps.first, calibration.responses);
+    const std::filesystem::path folder = pathFromUtf8(options.output);
+    const double rate = sweeps.second.signal.high <= 0.45 * defaultSweepRate
+                            ? defaultSweepRate
+                            : calibration.responses.front().clip->sampleRate;
+    const Design measured = designOrSave(scene, rate, folder / "unsolved.json", job.part(0.7, 0.95));
+    const MicrophoneScores scores = *scoreMicrophones(measured, job.part(0.95, 1));
+    saveInFolder(scene, folder / "scene.json");
+
     printWarnings(scores.warnings);
     std::cout << "Wrote " << toUtf8(folder / "scene.json") << " with the responses of "
               << calibration.responses.size() << " loudspeakers at " << scores.microphones.size()

@@ -8,12 +8,25 @@
 
 namespace hushfield::cli {
 
-ProgrammeReader::ProgrammeReader(const std::filesystem::path& path, double sampleRate)
-    : file(path), ratio(sampleRate / file.sampleRate()), firstChannel(4096), otherChannels(firstChannel),
+ProgrammeReader::ProgrammeReader(const std::filesystem::path& path, long long channel, double sampleRate,
+                                 double seconds, const Job& job)
+    // A second more, for the resampler, which reads ahead.
+    : file(path, {.seconds = seconds + 1}, job), ratio(sampleRate / file.sampleRate()),
+      channels(file.channelCount(), std::vector<float>(4096)), levels(channels.size()),
       resampler(nullptr, src_delete) {
+    if (file.frameCount() == 0) {
+        throw InputError({"", "is empty: it holds no samples; copy or record it again", toUtf8(path)});
+    }
+    if (channel < 1 || channel > channelCount()) {
+        throw InputError({"--channel",
+                          "there is no channel " + std::to_string(channel) + ": the file has " +
+                              std::to_string(channelCount()) + ", counted from 1",
+                          toUtf8(path)});
+    }
+    played = static_cast<int>(channel) - 1;
     if (src_is_valid_ratio(ratio) == 0) {
         throw InputError(
-            {"", "its sample rate is too far from the render's; convert it first", toUtf8(path)});
+            {"", "its sample rate is more than 256 times from the render's; convert it first", toUtf8(path)});
     }
     if (ratio != 1) {
         int error = 0;
@@ -22,25 +35,35 @@ ProgrammeReader::ProgrammeReader(const std::filesystem::path& path, double sampl
             throw std::runtime_error(src_strerror(error));
         }
     }
-    if (file.channelCount() > 1) {
-        remarks.push_back(
-            {"", "only the first of its " + std::to_string(file.channelCount()) + " channels is played",
-             toUtf8(path)});
-    }
 }
 
 std::int64_t ProgrammeReader::frameCount() const {
     return std::llround(static_cast<double>(file.frameCount()) * ratio);
 }
 
+std::vector<Problem> ProgrammeReader::warnings() const {
+    std::vector<Problem> found = levels[played].warnings(played + 1);
+    const auto sounding = std::ranges::find_if_not(levels, &InputLevel::isSilent);
+    if (levels[played].isSilent() && sounding != levels.end()) {
+        found.front().message +=
+            " There is sound on --channel " + std::to_string(sounding - levels.begin() + 1) + '.';
+    }
+    found.insert(found.end(), file.warnings().begin(), file.warnings().end());
+    return found;
+}
+
 void ProgrammeReader::refill() {
-    std::vector<float*> channels(file.channelCount(), otherChannels.data());
-    channels.front() = firstChannel.data();
-    const int count = file.read(channels.data(), static_cast<int>(firstChannel.size()));
-    std::fill(firstChannel.begin() + count, firstChannel.end(), 0.0F);
+    std::vector<float*> pointers(channels.size());
+    std::ranges::transform(channels, pointers.begin(), [](auto& channel) { return channel.data(); });
+    std::vector<float>& samples = channels[played];
+    const int count = file.read(pointers.data(), static_cast<int>(samples.size()));
+    for (std::size_t i = 0; i < channels.size(); ++i) {
+        levels[i].add(std::span(channels[i]).first(count));
+    }
+    std::fill(samples.begin() + count, samples.end(), 0.0F);
     // The resampler would spread one NaN over its neighbours.
-    std::ranges::replace_if(firstChannel, [](float sample) { return !std::isfinite(sample); }, 0.0F);
-    unread = firstChannel;
+    std::ranges::replace_if(samples, [](float sample) { return !std::isfinite(sample); }, 0.0F);
+    unread = samples;
 }
 
 std::size_t ProgrammeReader::convert(std::span<float> samples) {

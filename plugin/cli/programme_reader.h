@@ -1,6 +1,7 @@
 #pragma once
 
-#include <hushfield/support/problem.h>
+#include "cli/input_level.h"
+
 #include <hushfield/support/wav.h>
 
 #include <span>
@@ -9,16 +10,20 @@ struct SRC_STATE_tag;
 
 namespace hushfield::cli {
 
-/// Streams the first channel of an audio file at a chosen sample rate, and silence after its end.
+/// Streams one channel of an audio file at a chosen sample rate, and silence after its end.
 class ProgrammeReader {
 public:
-    /// Throws an InputError that names the file if it cannot be used.
-    ProgrammeReader(const std::filesystem::path& path, double sampleRate);
+    /// `channel` is from 1, and no more than `seconds` will be read. Throws an InputError that names the file
+    /// if it cannot be used.
+    ProgrammeReader(const std::filesystem::path& path, long long channel, double sampleRate, double seconds,
+                    const Job& job);
 
+    int channelCount() const { return file.channelCount(); }
     /// The file's length at the chosen rate.
     std::int64_t frameCount() const;
-    const std::vector<Problem>& warnings() const { return remarks; }
     void read(std::span<float> samples);
+    /// About what has been read so far. They do not all name the file.
+    std::vector<Problem> warnings() const;
 
 private:
     void refill();
@@ -26,9 +31,9 @@ private:
 
     WavReader file;
     double ratio;
-    std::vector<Problem> remarks;
-    std::vector<float> firstChannel;
-    std::vector<float> otherChannels;
+    int played = 0;
+    std::vector<std::vector<float>> channels;
+    std::vector<InputLevel> levels;
     std::span<const float> unread;
     /// Null if the file has the chosen rate, and its samples pass untouched.
     std::unique_ptr<SRC_STATE_tag, SRC_STATE_tag* (*)(SRC_STATE_tag*)> resampler;

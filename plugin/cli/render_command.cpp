@@ -15,6 +15,7 @@ struct RenderOptions {
     std::string scene;
     std::string output;
     std::string input;
+    std::optional<long long> channel;
     std::optional<double> seconds;
     std::optional<double> rate;
 };
@@ -38,6 +39,9 @@ void checkRenderOptions(const RenderOptions& options, const Scene& scene) {
     }
     if (!playsInput && !options.input.empty()) {
         throw InputError("--input", "would not be heard; set the scene's signal.type to \"input\"");
+    }
+    if (options.channel && options.input.empty()) {
+        throw InputError("--channel", "chooses a channel of --input, which is not given; leave it out");
     }
 }
 
@@ -83,8 +87,15 @@ void renderScene(const RenderOptions& options, const Job& job) {
     const double rate = options.rate.value_or(defaultRenderRate);
     std::unique_ptr<ProgrammeReader> programme;
     if (!options.input.empty()) {
-        programme = std::make_unique<ProgrammeReader>(pathFromUtf8(options.input), rate);
-        printWarnings(programme->warnings());
+        programme =
+            std::make_unique<ProgrammeReader>(pathFromUtf8(options.input), options.channel.value_or(1), rate,
+                                              options.seconds.value_or(HUGE_VAL), job);
+        if (!options.channel && programme->channelCount() > 1) {
+            printNote({"",
+                       "only the first of its " + std::to_string(programme->channelCount()) +
+                           " channels is played; --channel chooses another",
+                       options.input});
+        }
     }
     const Playback playback = namingFile(options.scene, [&] {
         refuseTooManyLoudspeakers(scene);
@@ -101,13 +112,16 @@ void renderScene(const RenderOptions& options, const Job& job) {
         streamRender(playback, scene.controls, programme.get(), writer, frames, job.part(0.3, 1));
     writer.commit();
 
+    if (programme) {
+        printWarnings(programme->warnings(), options.input);
+    }
     if (toDb(lowestGain) < -0.01) {
         printWarnings(
             {{"controls.level", "all channels were lowered by up to " + formatFixed(-toDb(lowestGain), 2) +
                                     " dB to stay under the ceiling of -1 dBFS; lower the level"}});
     }
     if (playback.audition) {
-        printWarnings({{"audition", "the file holds a simulated listener's two ears, not the loudspeakers"}});
+        printNote({"audition", "the file holds a simulated listener's two ears, not the loudspeakers"});
     }
 }
 
@@ -118,8 +132,8 @@ void defineRender(Command& command) {
     command.option("--seconds", options->seconds,
                    "The length (5, or with --input, until its sound has ended)");
     command.option("--rate", options->rate, "The sample rate in hertz (48000)");
-    command.option("--input", options->input,
-                   "For an input scene: an audio file at any rate, whose first channel plays");
+    command.option("--input", options->input, "For an input scene: an audio file or a pipe, at any rate");
+    command.option("--channel", options->channel, "The channel of --input that plays (1)");
     command.action([options](const Job& job) { renderScene(*options, job); });
 }
 

@@ -59,4 +59,8 @@ void printWarnings(const std::vector<Problem>& warnings, const std::string& file
     }
 }
 
+void printNote(const Problem& note) {
+    std::cerr << "note: " << note.text() << '\n';
+}
+
 } // namespace hushfield::cli

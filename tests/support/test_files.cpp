@@ -1,5 +1,7 @@
 #include "support/test_files.h"
 
+#include <catch2/catch.hpp>
+
 #include <cstdlib>
 #include <fcntl.h>
 #include <fstream>
@@ -50,13 +52,14 @@ fs::path buildFolder() {
     return folderFromEnvironment("HUSHFIELD_BUILD_DIR", "build");
 }
 
-std::optional<fs::path> referencePath(const std::string& relative) {
+fs::path referencePath(const std::string& relative) {
     fs::path path = folderFromEnvironment("HUSHFIELD_REFERENCE_DIR", "../shared") / relative;
     if (fs::exists(path)) {
         return path;
     }
-    std::cout << "SKIPPED: a test needs " << path.string() << '\n';
-    return std::nullopt;
+    std::cout << "SKIPPED: \"" << Catch::getResultCapture().getCurrentTestName() << "\" needs "
+              << path.string() << '\n';
+    std::exit(HUSHFIELD_SKIPPED_STATUS);
 }
 
 ProgramResult runProgram(const std::vector<std::string>& arguments) {
@@ -86,6 +89,13 @@ ProgramResult runProgram(const std::vector<std::string>& arguments) {
 ProgramResult runHushfield(std::vector<std::string> arguments) {
     arguments.insert(arguments.begin(), (buildFolder() / "bin" / "hushfield").string());
     return runProgram(arguments);
+}
+
+std::string outputOf(const ProgramResult& result) {
+    if (result.status != 0) {
+        throw std::runtime_error("exit status " + std::to_string(result.status) + ": " + result.err);
+    }
+    return result.out;
 }
 
 } // namespace hushfield::test

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <filesystem>
-#include <optional>
 #include <string>
 #include <vector>
 
@@ -29,9 +28,10 @@ std::string contentsOf(const std::filesystem::path& file);
 /// $HUSHFIELD_BUILD_DIR, or build/ in the project's root, where tests run.
 std::filesystem::path buildFolder();
 
-/// Reference material that does not ship, such as "data/office-room", from $HUSHFIELD_REFERENCE_DIR or
-/// ../shared. If it is missing, this prints that the test is skipped and returns nothing.
-std::optional<std::filesystem::path> referencePath(const std::string& relative);
+/// Other people's data, such as "data/office-room", from $HUSHFIELD_REFERENCE_DIR or ../shared. If it is
+/// missing, the program ends with the status that ctest counts as skipped. So tag the case [.reference],
+/// which gives it a ctest entry of its own.
+std::filesystem::path referencePath(const std::string& relative);
 
 struct ProgramResult {
     int status = -1;
@@ -43,5 +43,7 @@ struct ProgramResult {
 ProgramResult runProgram(const std::vector<std::string>& arguments);
 /// Runs the built `hushfield` command.
 ProgramResult runHushfield(std::vector<std::string> arguments);
+/// Its standard output. Throws its errors if it failed.
+std::string outputOf(const ProgramResult& result);
 
 } // namespace hushfield::test

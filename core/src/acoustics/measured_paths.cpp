@@ -24,6 +24,25 @@ Eigen::VectorXcd delayPhasors(double turnsPerSample, std::size_t count) {
     return phasors;
 }
 
+/// Names the first channel of each file that holds nothing but zeros.
+std::vector<Problem> silenceWarnings(const std::vector<Response>& responses) {
+    std::vector<Problem> warnings;
+    for (const Response& response : responses) {
+        const auto& channels = response.clip->channels;
+        const auto silent = std::ranges::find_if(channels, [](const std::vector<float>& samples) {
+            return std::ranges::all_of(samples, [](float sample) { return sample == 0; });
+        });
+        if (silent != channels.end()) {
+            warnings.push_back(
+                {"measurement.responses",
+                 "channel " + std::to_string(silent - channels.begin() + 1) +
+                     " is silent, so the figures do not hold there. Export or measure it again.",
+                 response.file});
+        }
+    }
+    return warnings;
+}
+
 class MeasuredPaths final : public Paths {
 public:
     explicit MeasuredPaths(std::vector<Response> measured) : responses(std::move(measured)) {}
@@ -41,6 +60,9 @@ public:
     }
 
     std::vector<Problem> warnings() const override {
+        if (std::vector<Problem> silent = silenceWarnings(responses); !silent.empty()) {
+            return silent;
+        }
         for (const Response& response : responses) {
             if (scaleOf(*response.clip) != 1) {
                 return {

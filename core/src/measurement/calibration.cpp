@@ -3,7 +3,9 @@
 #include "measurement/deconvolver.h"
 #include "measurement/diagnosis.h"
 #include "measurement/sweep_shape.h"
+#include "scene/attachments.h"
 
+#include <hushfield/scene/validate.h>
 #include <hushfield/support/limits.h>
 #include <hushfield/support/text.h>
 
@@ -18,6 +20,28 @@ constexpr double lookAheadSeconds = 0.2;
 constexpr double envelopeSeconds = 0.002;
 /// Responses are kept at least this long, for frequencies that ring longer than the signal's.
 constexpr double shortestResponseSeconds = 0.25;
+constexpr double fadeOutSeconds = 0.02;
+/// Audio clocks agree better than this, so more drift than this is a dropout.
+constexpr double largestDrift = 500e-6;
+
+/// The sweep's lower edge rings for this long before each arrival.
+double preRingingSeconds(const SweepPlan& plan) {
+    return 0.6 / plan.range.low;
+}
+
+/// The length of responses that hold `sound` seconds after the first arrival. Drift moves later arrivals.
+double keptSeconds(const SweepPlan& plan, double drift, double sound) {
+    return preRingingSeconds(plan) + std::abs(drift) * plan.totalSeconds +
+           std::max(shortestResponseSeconds, std::min(sound, plan.decaySeconds));
+}
+
+void checkRateCarriesSignal(const SweepPlan& plan, double sampleRate) {
+    if (plan.signal.high > 0.45 * sampleRate) { // the sweep has faded out by 0.48
+        throw InputError("", "a sample rate of " + formatNumber(sampleRate) + " Hz is too low to measure " +
+                                 formatRounded(plan.signal.high, 6) +
+                                 " Hz. Use a higher rate, or lower the signal.");
+    }
+}
 
 void checkRecording(const SweepPlan& plan, const AudioClip& recording) {
     if (recording.channels.empty() || std::ssize(recording.channels) > limits::microphones) {
@@ -27,11 +51,7 @@ void checkRecording(const SweepPlan& plan, const AudioClip& recording) {
     if (recording.sampleRate < limits::lowestSampleRate || recording.sampleRate > limits::highestSampleRate) {
         throw InputError("", "the recording's sample rate is outside the limits of 8 to 384 kHz.");
     }
-    if (plan.signal.high > 0.45 * recording.sampleRate) {
-        throw InputError("", "a sample rate of " + formatNumber(recording.sampleRate) +
-                                 " Hz is too low to measure " + formatRounded(plan.signal.high, 6) +
-                                 " Hz. Record at a higher one.");
-    }
+    checkRateCarriesSignal(plan, recording.sampleRate);
     checkClipping(recording);
 }
 
@@ -154,7 +174,7 @@ std::size_t endOfSound(std::span<const Decay> decays) {
 /// Throws if the source's two sweeps cannot have come from one unbroken recording.
 std::vector<Problem> repeatWarnings(const SweepRecording::Repeat& repeat) {
     const std::string drift = formatFixed(1e6 * std::abs(repeat.drift), 0) + " parts in a million";
-    if (repeat.likeness < 0.7 || std::abs(repeat.drift) > 500e-6) {
+    if (repeat.likeness < 0.7 || std::abs(repeat.drift) > largestDrift) {
         throw InputError("",
                          "the source's last sweep does not match its first: the audio dropped out, or "
                          "something moved or was turned up. Measure again, with a larger buffer if need be.");
@@ -186,6 +206,27 @@ std::vector<float> fadedAtBothEnds(std::span<const float> response, double fadeI
 
 } // namespace
 
+int mostMicrophones(const SweepPlan& plan, double sampleRate) {
+    const double samplesEach =
+        static_cast<double>(plan.turns.size() - 1) * keptSeconds(plan, largestDrift, HUGE_VAL) * sampleRate;
+    return static_cast<int>(std::min<double>(limits::microphones, maxResponseSamples / samplesEach));
+}
+
+void checkBeforeSweeping(const Setup& setup, const SweepPlan& plan, double sampleRate, int microphones) {
+    validateSampleRate(setup.scene, sampleRate);
+    checkRateCarriesSignal(plan, sampleRate);
+    if (const int most = mostMicrophones(plan, sampleRate); microphones > most) {
+        throw InputError("microphones", "a scene cannot hold the responses of " +
+                                            std::to_string(setup.channels.size()) + " loudspeakers at " +
+                                            std::to_string(microphones) + " microphones. Use at most " +
+                                            std::to_string(most) +
+                                            " microphones, shorter sweeps or a lower sample rate.");
+    }
+    const auto impulse = std::make_shared<const AudioClip>(
+        AudioClip{sampleRate, std::vector(microphones, std::vector<float>{1})});
+    validate(measuredScene(setup, std::vector(setup.channels.size(), Response{"the measurement", impulse})));
+}
+
 Calibration calibrate(const SweepPlan& plan, const AudioClip& recording, const Job& job) {
     checkRecording(plan, recording);
     const double rate = recording.sampleRate;
@@ -208,13 +249,10 @@ Calibration calibrate(const SweepPlan& plan, const AudioClip& recording, const J
     const SweepRecording::Repeat repeat = sweeps.compareRepeat(job);
     std::ranges::move(repeatWarnings(repeat), std::back_inserter(diagnosis.warnings));
 
-    // The sweep's lower edge rings before each arrival, and drift moves the arrivals of later turns.
     const double arrival = sweeps.secondsOf(firstArrival(decays));
-    const double lead = 0.6 / plan.range.low;
-    const double drifted = std::abs(repeat.drift) * plan.totalSeconds;
+    const double lead = preRingingSeconds(plan);
     const double seconds =
-        lead + drifted +
-        std::max(shortestResponseSeconds, sweeps.secondsOf(endOfSound(decays)) - arrival + 0.02);
+        keptSeconds(plan, repeat.drift, sweeps.secondsOf(endOfSound(decays)) - arrival + fadeOutSeconds);
     Calibration result{.delaySeconds = sweeps.windowStart(0) + arrival - plan.turns.front().start,
                        .clockDrift = repeat.drift,
                        .signalToNoiseDb = diagnosis.signalToNoiseDb,
@@ -223,12 +261,13 @@ Calibration calibrate(const SweepPlan& plan, const AudioClip& recording, const J
     Deconvolver whole(plan, rate, seconds, Deconvolver::Range::whole);
     for (std::size_t turn = 0; turn < loudspeakers; ++turn) {
         AudioClip clip{rate};
-        const double start = sweeps.windowStart(turn, repeat.drift) + arrival - lead - drifted;
+        const double start = sweeps.windowStart(turn, repeat.drift) + arrival - lead -
+                             std::abs(repeat.drift) * plan.totalSeconds;
         for (const std::vector<float>& samples : recording.channels) {
             job.part(0.6, 1).report(share(turn));
             clip.channels.push_back(fadedAtBothEnds(
                 whole.responseFrom(samples, start).first(static_cast<std::size_t>(seconds * rate)),
-                0.7 * lead * rate, 0.02 * rate));
+                0.7 * lead * rate, fadeOutSeconds * rate));
         }
         for (float& sample : clip.channels | std::views::join) {
             sample /= static_cast<float>(plan.turns[turn].gain);

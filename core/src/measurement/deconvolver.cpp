@@ -16,8 +16,8 @@ constexpr double searchStepSeconds = 0.01;
 /// It is logarithmic, so that no loud microphone, loudspeaker or door decides alone.
 std::vector<double> prominence(const SweepPlan& plan, const AudioClip& recording, double from,
                                std::size_t run, const Job& job) {
-    constexpr std::size_t mostMicrophones = 6;
-    const std::size_t microphones = std::min(mostMicrophones, recording.channels.size());
+    constexpr std::size_t searchedMicrophones = 6;
+    const std::size_t microphones = std::min(searchedMicrophones, recording.channels.size());
     const double step = static_cast<double>(run) / recording.sampleRate;
     std::vector<double> sum(
         (recording.frameCount() + static_cast<std::size_t>(-from * recording.sampleRate)) / run);

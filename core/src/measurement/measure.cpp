@@ -8,19 +8,19 @@ namespace {
 /// Of the progress shown. The rest is deconvolving and solving.
 constexpr double sweepingShare = 0.9;
 
-/// True if responses measured with one setup hold for the other.
-bool sameRig(const Setup& a, const Setup& b) {
-    return std::ranges::equal(a.scene.microphones, b.scene.microphones, {}, &Microphone::input,
-                              &Microphone::input) &&
-           std::ranges::equal(a.channels, b.channels, [](const Channel& x, const Channel& y) {
-               return x.role == y.role && x.output == y.output && x.wiring == y.wiring;
-           });
-}
-
-Setup presentSetup(const ActivityHost& host) {
-    Setup setup = host.solution()->setup;
-    setup.scene = host.scene();
-    return setup;
+/// True if responses measured with one scene hold for the other.
+bool sameRig(const Scene& swept, const Scene& edited) {
+    const auto wiredAlike = [](const Masker& a, const Masker& b) {
+        return a.output == b.output && a.wiring == b.wiring;
+    };
+    // A design that places its own maskers takes the measured ones, as they were wired.
+    const bool sameMaskers =
+        !usesFixedMaskers(edited) ||
+        (usesFixedMaskers(swept) && std::ranges::equal(swept.maskers, edited.maskers, wiredAlike));
+    return sameMaskers && swept.source.output == edited.source.output &&
+           swept.source.profile == edited.source.profile &&
+           std::ranges::equal(swept.microphones, edited.microphones, {}, &Microphone::input,
+                              &Microphone::input);
 }
 
 } // namespace
@@ -33,6 +33,7 @@ struct Measure::Run {
     std::optional<Recorder> recorder;
     Calibration calibration;
     std::atomic<int> output{0};
+    std::atomic<bool> calibrated{false};
     std::atomic<bool> adopted{false};
 };
 
@@ -50,15 +51,39 @@ const Calibration* Measure::result() const noexcept {
     return run->adopted ? &run->calibration : nullptr;
 }
 
+const Calibration* Measure::calibration() const noexcept {
+    return run->calibrated ? &run->calibration : nullptr;
+}
+
+Scene Measure::sweptScene() const {
+    return withResponses(run->setup.scene);
+}
+
+Scene Measure::withResponses(const Scene& scene) const {
+    if (!run->calibrated) {
+        throw InputError("", "the measurement has not finished. Let it run to its end.");
+    }
+    if (!sameRig(run->setup.scene, scene)) {
+        throw InputError("",
+                         "the source, the maskers' outputs or wiring, or the microphones were edited after "
+                         "the sweeps began. Undo that, or measure again.");
+    }
+    Setup setup = run->setup;
+    setup.scene = scene;
+    return measuredScene(setup, run->calibration.responses);
+}
+
 void Measure::begin(ActivityHost& host) {
     run->sampleRate = host.audio().sampleRate;
-    run->setup = presentSetup(host);
+    run->setup = host.solution()->setup;
+    run->setup.scene = host.scene();
     run->plan = planSweeps(run->setup, run->turnSeconds);
     checkOutputs(run->plan.outputCount(), host.audio());
+    std::vector<int> inputs = microphoneInputs(run->setup.scene, host.audio());
+    checkBeforeSweeping(run->setup, run->plan, run->sampleRate, static_cast<int>(inputs.size()));
     // Half a second more than the plan's own silence, for hosts with long buffers.
     const std::int64_t frames = run->plan.frameCount(run->sampleRate) + std::llround(0.5 * run->sampleRate);
-    run->recorder.emplace(microphoneInputs(run->setup.scene, host.audio()), std::vector<int>{},
-                          run->sampleRate, frames);
+    run->recorder.emplace(std::move(inputs), std::vector<int>{}, run->sampleRate, frames);
     run->recorder->startAfter(0);
 }
 
@@ -70,12 +95,8 @@ bool Measure::service(ActivityHost& host) {
     }
     run->output = 0;
     run->calibration = calibrate(run->plan, run->recorder->clip(), job.part(sweepingShare, 0.97));
-    const Setup setup = presentSetup(host);
-    if (!sameRig(setup, run->setup)) {
-        throw InputError(
-            "", "the loudspeakers or microphones were edited during the measurement. Measure again.");
-    }
-    host.adoptScene(measuredScene(setup, run->calibration.responses));
+    run->calibrated = true;
+    host.adoptScene(withResponses(host.scene()));
     run->adopted = true;
     for (const Problem& warning : run->calibration.warnings) {
         host.tell(warning);

@@ -94,21 +94,21 @@ Response readEmbeddedResponse(const JsonNode& node) {
     return response;
 }
 
-// Checks the header first, so that an oversized file is refused before it fills the memory.
+// Checks the size first, so that an oversized file is refused before it fills the memory.
 AudioClip readResponseFile(const fs::path& path, std::size_t& samplesSoFar) {
-    const WavReader header(path);
-    if (header.channelCount() > limits::microphones) {
-        throw InputError("", "has " + std::to_string(header.channelCount()) + " channels, and the limit is " +
+    WavReader reader(path, {.seconds = limits::responseSeconds});
+    if (reader.channelCount() > limits::microphones) {
+        throw InputError("", "has " + std::to_string(reader.channelCount()) + " channels, and the limit is " +
                                  std::to_string(limits::microphones) + " microphones");
     }
-    if (static_cast<double>(header.frameCount()) <= limits::responseSeconds * header.sampleRate()) {
-        samplesSoFar += header.frameCount() * header.channelCount();
+    if (static_cast<double>(reader.frameCount()) <= limits::responseSeconds * reader.sampleRate()) {
+        samplesSoFar += reader.frameCount() * reader.channelCount();
     }
     if (samplesSoFar > maxResponseSamples) {
         throw InputError("", "takes the responses past the limit of " + std::to_string(maxResponseSamples) +
                                  " samples in all, which is what a host state of 256 MB holds; shorten them");
     }
-    return readWav(path, limits::responseSeconds);
+    return reader.readAll();
 }
 
 } // namespace

@@ -3,14 +3,16 @@
 #include "editor/forms/wording.h"
 
 #include <hushfield/analysis/microphone_scores.h>
-#include <hushfield/measurement/measure.h>
 #include <hushfield/measurement/tracking.h>
+#include <hushfield/scene/scene_file.h>
+#include <hushfield/support/files.h>
 #include <hushfield/support/text.h>
 
 namespace hushfield::editor {
 namespace {
 
-constexpr std::array sweepLengths{defaultTurnSeconds, 2 * defaultTurnSeconds, 4 * defaultTurnSeconds};
+constexpr std::array sweepLengths{shortestTurnSeconds, defaultTurnSeconds, 2 * defaultTurnSeconds,
+                                  4 * defaultTurnSeconds};
 
 /// A row of a table. Its label is the first column, or the form would put it on a line of its own.
 void addColumns(Form& form, Caption caption, const std::vector<std::string>& texts) {
@@ -99,6 +101,10 @@ std::string trackingStateText(TrackingReport::State state) {
 
 void MeasureForm::update() {
     const Status& status = context.status();
+    const auto measure = std::dynamic_pointer_cast<Measure>(status.activity.activity);
+    if (measure && !status.activity.running && measure->calibration() != nullptr) {
+        unused = measure->result() == nullptr ? measure : nullptr;
+    }
     const auto verify = std::dynamic_pointer_cast<Verify>(status.activity.activity);
     if (verify && verify->result() != nullptr) {
         verification = *verify->result();
@@ -122,6 +128,7 @@ Form MeasureForm::form() {
     Form form;
     addMicrophones(form);
     addMeasure(form);
+    addUnusedResponses(form);
     addVerify(form);
     addTracking(form);
     if (const MicrophoneScores* scores = context.microphoneScores()) {
@@ -181,6 +188,36 @@ void MeasureForm::addMeasure(Form& form) {
             "Plays a sweep on each loudspeaker in turn, at the scene's level but at most −20 dBFS. Keep "
             "still until it ends.");
     }
+}
+
+void MeasureForm::addUnusedResponses(Form& form) {
+    const std::optional<Measurement>& playing = context.status().solution->setup.scene.measurement;
+    if (!unused ||
+        (playing && playing->responses.front().clip == unused->calibration()->responses.front().clip)) {
+        return;
+    }
+    form.note("The last responses were measured, but are not in use. Change the scene and use them, or save "
+              "them with the scene as it was swept.",
+              Severity::warning);
+    for (const Problem& warning : unused->calibration()->warnings) {
+        form.note(asSentence(warning.message), Severity::warning);
+    }
+    const auto use = [this, measure = unused] {
+        const Scene measured = measure->withResponses(context.scene());
+        context.edit("Use responses", [&](Scene& scene) { scene = measured; });
+    };
+    const auto save = [&editor = context, measure = unused](const EditorContext::Files& files) {
+        Scene scene = measure->sweptScene();
+        // A scene file holds no settings of this instance, and starts no sound.
+        scene.remote = {};
+        scene.window.reset();
+        scene.controls.play = false;
+        saveScene(scene, files.front());
+        editor.notify("Saved " + toUtf8(files.front()) + ".", Severity::good);
+    };
+    const FileRequest request{FileRequest::Kind::save, "Save the measured scene", "*.json", "measured.json"};
+    form.buttons({}, {{"Use responses", use},
+                      {"Save responses", [this, request, save] { context.chooseFiles(request, save); }}});
 }
 
 void MeasureForm::addVerify(Form& form) {

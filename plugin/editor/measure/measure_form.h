@@ -2,6 +2,7 @@
 
 #include "editor/model/editor_context.h"
 
+#include <hushfield/measurement/measure.h>
 #include <hushfield/measurement/verify.h>
 
 namespace hushfield::editor {
@@ -19,6 +20,7 @@ public:
 private:
     void addMicrophones(Form& form);
     void addMeasure(Form& form);
+    void addUnusedResponses(Form& form);
     void addVerify(Form& form);
     void addTracking(Form& form);
     /// A button that starts an activity, or the progress and a button that cancels it, or why it failed.
@@ -26,7 +28,10 @@ private:
     void start(std::shared_ptr<Activity> activity);
 
     EditorContext& context;
-    int sweepLength = 0;
+    /// An index into the lengths on offer.
+    int sweepLength = 1;
+    /// The last measurement whose responses did not become the scene's.
+    std::shared_ptr<const Measure> unused;
     std::optional<Verification> verification;
 };
 

@@ -13,9 +13,7 @@ using Catch::Contains;
 
 void runSox(std::vector<std::string> arguments) {
     arguments.insert(arguments.begin(), "sox");
-    const ProgramResult result = runProgram(arguments);
-    INFO(result.err);
-    REQUIRE(result.status == 0);
+    outputOf(runProgram(arguments));
 }
 
 /// The lab preset's sweeps, and what a 16-bit recorder at 44.1 kHz makes of them at two microphones. Outputs
@@ -72,35 +70,104 @@ TEST_CASE("calibrate names what is wrong with a recording, and writes nothing") 
     CHECK_THAT(tooShort.err, Contains("--seconds"));
 }
 
-TEST_CASE("responses of any rate and bit depth give the same design") {
-    const auto office = referencePath("data/office-room");
-    if (!office) {
-        return;
+TEST_CASE("calibrate reads a streamed recording from a pipe") {
+    const RecordedSweeps session;
+    const std::string fromFile = outputOf(session.calibrate());
+    CHECK(outputOf(runProgram({"sh", "-c",
+                               R"(sox "$0" -t s16 - | sox -t s16 -r 44100 -c 2 - -t flac - | )"
+                               R"("$1" calibrate lab --recording /dev/stdin -o "$2")",
+                               session.recording, buildFolder() / "bin/hushfield",
+                               session.folder / "measured room"})) == fromFile);
+}
+
+TEST_CASE("calibrate keeps the responses of a scene that does not solve") {
+    const RecordedSweeps session;
+    outputOf(session.calibrate());
+    const std::string earlier = contentsOf(session.scene);
+
+    // The same sweeps, but a source too large to play a band.
+    auto scene = nlohmann::json::parse(R"({"version": 1, "medium": {"speed": 343},
+        "signal": {"type": "noise", "band": [100, 1000]},
+        "source": {"profile": {"type": "sinc", "radius": 400}}, "targets": [{"center": [900, 0, 0], "radius": 1}],
+        "maskers": [{"position": [500, 0, 0]}, {"position": [-500, 0, 0]}], "design": {"method": "least-squares"}})");
+    const ProgramResult failed =
+        runHushfield({"calibrate", session.folder.write("large.json", scene.dump()), "--recording",
+                      session.recording, "-o", session.folder / "measured room"});
+    CHECK(failed.status == 2);
+    CHECK_THAT(failed.err, Contains("unsolved.json: holds the responses") && Contains("source.profile"));
+    CHECK(contentsOf(session.scene) == earlier);
+
+    scene = nlohmann::json::parse(contentsOf(session.folder / "measured room/unsolved.json"));
+    scene["source"].erase("profile");
+    scene["signal"] = nlohmann::json::parse(earlier)["signal"];
+    const auto weightsOf = [](const std::string& file) {
+        return nlohmann::json::parse(outputOf(runHushfield({"solve", file, "--json"})))["tones"][0]["weights"]
+            .flatten();
+    };
+    const nlohmann::json mended = weightsOf(session.folder.write("measured room/mended.json", scene.dump()));
+    const nlohmann::json expected = weightsOf(session.scene);
+    for (const auto& [key, value] : expected.items()) {
+        CHECK(mended.at(key).get<double>() == Approx(value.get<double>()).margin(0.003));
     }
+}
+
+TEST_CASE("a tone that needs a high sample rate is swept and calibrated at one") {
     const TemporaryFolder folder;
+    auto lab = nlohmann::json::parse(contentsOf("presets/lab.json"));
+    lab["signal"]["frequency"] = GENERATE(23000, 30000);
+    const std::string scene = folder.write("scene.json", lab.dump());
+    const std::string sweeps = folder / "sweeps.wav";
+    const ProgramResult refused = runHushfield({"sweep", scene, "-o", sweeps});
+    CHECK(refused.status == 2);
+    CHECK_THAT(refused.err, Contains("sample rate"));
+
+    outputOf(runHushfield({"sweep", scene, "-o", sweeps, "--rate", "96000"}));
+    runSox({sweeps, folder / "recording.wav", "remix", "1v0.5,2v0.8,3v0.2"});
+    CHECK_THAT(outputOf(runHushfield(
+                   {"calibrate", scene, "--recording", folder / "recording.wav", "-o", folder / "out"})),
+               Contains("3 loudspeakers"));
+}
+
+TEST_CASE("responses of any rate and bit depth give the same design") {
+    const TemporaryFolder folder;
+    // Decaying noise stands in for the responses of three loudspeakers at four microphones.
+    const std::string all = folder / "all.wav";
+    runSox({"-R", "-r", "48000", "-c", "12", "-n", "-b", "24", all, "synth", "0.2", "whitenoise", "vol",
+            "0.2", "fade", "l", "0.01", "0.2", "0.19"});
+    runSox({all, folder / "1.wav", "remix", "1", "2", "3", "4"});
+    runSox({all, folder / "2.wav", "remix", "5", "6", "7", "8"});
+    runSox({all, folder / "3.wav", "remix", "9", "10", "11", "12"});
     const auto weightsWith = [&](const std::string& second, const std::string& third) {
-        const nlohmann::json scene{
-            {"version", 1},
-            {"signal", {{"type", "tone"}, {"frequency", 300}}},
-            {"design", {{"method", "least-squares"}, {"regularization", 0.01}}},
-            {"measurement",
-             {{"responses",
-               {std::filesystem::absolute(*office / "speaker-5.wav").string(), second, third}}}}};
+        const nlohmann::json scene{{"version", 1},
+                                   {"signal", {{"type", "tone"}, {"frequency", 300}}},
+                                   {"design", {{"method", "least-squares"}, {"regularization", 0.01}}},
+                                   {"measurement", {{"responses", {"1.wav", second, third}}}}};
         const ProgramResult solved =
             runHushfield({"solve", folder.write("scene.json", scene.dump()).string(), "--json"});
         INFO(solved.err);
         REQUIRE(solved.status == 0);
         return nlohmann::json::parse(solved.out).at("tones").at(0).at("weights").flatten();
     };
-    const std::string second = std::filesystem::absolute(*office / "speaker-4.wav").string();
-    const std::string third = std::filesystem::absolute(*office / "speaker-6.wav").string();
-    runSox({second, "-r", "44100", "-b", "16", (folder / "second.wav").string()});
-    runSox({third, "-r", "96000", "-e", "float", "-b", "32", (folder / "third.wav").string()});
-    const nlohmann::json original = weightsWith(second, third);
+    runSox({folder / "2.wav", "-r", "44100", "-b", "16", (folder / "second.wav").string()});
+    runSox({folder / "3.wav", "-r", "96000", "-e", "float", "-b", "32", (folder / "third.wav").string()});
+    const nlohmann::json original = weightsWith("2.wav", "3.wav");
     const nlohmann::json converted = weightsWith("second.wav", "third.wav");
+    CHECK(std::hypot(original.at("/1/0").get<double>(), original.at("/1/1").get<double>()) > 0.05);
     for (const auto& [key, value] : original.items()) {
         CHECK(converted.at(key).get<double>() == Approx(value.get<double>()).margin(0.003));
     }
+}
+
+TEST_CASE("a silent channel of a response is named") {
+    const TemporaryFolder folder;
+    runSox({"-R", "-r", "48000", "-c", "2", "-n", folder / "masker.wav", "synth", "0.1", "whitenoise", "vol",
+            "0.2"});
+    runSox({folder / "masker.wav", folder / "source.wav", "remix", "2", "0"});
+    const std::string scene =
+        folder.write("scene.json", R"({"version": 1, "signal": {"type": "tone", "frequency": 300},
+        "measurement": {"responses": ["source.wav", "masker.wav"]}})");
+    CHECK_THAT(runHushfield({"solve", scene}).err,
+               Contains("warning: source.wav") && Contains("channel 2 is silent"));
 }
 
 } // namespace hushfield::test

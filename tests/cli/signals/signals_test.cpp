@@ -1,4 +1,4 @@
-#include "support/test_files.h"
+#include "support/virtual_microphone.h"
 
 #include <catch2/catch.hpp>
 #include <nlohmann/json.hpp>
@@ -19,38 +19,10 @@ Json bandScene(const Json& signal, const std::string& method, double radius) {
             {"design", {{"method", method}}}};
 }
 
-std::string succeeded(const ProgramResult& result) {
-    INFO(result.err);
-    REQUIRE(result.status == 0);
-    return result.out;
-}
-
-struct Heard {
-    double statedDb = 0;
-    double heardDb = 0;
-};
-
-/// Renders the scene, and asks the independent virtual microphone what is left in the targets.
-Heard renderAndListen(const Json& scene, const std::filesystem::path& microphone,
-                      const std::vector<std::string>& renderOptions) {
-    const TemporaryFolder folder;
-    const std::string file = folder.write("scene.json", scene.dump());
-    const std::string solution = succeeded(runHushfield({"solve", file, "--json"}));
-    std::vector<std::string> render{"render", file, "-o", folder / "out.wav"};
-    render.insert(render.end(), renderOptions.begin(), renderOptions.end());
-    succeeded(runHushfield(render));
-    const Json& band = scene["signal"]["band"];
-    const std::string heard =
-        succeeded(runProgram({"env", "OPENBLAS_NUM_THREADS=1", "/usr/bin/python3", microphone, file,
-                              folder.write("solution.json", solution), folder / "out.wav", "--band",
-                              band[0].dump(), band[1].dump()}));
-    return {Json::parse(solution)["worstResidualDb"], std::stod(heard)};
-}
-
 /// One channel of a WAV, from 1, as SoX reads it.
 std::vector<float> channelOf(const std::string& wav, int channel) {
     const std::string bytes =
-        succeeded(runProgram({"sox", wav, "-t", "f32", "-", "remix", std::to_string(channel)}));
+        outputOf(runProgram({"sox", wav, "-t", "f32", "-", "remix", std::to_string(channel)}));
     std::vector<float> samples(bytes.size() / sizeof(float));
     std::memcpy(samples.data(), bytes.data(), samples.size() * sizeof(float));
     return samples;
@@ -59,32 +31,21 @@ std::vector<float> channelOf(const std::string& wav, int channel) {
 } // namespace
 
 TEST_CASE("Two maskers cancel rendered noise and speech to -100 dB at the target's centre") {
-    const auto microphone = referencePath("tools/virtual_mic.py");
-    if (!microphone) {
-        return;
-    }
     SECTION("noise") {
         const Json noise{{"type", "noise"}, {"band", {100, 8000}}};
-        CHECK(renderAndListen(bandScene(noise, "two-point", 0), *microphone, {"--seconds", "2"}).heardDb <=
-              -100);
+        CHECK(renderAndListen(bandScene(noise, "two-point", 0)).heardDb <= -100);
     }
     SECTION("speech") {
         const TemporaryFolder folder;
         const std::string speech = folder / "speech.wav";
-        succeeded(
-            runProgram({"espeak-ng", "-w", speech, "Six quiet listeners sat still and heard nothing."}));
+        outputOf(runProgram({"espeak-ng", "-w", speech, "Six quiet listeners sat still and heard nothing."}));
         const Json input{{"type", "input"}, {"band", {100, 8000}}};
-        CHECK(renderAndListen(bandScene(input, "two-point", 0), *microphone,
-                              {"--input", speech, "--seconds", "2"})
+        CHECK(renderAndListen(bandScene(input, "two-point", 0), {"--input", speech, "--seconds", "2"})
                   .heardDb <= -100);
     }
 }
 
 TEST_CASE("Over the ball, every design's rendered noise is within 1 dB of its stated residual") {
-    const auto microphone = referencePath("tools/virtual_mic.py");
-    if (!microphone) {
-        return;
-    }
     const std::string method = GENERATE("none", "one-point", "two-point", "two-point-phases", "shell",
                                         "least-squares", "minimax", "robust");
     Json scene =
@@ -95,8 +56,7 @@ TEST_CASE("Over the ball, every design's rendered noise is within 1 dB of its st
         scene["maskers"] = Json::parse(R"([{"position": [0.4, 0.1, 0]}, {"position": [-0.3, 0.3, 0.2]},
             {"position": [0.1, -0.5, 0.1]}, {"position": [0, 0.1, -0.4]}])");
     }
-    const auto [stated, heard] =
-        renderAndListen(scene, *microphone, {"--seconds", "8.192", "--rate", "8000"});
+    const auto [stated, heard] = renderAndListen(scene, {"--seconds", "8.192", "--rate", "8000"});
     CAPTURE(method);
     CHECK(heard == Approx(stated).margin(1));
     CHECK(heard <= (method == "none" ? 0.01 : -10));
@@ -110,7 +70,7 @@ TEST_CASE("The exported filters are what the engine plays, wiring included") {
     scene["controls"]["level"] = 0;
     const std::string file = folder.write("scene.json", scene.dump());
     const Json report =
-        Json::parse(succeeded(runHushfield({"filters", file, "-o", folder / "fir.wav", "--json"})));
+        Json::parse(outputOf(runHushfield({"filters", file, "-o", folder / "fir.wav", "--json"})));
     CHECK(report["outputs"] == 4);
     CHECK(report["predictedResidual"].front()["frequency"] == 200);
     CHECK(report["predictedResidual"].back()["worstResidualDb"] < -20);
@@ -120,8 +80,8 @@ TEST_CASE("The exported filters are what the engine plays, wiring included") {
     click[clickAt] = 0.5;
     const std::string raw =
         folder.write("click.f32", {reinterpret_cast<char*>(click.data()), 4 * click.size()});
-    succeeded(runProgram({"sox", "-r", "48000", "-c", "1", raw, folder / "click.wav"}));
-    succeeded(runHushfield({"render", file, "--input", folder / "click.wav", "-o", folder / "out.wav"}));
+    outputOf(runProgram({"sox", "-r", "48000", "-c", "1", raw, folder / "click.wav"}));
+    outputOf(runHushfield({"render", file, "--input", folder / "click.wav", "-o", folder / "out.wav"}));
     for (int output = 1; output <= 4; ++output) {
         const std::vector<float> filter = channelOf(folder / "fir.wav", output);
         const std::vector<float> played = channelOf(folder / "out.wav", output);

@@ -50,15 +50,6 @@ struct SweepSession {
     Calibration calibrated() const { return calibrate(plan(), record()); }
 };
 
-Complex plainTransform(const AudioClip& clip, std::size_t microphone, double frequency) {
-    Complex sum;
-    for (std::size_t n = 0; n < clip.frameCount(); ++n) {
-        sum += double{clip.channels[microphone][n]} *
-               std::polar(1.0, -2 * pi * frequency * static_cast<double>(n) / clip.sampleRate);
-    }
-    return sum;
-}
-
 /// The worst error of the responses across the band, once a factor common to all has been taken out.
 double responseErrorDb(const Calibration& measured, const RoomResponses& truth) {
     double worst = 0;
@@ -171,6 +162,31 @@ TEST_CASE("scenes without loudspeakers to measure are refused") {
     Scene scene{.targets = {{{3, 0, 0}, 0.1}}};
     scene.design.method = GENERATE(Method::none, Method::shell);
     CHECK_THROWS_WITH(planSweeps(arrange(scene)), Contains("to measure"));
+}
+
+TEST_CASE(
+    "the responses of as many microphones as are allowed fit into a scene, however long the room rings") {
+    SweepSession session;
+    Random random(4);
+    for (AudioClip& clip : session.room) {
+        for (std::vector<float>& samples : clip.channels) {
+            for (int n = std::ssize(samples); n < 8000; ++n) {
+                samples.push_back(static_cast<float>(2e-3 * random.normal() * std::exp(-n / 1500.0)));
+            }
+        }
+    }
+    const AudioClip measured = *session.calibrated().responses.front().clip;
+    const double seconds = static_cast<double>(measured.frameCount()) / measured.sampleRate;
+    REQUIRE(seconds > 0.7);
+
+    const Setup large = arrange(sceneFor(madeUpRoom(48, 1, 8000), ToneSignal{300}));
+    const int most = mostMicrophones(planSweeps(large), 48000);
+    CHECK(48 * most * seconds * 48000 <= 45e6);
+    CHECK(48 * most * seconds * 48000 > 45e6 / 2);
+    CHECK_NOTHROW(checkBeforeSweeping(large, planSweeps(large), 48000, most));
+    CHECK_THROWS_WITH(checkBeforeSweeping(large, planSweeps(large), 48000, most + 1),
+                      Contains("shorter sweeps"));
+    CHECK_NOTHROW(checkBeforeSweeping(large, planSweeps(large, shortestTurnSeconds), 48000, 32));
 }
 
 TEST_CASE("the left-out residual is that of really leaving each microphone out") {

@@ -10,6 +10,9 @@
 
 namespace hushfield::test {
 
+/// Tones up to 500 Hz need no more, and a minute of it is quick.
+inline constexpr double lowRate = 8000;
+
 /// A Player whose outputs go through a room, with latency and noise, back into its inputs from 2 on.
 class ClosedLoop {
 public:

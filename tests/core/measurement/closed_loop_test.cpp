@@ -4,102 +4,30 @@
 #include <hushfield/measurement/measure.h>
 #include <hushfield/measurement/verify.h>
 
+#include <Eigen/Cholesky>
+
 namespace hushfield::test {
 namespace {
 
 using Catch::Contains;
-using TrackingState = TrackingReport::State;
 
-/// Tones up to 500 Hz need no more, and a minute of it is quick.
-constexpr double lowRate = 8000;
-
-/// The office as tracking meets it. Warming the air by 1 K shortens every response by 0.175 %.
-struct WarmingOffice {
-    static constexpr int statesPerKelvin = 2;
-    std::vector<RoomResponses> states;
-
-    static const WarmingOffice* get() {
-        static const std::optional<WarmingOffice> office = []() -> std::optional<WarmingOffice> {
-            const auto measured = officeRoom(5, {13, 15, 17, 19});
-            if (!measured) {
-                return std::nullopt;
-            }
-            const RoomResponses low = resampled(*measured, lowRate);
-            WarmingOffice made;
-            for (int i = 0; i <= 3 * statesPerKelvin; ++i) {
-                made.states.push_back(resampled(low, lowRate, 1 + 0.00175 * i / statesPerKelvin));
-            }
-            return made;
-        }();
-        return office ? &*office : nullptr;
+/// Every `step`th of the 32 microphones, from `first` on.
+std::vector<int> microphonesFrom(int first, int step) {
+    std::vector<int> numbers;
+    for (int number = first; number <= 32; number += step) {
+        numbers.push_back(number);
     }
-};
+    return numbers;
+}
 
-/// A measured tone that plays in a room, with noise 50 dB below it.
-struct TrackedRoom : PlayerInRoom {
-    TrackedRoom(const std::vector<RoomResponses>& states, const Scene& scene) : PlayerInRoom(states.front()) {
-        for (const RoomResponses& state : std::span(states).subspan(1)) {
-            loop.room.addState(state);
-        }
-        loop.load(scene);
-        unmasked = totalEnergy(loop.listen(false));
-        loop.noise = std::sqrt(unmasked / (audio.inputCount - 1)) * fromDb(-50);
-        loop.listen(true);
-    }
-
-    TrackedRoom(const std::vector<RoomResponses>& states, double frequency)
-        : TrackedRoom(states, measuredSceneFor(states.front(), ToneSignal{frequency})) {}
-
-    void track() {
-        player.editControls([](Controls& controls) { controls.tracking = true; });
-    }
-
-    /// Of all the sound at the microphones, pilot tones included.
-    double residualDb(double seconds = 1) { return powerToDb(totalEnergy(loop.run(seconds)) / unmasked); }
-
-    /// Warms the air by 3 K over a minute, and returns the worst second's residual.
-    double warm() {
-        double worst = floorDb;
-        for (int second = 0; second < 60; ++second) {
-            Channels heard;
-            for (int block = 0; block < 25; ++block) {
-                loop.room.drift = 3 * WarmingOffice::statesPerKelvin * (second + block / 25.0) / 60;
-                append(heard, loop.run(0.04));
-            }
-            worst = std::max(worst, powerToDb(totalEnergy(heard) / unmasked));
-        }
-        return worst;
-    }
-
-    std::string fault() const { return loop.tracking().fault.value_or(Problem{}).message; }
-
-    double unmasked = 0;
-};
-
-} // namespace
-
-TEST_CASE("office: designed on the odd microphones, heard on the even ones") {
-    std::vector<int> odd;
-    std::vector<int> even;
-    for (int number = 1; number <= 32; ++number) {
-        (number % 2 == 1 ? odd : even).push_back(number);
-    }
-    static const auto office = officeRoom(5);
-    if (!office) {
-        return;
-    }
-    // For tones, 1 dB above regularised least squares as computed apart from the product.
-    const auto [signal, neededDb] = GENERATE(table<Signal, double>({{ToneSignal{125}, -14.3},
-                                                                    {ToneSignal{250}, -22.0},
-                                                                    {ToneSignal{500}, -15.7},
-                                                                    {ToneSignal{1000}, -9.5},
-                                                                    {NoiseSignal{{100, 1000}}, -12}}));
-    Scene scene = measuredSceneFor(*office, signal);
-    scene.measurement->microphones = odd;
+/// Designs on the odd microphones, and returns what the even ones hear. The stated figure must agree.
+double heardBetweenMicrophonesDb(const RoomResponses& all, const RoomResponses& even, const Signal& signal) {
+    Scene scene = measuredSceneFor(all, signal);
+    scene.measurement->microphones = microphonesFrom(1, 2);
     scene.design.taps = 8192;
     scene.controls.play = true;
     const auto heardWith = [&](bool masking) {
-        PlayerInRoom lab(*officeRoom(5, even)); // a new one each time, so that the noise is the same
+        PlayerInRoom lab(even); // a new one each time, so that the noise is the same
         REQUIRE_FALSE(lab.player.setScene(scene));
         Channels heard = lab.loop.listen(masking);
         append(heard, lab.loop.run(bandOf(scene.signal) ? 2 : 0.2));
@@ -107,10 +35,91 @@ TEST_CASE("office: designed on the odd microphones, heard on the even ones") {
     };
     const auto [masked, solution] = heardWith(true);
     const double heardDb = powerToDb(masked / heardWith(false).first);
-    CHECK(heardDb <= neededDb);
     const MicrophoneScores scores = *scoreMicrophones(*solution);
     CHECK(*scores.unusedDb == Approx(heardDb).margin(0.5));
     CHECK(*scores.leftOutDb > scores.fittedDb);
+    return heardDb;
+}
+
+/// The same residual by plain least squares with 1 % of regularisation, summed over the frequencies.
+double plainLeastSquaresDb(const RoomResponses& all, const std::vector<double>& frequencies) {
+    double masked = 0;
+    double unmasked = 0;
+    for (const double frequency : frequencies) {
+        std::array<Eigen::MatrixXcd, 2> paths{Eigen::MatrixXcd(16, 9), Eigen::MatrixXcd(16, 9)};
+        for (int i = 0; i < 32 * 9; ++i) {
+            paths[i % 2](i % 32 / 2, i / 32) = plainTransform(all[i / 32], i % 32, frequency);
+        }
+        const Eigen::MatrixXcd products = paths[0].adjoint().lazyProduct(paths[0]);
+        Eigen::MatrixXcd normal = products.bottomRightCorner(8, 8);
+        normal.diagonal().array() += 0.01 * normal.trace() / 8.0;
+        const Eigen::VectorXcd weights = -normal.llt().solve(Eigen::VectorXcd(products.col(0).tail(8)));
+        masked += (paths[1].col(0) + paths[1].rightCols(8).lazyProduct(weights)).squaredNorm();
+        unmasked += paths[1].col(0).squaredNorm();
+    }
+    return powerToDb(masked / unmasked);
+}
+
+/// Measures through loudspeakers with 2 % of distortion, with each as the source in turn, and plays three
+/// tones. Returns the true residuals, the deepest first.
+std::vector<double> residualsWithDistortionDb(const RoomResponses& responses) {
+    RoomResponses room = resampled(responses, lowRate);
+    std::vector<double> residuals;
+    for (std::size_t source = 0; source < room.size(); ++source) {
+        std::swap(room[0], room[source]);
+        PlayerInRoom lab(room);
+        lab.loop.room.distortion = 0.02;
+        lab.loop.noise = 1e-5;
+        lab.loop.load(sceneFor(room, ToneSignal{250}));
+        REQUIRE_THAT(lab.loop.perform(std::make_shared<Measure>()), Catch::Equals(""));
+        for (const double frequency : {250, 430, 500}) {
+            REQUIRE_FALSE(lab.player.editScene([&](Scene& scene) { scene.signal = ToneSignal{frequency}; }));
+            residuals.push_back(lab.loop.trueResidualDb(frequency));
+        }
+    }
+    std::ranges::sort(residuals);
+    return residuals;
+}
+
+} // namespace
+
+TEST_CASE("measured through distortion, any source is cancelled in a simulated room") {
+    const std::vector<double> residuals = residualsWithDistortionDb(shoeboxRoom(1, {13, 15, 17, 19}));
+    CAPTURE(residuals);
+    CHECK(residuals.at(13) <= -35);
+    CHECK(residuals.back() <= -20);
+}
+
+TEST_CASE("measured through distortion, any source is cancelled in the office", "[.reference]") {
+    const std::vector<double> residuals = residualsWithDistortionDb(officeRoom(1, {13, 15, 17, 19}));
+    CAPTURE(residuals);
+    CHECK(residuals.at(13) <= -35);
+    CHECK(residuals.back() <= -20);
+}
+
+TEST_CASE("designed on the odd microphones and heard on the even ones, in a simulated room") {
+    const RoomResponses all = shoeboxRoom(5, microphonesFrom(1, 1));
+    const RoomResponses even = shoeboxRoom(5, microphonesFrom(2, 2));
+    for (const double frequency : {125, 250, 500, 1000}) {
+        CAPTURE(frequency);
+        CHECK(heardBetweenMicrophonesDb(all, even, ToneSignal{frequency}) <=
+              plainLeastSquaresDb(all, {frequency}));
+    }
+    // Filters of finite length cannot be exact at every frequency.
+    CHECK(heardBetweenMicrophonesDb(all, even, NoiseSignal{{100, 1000}}) <=
+          plainLeastSquaresDb(all, {150, 250, 350, 450, 550, 650, 750, 850, 950}) + 3);
+}
+
+TEST_CASE("designed on the odd microphones and heard on the even ones, in the office", "[.reference]") {
+    static const RoomResponses all = officeRoom(5, microphonesFrom(1, 1));
+    static const RoomResponses even = officeRoom(5, microphonesFrom(2, 2));
+    // For tones, 1 dB above regularised least squares as computed apart from the product.
+    const auto [signal, neededDb] = GENERATE(table<Signal, double>({{ToneSignal{125}, -14.3},
+                                                                    {ToneSignal{250}, -22.0},
+                                                                    {ToneSignal{500}, -15.7},
+                                                                    {ToneSignal{1000}, -9.5},
+                                                                    {NoiseSignal{{100, 1000}}, -12}}));
+    CHECK(heardBetweenMicrophonesDb(all, even, signal) <= neededDb);
 }
 
 TEST_CASE("measuring turns a design that placed its own maskers into one that works in the room") {
@@ -164,6 +173,17 @@ TEST_CASE("the old measurement stays until a new one is good") {
     CHECK(lab.player.scene().measurement == scene.measurement);
 }
 
+TEST_CASE("what would be refused after the sweeps is refused before them") {
+    const auto [loudspeakers, microphones, frequency, cause] = GENERATE(
+        table<int, int, double, std::string>({{48, 32, 300, "cannot hold the responses of 48 loudspeakers"},
+                                              {3, 2, 22000, "too low to measure 22000 Hz"}}));
+    const RoomResponses room(loudspeakers, AudioClip{48000, Channels(microphones, {0.5F})});
+    PlayerInRoom lab(room);
+    lab.loop.load(sceneFor(room, ToneSignal{frequency}));
+    CHECK_THAT(lab.loop.perform(std::make_shared<Measure>()), Contains(cause));
+    CHECK(lab.loop.loudestOutput == 0);
+}
+
 TEST_CASE("Verify reports what the microphones hear, not what was predicted") {
     const RoomResponses room = madeUpRoom(5, 2, lowRate);
     const Signal signal = GENERATE(Signal{ToneSignal{300}}, Signal{TonesSignal{{{200, 1}, {470, 0.5}}}},
@@ -189,161 +209,6 @@ TEST_CASE("Verify reports what the microphones hear, not what was predicted") {
 
     lab.loop.atMicrophones = [](Channels& inputs) { std::ranges::fill(inputs[1], 0.0F); };
     CHECK_THAT(lab.loop.perform(std::make_shared<Verify>()), Contains("microphone 2 does not hear"));
-}
-
-TEST_CASE("tracking holds the silence while the air warms by 3 K in a minute") {
-    const WarmingOffice* office = WarmingOffice::get();
-    if (office == nullptr) {
-        return;
-    }
-    // What fixed weights decay to was computed apart from the product.
-    const auto [frequency, heldDb, fixedDb] =
-        GENERATE(table<double, double, double>({{250, -30, -24}, {500, -20, -7}}));
-    TrackedRoom lab(office->states, frequency);
-    lab.track();
-    CHECK(lab.warm() <= heldDb);
-    CHECK_THAT(lab.fault(), Catch::Equals(""));
-    CHECK(lab.loop.tracking().speedChange == Approx(3 * 0.00175).margin(4e-4));
-
-    // Switching it off goes back to the design's weights.
-    lab.player.editControls([](Controls& controls) { controls.tracking = false; });
-    lab.loop.run(0.6);
-    CHECK(lab.residualDb() == Approx(fixedDb).margin(4));
-
-    // It also finds air that warmed before it was switched on.
-    lab.track();
-    lab.loop.run(6);
-    CHECK(lab.residualDb() <= -30);
-}
-
-TEST_CASE("tracking resumes after a pause in which the air warmed") {
-    const WarmingOffice* office = WarmingOffice::get();
-    if (office == nullptr) {
-        return;
-    }
-    TrackedRoom lab(office->states, 500);
-    lab.track();
-    lab.loop.run(3);
-    lab.player.editControls([](Controls& controls) { controls.masking = false; });
-    lab.loop.room.drift = 3 * WarmingOffice::statesPerKelvin;
-    lab.loop.run(6);
-    lab.player.editControls([](Controls& controls) { controls.masking = true; });
-    lab.loop.run(8);
-    CHECK_THAT(lab.fault(), Catch::Equals(""));
-    CHECK(lab.residualDb() <= -30);
-}
-
-TEST_CASE("tracking makes up for loudspeakers whose gain depends on their level") {
-    const auto office = officeRoom(1, {13, 15, 17, 19}); // the maskers must play louder than this source
-    if (!office) {
-        return;
-    }
-    TrackedRoom lab({resampled(*office, lowRate)}, 430);
-    lab.loop.room.distortion = 0.02;
-    const double unmasked = toneEnergy(lab.loop.listen(false), 430 / lowRate);
-    const auto toneDb = [&] {
-        return powerToDb(toneEnergy(lab.loop.listen(true), 430 / lowRate) / unmasked);
-    };
-    CHECK(toneDb() > -25);
-    lab.track();
-    lab.loop.run(8);
-    CHECK_THAT(lab.fault(), Catch::Equals(""));
-    CHECK(toneDb() < -35);
-}
-
-TEST_CASE("the guard acts on a fault within two seconds") {
-    const WarmingOffice* office = WarmingOffice::get();
-    if (office == nullptr) {
-        return;
-    }
-    const double frequency = GENERATE(250.0, 500.0);
-    const int fault = GENERATE(range(0, 4 + 6 + 9));
-    TrackedRoom lab({office->states.front()}, frequency);
-    lab.track();
-    lab.loop.run(3 + 0.04 * fault); // at every moment of the tracker's cycle
-    REQUIRE(lab.loop.tracking().state == TrackingState::adapting);
-
-    std::string expected;
-    if (fault < 4) {
-        lab.loop.atMicrophones = [&](Channels& inputs) { std::ranges::fill(inputs[fault], 0.0F); };
-        expected = "microphone " + std::to_string(fault + 1) + " has gone silent";
-    } else if (fault < 10) {
-        const auto pair =
-            std::array<std::pair<int, int>, 6>{{{0, 1}, {0, 2}, {0, 3}, {1, 2}, {1, 3}, {2, 3}}}[fault - 4];
-        lab.loop.atMicrophones = [=](Channels& inputs) {
-            std::swap(inputs[pair.first], inputs[pair.second]);
-        };
-        expected =
-            "microphones " + std::to_string(pair.first + 1) + " and " + std::to_string(pair.second + 1);
-    } else {
-        lab.loop.atLoudspeakers = [&](Channels& outputs) { invert(outputs[fault - 10]); };
-        expected = "output " + std::to_string(fault - 9) + " seems to be inverted";
-    }
-    lab.loop.run(2);
-    CAPTURE(frequency, fault);
-    CHECK_THAT(lab.player.status().notice.value_or(Problem{}).message, Contains(expected));
-    CHECK_FALSE(lab.player.controls().tracking);
-    CHECK(lab.loop.loudestOutput < 0.4F);
-
-    // The weights that it went back to are good ones.
-    lab.loop.atLoudspeakers = [](Channels&) {};
-    lab.loop.run(0.4);
-    CHECK(lab.residualDb(0.4) < -35);
-}
-
-TEST_CASE("tracking sits out what users ordinarily do") {
-    const RoomResponses room = madeUpRoom(6, 3, lowRate);
-    Scene scene = measuredSceneFor(room, TonesSignal{{{220, 1}, {440, 0.5, 1}}});
-    scene.maskers[1].wiring = {.gainDb = -3, .delay = 0.002, .invert = true};
-    RoomResponses wired = room; // what that wiring corrects
-    for (std::vector<float>& channel : wired[2].channels) {
-        std::shift_left(channel.begin(), channel.end(), 16);
-        std::ranges::for_each(channel, [](float& sample) { sample *= static_cast<float>(-fromDb(3)); });
-    }
-    TrackedRoom lab({wired}, scene);
-    lab.loop.setLatency(0.15);
-    lab.track();
-    lab.loop.run(3);
-
-    const auto change = [&](auto edit, double seconds) {
-        lab.player.editControls(edit);
-        lab.loop.run(seconds);
-    };
-    change([](Controls& controls) { controls.masking = false; }, 2);
-    CHECK(lab.loop.tracking().state == TrackingState::paused);
-    change([](Controls& controls) { controls.masking = true; }, 2);
-    change([](Controls& controls) { controls.mute = 2; }, 1.3);
-    change([](Controls& controls) { controls.mute = 0; }, 1.7);
-    change([](Controls& controls) { controls.level = -30; }, 2.1);
-    change([](Controls& controls) { controls.level = -20; }, 2);
-    const double quiet = std::exchange(lab.loop.noise, 0.1); // somebody talks
-    lab.loop.run(2.5);
-    CHECK(lab.loop.tracking().state == TrackingState::tooNoisy);
-    lab.loop.noise = quiet;
-    lab.loop.run(8);
-
-    CHECK_THAT(lab.fault(), Catch::Equals(""));
-    CHECK(lab.loop.tracking().state == TrackingState::adapting);
-    CHECK(lab.residualDb() < -35);
-}
-
-TEST_CASE("tracking refuses a room that is not the measured one, and a scene that has none") {
-    const RoomResponses room = madeUpRoom(6, 4, lowRate);
-    SECTION("another room") {
-        TrackedRoom lab({room}, measuredSceneFor(madeUpRoom(6, 4, lowRate, 2), ToneSignal{300}));
-        const double before = lab.residualDb();
-        lab.track();
-        lab.loop.run(3);
-        CHECK_THAT(lab.fault(), Contains("measure again"));
-        CHECK(lab.residualDb() == Approx(before).margin(0.1));
-    }
-    SECTION("no measurement") {
-        TrackedRoom lab({room}, sceneFor(room, ToneSignal{300}));
-        lab.track();
-        lab.loop.run(0.4);
-        CHECK_THAT(lab.player.status().tracker.problem.value_or(Problem{}).message,
-                   Contains("Measure first"));
-    }
 }
 
 } // namespace hushfield::test

@@ -1,88 +1,15 @@
 #pragma once
 
-#include "support/test_files.h"
+#include "core/measurement/rooms.h"
 
 #include <hushfield/scene/scene.h>
 #include <hushfield/support/fft.h>
-#include <hushfield/support/random.h>
-#include <hushfield/support/wav.h>
 
 #include <bit>
 #include <deque>
 #include <functional>
 
 namespace hushfield::test {
-
-/// One clip for each loudspeaker, with a channel for each microphone.
-using RoomResponses = std::vector<AudioClip>;
-using Channels = std::vector<std::vector<float>>;
-
-/// Adds an impulse at a fractional position, limited to `cutoff` times half the sample rate.
-inline void addImpulse(std::vector<float>& samples, double position, double height, double cutoff = 0.9) {
-    constexpr int reach = 12;
-    const auto whole = static_cast<std::int64_t>(position);
-    for (auto n = std::max<std::int64_t>(0, whole - reach + 1); n <= whole + reach && n < std::ssize(samples);
-         ++n) {
-        const double x = static_cast<double>(n) - position;
-        const double window = std::cos(pi * x / (2 * reach));
-        samples[n] += static_cast<float>(height * window * window *
-                                         (x == 0 ? cutoff : std::sin(pi * cutoff * x) / (pi * x)));
-    }
-}
-
-/// The same responses at another rate, in air that carries sound `speedUp` times as fast.
-inline RoomResponses resampled(RoomResponses room, double rate, double speedUp = 1) {
-    for (AudioClip& clip : room) {
-        const double ratio = rate / clip.sampleRate / speedUp;
-        for (std::vector<float>& channel : clip.channels) {
-            std::vector<float> made(
-                static_cast<std::size_t>(static_cast<double>(channel.size()) * rate / clip.sampleRate) + 24);
-            for (std::size_t n = 0; n < channel.size(); ++n) {
-                addImpulse(made, 12 + static_cast<double>(n) * ratio, channel[n]);
-            }
-            channel = std::move(made);
-        }
-        clip.sampleRate = rate;
-    }
-    return room;
-}
-
-/// A made-up room: a direct sound and a decaying train of echoes from each loudspeaker to each microphone.
-inline RoomResponses madeUpRoom(int loudspeakers, int microphones, double rate, std::uint64_t seed = 1) {
-    Random random(seed);
-    RoomResponses room(
-        loudspeakers,
-        AudioClip{rate, Channels(microphones, std::vector<float>(static_cast<std::size_t>(0.2 * rate)))});
-    for (AudioClip& clip : room) {
-        for (std::vector<float>& channel : clip.channels) {
-            const double direct = random.uniform(0.004, 0.012);
-            addImpulse(channel, direct * rate, 0.5);
-            for (int echo = 0; echo < 60; ++echo) {
-                const double later = random.uniform(0.002, 0.18);
-                addImpulse(channel, (direct + later) * rate, 0.12 * random.normal() * std::exp(-35 * later));
-            }
-        }
-    }
-    return room;
-}
-
-/// The measured office, with one loudspeaker moved to the front and some of the microphones, all from 1.
-inline std::optional<RoomResponses> officeRoom(int source, const std::vector<int>& microphones = {}) {
-    const auto folder = referencePath("data/office-room");
-    if (!folder) {
-        return std::nullopt;
-    }
-    RoomResponses room;
-    for (int speaker = 1; speaker <= 9; ++speaker) {
-        const AudioClip all = readWav(*folder / ("speaker-" + std::to_string(speaker) + ".wav"), 1);
-        AudioClip clip{all.sampleRate, microphones.empty() ? all.channels : Channels{}};
-        for (const int microphone : microphones) {
-            clip.channels.push_back(all.channels.at(microphone - 1));
-        }
-        room.insert(speaker == source ? room.begin() : room.end(), std::move(clip));
-    }
-    return room;
-}
 
 /// A scene for the room's loudspeakers, in a row, and its microphones on the inputs from 2 on.
 inline Scene sceneFor(const RoomResponses& room, const Signal& signal) {

@@ -68,13 +68,10 @@ TEST_CASE("A layout that is ambiguous or damaged is refused whole, with the reas
     CHECK_THROWS_WITH(parseLayout(text), Contains(reason));
 }
 
-TEST_CASE("Real layouts import with their own channel numbers") {
+TEST_CASE("Real layouts import with their own channel numbers", "[.reference]") {
     const auto folder = test::referencePath("data/layouts");
-    if (!folder) {
-        return;
-    }
     const auto maskersOf = [&](const char* name, std::size_t count) {
-        const Layout layout = loadLayout(*folder / name);
+        const Layout layout = loadLayout(folder / name);
         REQUIRE(layout.maskers.size() == count);
         return layout.maskers;
     };
@@ -93,11 +90,11 @@ TEST_CASE("Real layouts import with their own channel numbers") {
     checkLoudspeaker(features[19], 24, {-0.37, -2.8, 0});
     checkLoudspeaker(features[39], 44, {-3, 1.5, 0});
 
-    CHECK_THAT(loadLayout(*folder / "iem/7point1.json").warnings.at(0).message, Contains("placeholder"));
-    CHECK(loadLayout(*folder / "iem/Produktionsstudio.json").warnings.empty());
+    CHECK_THAT(loadLayout(folder / "iem/7point1.json").warnings.at(0).message, Contains("placeholder"));
+    CHECK(loadLayout(folder / "iem/Produktionsstudio.json").warnings.empty());
     checkLoudspeaker(maskersOf("iem/7point1.json", 7).back(), 8, {-0.6428, -0.7660, 0.0000});
     checkLoudspeaker(maskersOf("iem/Produktionsstudio.json", 12).back(), 13, {0.0000, 0.0000, 1.7340});
-    CHECK_THROWS_WITH(loadLayout(*folder / "iem/22_2_NHK.json"),
+    CHECK_THROWS_WITH(loadLayout(folder / "iem/22_2_NHK.json"),
                       Contains("22_2_NHK.json") && Contains("no loudspeaker layout"));
 }
 

@@ -124,18 +124,16 @@ std::vector<float> whiteInput(int frames) {
 
 } // namespace
 
-TEST_CASE("In a measured office, rendered noise falls by 12 dB at the microphones that were left out") {
+TEST_CASE("In a measured office, rendered noise falls by 12 dB at the microphones that were left out",
+          "[.reference]") {
     const auto folder = referencePath("data/office-room");
-    if (!folder) {
-        return;
-    }
     Scene scene{.signal = NoiseSignal{{100, 1000}},
                 .design = {.method = Method::leastSquares, .taps = 8192},
                 .measurement = Measurement()};
     for (const int loudspeaker : {5, 1, 2, 3, 4, 6, 7, 8, 9}) {
         const std::string file = "speaker-" + std::to_string(loudspeaker) + ".wav";
         scene.measurement->responses.push_back(
-            {file, std::make_shared<AudioClip>(readWav(*folder / file, 1))});
+            {file, std::make_shared<AudioClip>(readWav(folder / file, 1))});
     }
     for (int microphone = 1; microphone < 32; microphone += 2) {
         scene.measurement->microphones.push_back(microphone);

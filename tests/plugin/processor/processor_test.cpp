@@ -70,10 +70,7 @@ struct ProcessorBench {
 };
 
 TEST_CASE("The processor never allocates, frees or locks while it processes audio") {
-    if (!canWatchRealtime()) {
-        std::cout << "SKIPPED: a sanitizer has taken over allocation\n";
-        return;
-    }
+    REQUIRE(canWatchRealtime()); // not under a sanitizer, which takes over allocation
     std::mutex mutex;
     std::string text;
     REQUIRE(countRealtimeOffences([&] { text.resize(1000); }) > 0);

@@ -20,6 +20,13 @@ struct Calibration {
     std::vector<Problem> warnings;
 };
 
+/// The most microphones whose responses fit into a scene, if the room rings for as long as the plan allows.
+int mostMicrophones(const SweepPlan& plan, double sampleRate);
+
+/// Throws an InputError for whatever would be refused after the sweeps and is known before them: the rate,
+/// the size of the responses, or the measured scene itself.
+void checkBeforeSweeping(const Setup& setup, const SweepPlan& plan, double sampleRate, int microphones);
+
 /// Finds the sweeps in a recording with a channel for each microphone, and deconvolves them.
 /// Throws an InputError that names a silent loudspeaker or a dead or clipping microphone, or says that there
 /// is too much noise or that the recording is incomplete.
