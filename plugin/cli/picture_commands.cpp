@@ -60,7 +60,8 @@ MapRequest requestOf(const FieldOptions& options) {
 MapWindow windowOf(const FieldOptions& options, const Setup& setup, int across, int up) {
     const auto targets = static_cast<long long>(setup.scene.targets.size());
     if (options.target && (*options.target < 1 || *options.target > targets)) {
-        throw InputError("--target", "counts from 1, and the scene has " + std::to_string(targets));
+        throw InputError("--target", "must be from 1 to the scene's number of targets, which is " +
+                                         std::to_string(targets));
     }
     MapWindow window = options.target ? targetWindow(setup, static_cast<int>(*options.target - 1), across, up)
                                       : sceneWindow(setup, across, up);

@@ -43,7 +43,8 @@ std::vector<ProbedTone> probedTones(const Design& solved, const ProbeOptions& op
         }
         tones.push_back({frequency, probeBand(solved, frequency, at)});
     } else if (options.frequency) {
-        throw InputError("--frequency", "is for noise and input; a tone is probed at its own frequency");
+        throw InputError("--frequency",
+                         "is for noise and input; leave it out, as a tone is probed at its own frequency");
     }
     for (ProbedTone& tone : tones) {
         const bool silent =

@@ -8,7 +8,7 @@ double normalCdf(double z) {
     return std::erfc(-z / std::numbers::sqrt2) / 2;
 }
 
-double solveRising(const std::function<double(double)>& function, double value, double low, double high) {
+double bisect(const std::function<double(double)>& function, double value, double low, double high) {
     for (int halving = 0; halving < 60; ++halving) {
         const double middle = (low + high) / 2;
         (function(middle) < value ? low : high) = middle;

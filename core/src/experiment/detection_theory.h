@@ -7,7 +7,7 @@ namespace hushfield {
 double normalCdf(double z);
 
 /// Where a rising function takes `value`, between `low` and `high`.
-double solveRising(const std::function<double(double)>& function, double value, double low, double high);
+double bisect(const std::function<double(double)>& function, double value, double low, double high);
 
 /// How often an unbiased observer of sensitivity d' picks the right one of `intervals`.
 double forcedChoiceProportion(double dPrime, int intervals);

@@ -137,7 +137,7 @@ private:
     }
 
     void saveAnswer(const Presenter::Answer& answer) {
-        presenter.rest();
+        presenter.setIdle();
         Results next = *results();
         const double milliseconds = std::min(1000 * static_cast<double>(answer.delay) / sampleRate, 1e9);
         next.record(answer.choice, {static_cast<int>(std::lround(milliseconds)),

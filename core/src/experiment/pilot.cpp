@@ -94,14 +94,14 @@ Procedure simulateListener(const CheckedPlan& checked, double thresholdDb, std::
         return checked.plan.type == TestType::abx ? abxProportion(dPrime)
                                                   : forcedChoiceProportion(dPrime, choices);
     };
-    const double dPrimeAtThreshold = solveRising(proportionRight, std::sqrt(0.5), 0, 10);
+    const double dPrimeAtThreshold = bisect(proportionRight, std::sqrt(0.5), 0, 10);
 
     Procedure procedure(checked.plan, checked.ceilingsDb, seed);
-    Random luck(Random(~seed).bits()); // a stream apart from the one that orders the trials
+    Random random(Random(~seed).bits()); // a stream apart from the one that orders the trials
     while (const std::optional<Trial> trial = procedure.current()) {
         const double dPrime = dPrimeAtThreshold * fromDb(2 * (audibleLevelDb(checked, *trial) - thresholdDb));
-        const int wrong = (trial->rightAnswer + luck.below(choices - 1)) % choices + 1;
-        procedure.answer(luck.uniform() < proportionRight(dPrime) ? trial->rightAnswer : wrong);
+        const int wrong = (trial->rightAnswer + random.below(choices - 1)) % choices + 1;
+        procedure.answer(random.uniform() < proportionRight(dPrime) ? trial->rightAnswer : wrong);
     }
     return procedure;
 }

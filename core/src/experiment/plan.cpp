@@ -85,7 +85,7 @@ void validate(const Plan& plan) {
     checkRange("ceilingDb", plan.ceilingDb, lowestCeilingDb, limits::ceilingDb, "dBFS");
     checkCount("conditions", plan.conditions.size(), 1, mostConditions);
     if (plan.type == TestType::abx && plan.conditions.size() != 2) {
-        throw InputError("conditions", "an ABX test needs exactly two, A and B");
+        throw InputError("conditions", "an ABX test needs exactly two, A and B. Add or remove conditions");
     }
     if (plan.type == TestType::abx) {
         checkRange("trials", plan.trials, 1, 1000);

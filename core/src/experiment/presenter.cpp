@@ -108,7 +108,7 @@ void Presenter::advance(std::int64_t position) noexcept {
     }
     const bool inInterval =
         !fading && elapsed > 0 && position < lastIntervalEnd() && elapsed % periodFrames < intervalFrames;
-    lit = inInterval ? static_cast<int>(elapsed / periodFrames) + 1 : 0;
+    currentInterval = inInterval ? static_cast<int>(elapsed / periodFrames) + 1 : 0;
     if (fading && position >= silentFrom) {
         turn = Step::idle;
     } else if (!fading && position >= lastIntervalEnd()) {

@@ -18,8 +18,8 @@ struct TrialCue {
     std::int64_t onset = 0;
 };
 
-/// Plays trials by the sample and takes their answers. The worker, the audio thread and whoever answers pass
-/// a trial round by its step, and only the one whose turn it is touches the data.
+/// Plays trials by the sample and takes their answers. The step says whether the worker, the audio thread or
+/// whoever answers may touch the trial's data.
 class Presenter {
 public:
     enum class Step { idle, cued, playing, asking, answering, answered };
@@ -35,7 +35,7 @@ public:
     void prepare(const Plan& plan, const std::vector<Stimulus>& stimuli);
     /// The worker, when the step is idle or answered.
     void cue(const TrialCue& trial);
-    void rest() { turn = Step::idle; }
+    void setIdle() { turn = Step::idle; }
     Answer lastAnswer() const { return given; }
 
     /// Any thread, as are all below but render().
@@ -47,7 +47,7 @@ public:
     /// The first frame that has not been rendered.
     std::int64_t now() const noexcept { return clock; }
     /// From 1, or 0 between intervals.
-    int interval() const noexcept { return lit; }
+    int interval() const noexcept { return currentInterval; }
     /// How many cues have got as far as their first interval.
     int presentations() const noexcept { return begun; }
 
@@ -72,7 +72,7 @@ private:
     std::atomic<Step> turn{Step::idle};
     std::atomic<bool> held{true};
     std::atomic<std::int64_t> clock{0};
-    std::atomic<int> lit{0};
+    std::atomic<int> currentInterval{0};
     std::atomic<int> begun{0};
     TrialCue next;
     Answer given;

@@ -17,7 +17,7 @@ Procedure::Procedure(Plan plan, std::vector<double> ceilingsDb, std::uint64_t se
 
 void Procedure::answer(int choice) {
     if (!trial) {
-        throw InputError("answer", "the test is over");
+        throw InputError("answer", "comes after the end of the test");
     }
     if (choice < 1 || choice > choiceCount(settings)) {
         throw InputError("answer", "must be from 1 to " + std::to_string(choiceCount(settings)));
@@ -48,7 +48,7 @@ std::vector<int> Procedure::candidates(bool practice) const {
 std::optional<Trial> Procedure::drawTrial() {
     Trial next{.number = static_cast<int>(answered.size()) + 1};
     next.practice = next.number <= settings.practiceTrials;
-    // Drawn afresh each time: with a balanced list, a listener could count cards.
+    // Drawn afresh each time: with a balanced list, a listener could predict the last answers.
     next.rightAnswer = 1 + random.below(choiceCount(settings));
     if (settings.type == TestType::abx) {
         if (next.number > settings.practiceTrials + settings.trials) {

@@ -8,13 +8,14 @@ namespace hushfield {
 
 namespace {
 
-constexpr int reversalsPerStep = 2;
+constexpr int reversalsPerStep = 2; // one run down and one up
+// The likelihood ratio of hearing over guessing that ends a track. Guessing rarely reaches it.
 constexpr double convincingOdds = 100;
-// A long climb from below the threshold should not be held against the listener for ever.
+// A floor, so that wrong answers on the way up from below the threshold do not prolong the track.
 constexpr double lowestOdds = 0.1;
 
 // Keeps levels such as -30.1 + 0.3 short in the results, and equal when they should be.
-double tidyLevel(double db) {
+double roundedLevel(double db) {
     return std::round(db * 1000) / 1000;
 }
 
@@ -22,7 +23,7 @@ double tidyLevel(double db) {
 
 Staircase::Staircase(StaircaseSettings settings, int choices, double startDb, double ceilingDb)
     : rule(std::move(settings)), chance(1.0 / choices), ceiling(ceilingDb),
-      level(tidyLevel(std::min(startDb, ceilingDb - rule.steps.back()))) {}
+      level(roundedLevel(std::min(startDb, ceilingDb - rule.steps.back()))) {}
 
 bool Staircase::record(bool correct) {
     seen.push_back({level, correct});
@@ -47,10 +48,10 @@ void Staircase::move(int towards) {
     direction = towards;
     leftTheRange = towards > 0 ? level >= ceiling : level <= lowestTrialDb;
     const double step = rule.steps[std::min(reversalLevels.size() / reversalsPerStep, rule.steps.size() - 1)];
-    // Reaching the ceiling costs a track its threshold, so only a step of the final size may land there.
-    const double lastRung = tidyLevel(ceiling - rule.steps.back());
-    const double highest = level < lastRung ? lastRung : ceiling;
-    level = std::max(lowestTrialDb, std::min(tidyLevel(level + towards * step), highest));
+    // A track that reaches the ceiling gives no threshold, so only a step of the final size may land there.
+    const double lastBelowCeiling = roundedLevel(ceiling - rule.steps.back());
+    const double highest = level < lastBelowCeiling ? lastBelowCeiling : ceiling;
+    level = std::max(lowestTrialDb, std::min(roundedLevel(level + towards * step), highest));
 }
 
 int Staircase::coarseReversals() const {

@@ -19,7 +19,7 @@ namespace {
 constexpr std::array priorSlopes{1.25, 1.6, 2.1, 2.7, 3.5, 4.6, 6.0};
 constexpr std::array priorLapses{0.002, 0.02};
 constexpr double priorMarginDb = 10;
-constexpr double thresholdGridDb = 0.25;
+constexpr double thresholdGridDb = 0.25; // a quarter of the error of a default track
 
 struct AnswerTally {
     int right = 0;
@@ -72,7 +72,7 @@ double cellQuantile(const std::vector<double>& mass, double fraction) {
 }
 
 double zScore(int count, int trials) {
-    return solveRising(normalCdf, (count + 0.5) / (trials + 1), -10, 10);
+    return bisect(normalCdf, (count + 0.5) / (trials + 1), -10, 10);
 }
 
 } // namespace
@@ -116,7 +116,7 @@ double binomialPValue(int correct, int trials) {
 
 double abxSensitivity(int correctWhenA, int trialsWithA, int correctWhenB, int trialsWithB) {
     const double separation = zScore(correctWhenA, trialsWithA) + zScore(correctWhenB, trialsWithB);
-    const double size = solveRising(abxProportion, normalCdf(std::abs(separation) / 2), 0, 20);
+    const double size = bisect(abxProportion, normalCdf(std::abs(separation) / 2), 0, 20);
     return std::copysign(size, separation);
 }
 

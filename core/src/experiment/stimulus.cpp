@@ -15,7 +15,7 @@ namespace {
 constexpr double renderLevelDb = -60;
 /// A masker's ramp is moved by no more than this, which is half the shortest gap.
 constexpr double longestRampShift = 0.05;
-constexpr double mostStimulusSamples = 1 << 26;
+constexpr double mostStimulusSamples = 1 << 26; // 256 MB
 
 /// Raised-cosine ramps at both ends of the interval. `frame` may be fractional.
 double gateAt(double frame, const TrialFrames& frames) {

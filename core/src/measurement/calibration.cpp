@@ -15,8 +15,9 @@
 namespace hushfield {
 namespace {
 
-/// Responses are looked at from this long before the sweeps were found, as some loudspeakers are nearer.
+/// Responses are searched from this long before the sweeps were found, as some loudspeakers are nearer.
 constexpr double lookAheadSeconds = 0.2;
+/// Places an arrival well within the pre-ringing that is kept before it.
 constexpr double envelopeSeconds = 0.002;
 /// Responses are kept at least this long, for frequencies that ring longer than the signal's.
 constexpr double shortestResponseSeconds = 0.25;
@@ -49,7 +50,8 @@ void checkRecording(const SweepPlan& plan, const AudioClip& recording) {
                                  std::to_string(limits::microphones) + ".");
     }
     if (recording.sampleRate < limits::lowestSampleRate || recording.sampleRate > limits::highestSampleRate) {
-        throw InputError("", "the recording's sample rate is outside the limits of 8 to 384 kHz.");
+        throw InputError("",
+                         "the recording's sample rate is outside the limits of 8 to 384 kHz. Resample it.");
     }
     checkRateCarriesSignal(plan, recording.sampleRate);
     checkClipping(recording);
@@ -66,7 +68,8 @@ struct Decay {
         noise = std::reduce(end.begin(), end.end()) / static_cast<double>(end.size());
     }
 
-    Hearing hearing() const {
+    /// Up to 0.1 s after the arrival, which holds most of a room's response.
+    PathEnergy earlyEnergy() const {
         const auto early =
             std::span(energy).first(static_cast<std::size_t>((lookAheadSeconds + 0.1) / envelopeSeconds));
         const double noiseInIt = noise * static_cast<double>(early.size());
@@ -104,7 +107,7 @@ public:
     struct Repeat {
         double drift = 0;
         /// 1 if the two responses are the same but for their timing.
-        double likeness = 0;
+        double correlation = 0;
     };
 
     /// Compares the source's last sweep with its first.
@@ -145,7 +148,7 @@ private:
     Deconvolver aroundSignal;
 };
 
-/// The first step in which any response that stands clear of its noise comes within 20 dB of its peak.
+/// The first step in which any response is within 20 dB of its peak, and 15 dB above its noise.
 std::size_t firstArrival(std::span<const Decay> decays) {
     std::size_t first = static_cast<std::size_t>(lookAheadSeconds / envelopeSeconds);
     for (const Decay& decay : decays) {
@@ -174,18 +177,19 @@ std::size_t endOfSound(std::span<const Decay> decays) {
 /// Throws if the source's two sweeps cannot have come from one unbroken recording.
 std::vector<Problem> repeatWarnings(const SweepRecording::Repeat& repeat) {
     const std::string drift = formatFixed(1e6 * std::abs(repeat.drift), 0) + " parts in a million";
-    if (repeat.likeness < 0.7 || std::abs(repeat.drift) > largestDrift) {
+    // Noise 20 dB down, the most that is accepted, still leaves a correlation of 0.99.
+    if (repeat.correlation < 0.7 || std::abs(repeat.drift) > largestDrift) {
         throw InputError("",
                          "the source's last sweep does not match its first: the audio dropped out, or "
                          "something moved or was turned up. Measure again, with a larger buffer if need be.");
     }
     std::vector<Problem> warnings;
-    if (std::abs(repeat.drift) > 2e-6) {
+    if (std::abs(repeat.drift) > 2e-6) { // twice the error of the estimate
         warnings.push_back({"", "the recording drifts against the sweeps by " + drift +
                                     ", which has been taken out. If both ran on one clock, the audio "
                                     "dropped out instead: measure again."});
     }
-    if (repeat.likeness < 0.99) {
+    if (repeat.correlation < 0.99) {
         warnings.push_back({"", "the source's last sweep differs a little from its first. If somebody moved, "
                                 "measure again."});
     }
@@ -237,15 +241,15 @@ Calibration calibrate(const SweepPlan& plan, const AudioClip& recording, const J
     SweepRecording sweeps(plan, recording, findSweeps(plan, recording, job.part(0, 0.2)));
 
     std::vector<Decay> decays;
-    std::vector<std::vector<Hearing>> hearings(loudspeakers);
+    std::vector<std::vector<PathEnergy>> energies(loudspeakers);
     for (std::size_t turn = 0; turn < loudspeakers; ++turn) {
         job.part(0.2, 0.55).report(share(turn));
         for (Decay& decay : sweeps.decaysOf(turn)) {
-            hearings[turn].push_back(decay.hearing());
+            energies[turn].push_back(decay.earlyEnergy());
             decays.push_back(std::move(decay));
         }
     }
-    Diagnosis diagnosis = diagnose(plan, hearings);
+    Diagnosis diagnosis = diagnose(plan, energies);
     const SweepRecording::Repeat repeat = sweeps.compareRepeat(job);
     std::ranges::move(repeatWarnings(repeat), std::back_inserter(diagnosis.warnings));
 

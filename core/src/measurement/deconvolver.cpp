@@ -12,11 +12,11 @@ namespace {
 
 constexpr double searchStepSeconds = 0.01;
 
-/// How far the deconvolved recording stands out of its usual level, step by step from `from` seconds on.
-/// It is logarithmic, so that no loud microphone, loudspeaker or door decides alone.
+/// How far the deconvolved recording rises above its median level, step by step from `from` seconds on.
+/// It is logarithmic, so that no loud microphone, loudspeaker or noise decides alone.
 std::vector<double> prominence(const SweepPlan& plan, const AudioClip& recording, double from,
                                std::size_t run, const Job& job) {
-    constexpr std::size_t searchedMicrophones = 6;
+    constexpr std::size_t searchedMicrophones = 6; // more only take longer
     const std::size_t microphones = std::min(searchedMicrophones, recording.channels.size());
     const double step = static_cast<double>(run) / recording.sampleRate;
     std::vector<double> sum(
@@ -34,6 +34,7 @@ std::vector<double> prominence(const SweepPlan& plan, const AudioClip& recording
         energy.resize(sum.size());
         std::vector<double> sorted = energy;
         std::ranges::sort(sorted);
+        // The floor of 40 dB below the peak serves a recording with no noise.
         const double usual = std::max({3 * sorted[sorted.size() / 2], 1e-4 * sorted.back(), 1e-300});
         for (std::size_t n = 0; n < sum.size(); ++n) {
             sum[n] += std::log(std::max(1.0, energy[n] / usual));
@@ -54,7 +55,7 @@ Deconvolver::Deconvolver(const SweepPlan& plan, double sampleRate, double second
     fft.forward();
     for (const Complex sweep : fft.spectrum()) {
         const double frequency = static_cast<double>(inverse.size()) * rate / size;
-        double gain = shape.trustAt(frequency) / (plan.amplitude * size);
+        double gain = shape.bandWindow(frequency) / (plan.amplitude * size);
         if (range == Range::aroundSignal) {
             gain *= smoothStep(plan.signal.low / 2, plan.signal.low, frequency) *
                     smoothStep(2 * plan.signal.high, plan.signal.high, frequency);
@@ -131,6 +132,7 @@ double findSweeps(const SweepPlan& plan, const AudioClip& recording, const Job& 
             best = {delay, score};
         }
     }
+    // Sweeps that are cut off must score clearly above both noise and the best whole match.
     const double clearlyHeard = 4.0 * static_cast<double>(plan.turns.size());
     if (cutOff.score > std::max(clearlyHeard, 1.3 * whole.score)) {
         throw InputError("", (cutOff.delay < earliest ? "the recording starts after the first sweep."

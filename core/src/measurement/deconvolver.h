@@ -5,7 +5,8 @@
 
 namespace hushfield {
 
-/// Turns a recorded sweep into an impulse response. Harmonic distortion lands before the response.
+/// Turns a recorded sweep into an impulse response, by spectral division. Harmonic distortion lands before
+/// the response.
 class Deconvolver {
 public:
     /// The whole range of the sweep, or only the octave each side of the signal, by which quality is judged.

@@ -5,19 +5,22 @@
 namespace hushfield {
 namespace {
 
+// Ratios of signal to noise. Noise alone stays below the first. The ratio bounds the cancellation, and the
+// warning matches the -35 dB that a design aims for.
 constexpr double unheardDb = 6;
 constexpr double refusedBelowDb = 20;
 constexpr double warnedBelowDb = 35;
 /// So far below the strongest, what is heard is crosstalk.
 constexpr double crosstalkDb = -50;
 
-/// A sine leaves its crest gently. A clipped one lies flat, then falls off an edge.
+/// A clipped crest is a run of samples within 0.01 % of the peak, and then a drop of 0.2 %. A sine that is
+/// slow enough for such a run falls more gently.
 bool isClipped(std::span<const float> samples) {
     float peak = 0;
     for (const float sample : samples) {
         peak = std::max(peak, std::abs(sample));
     }
-    if (peak < 0.05F) { // the steps of 16 bits would pass for edges
+    if (peak < 0.05F) { // the quantisation of 16 bits would look the same
         return false;
     }
     const bool atFullScale = std::abs(peak - 1) < 1e-4F;
@@ -32,41 +35,41 @@ bool isClipped(std::span<const float> samples) {
         flatTops += run >= (atFullScale ? 1 : 3) && shortfall > 2e-3F ? 1 : 0;
         run = 0;
     }
-    return flatTops >= 4;
+    return flatTops >= 4; // fewer may be chance
 }
 
-double signalToNoiseDbOf(const Hearing& hearing) {
-    return hearing.signal > 0 ? powerToDb(hearing.signal / std::max(hearing.noise, 1e-12 * hearing.signal))
-                              : floorDb;
+double signalToNoiseDbOf(const PathEnergy& path) {
+    return path.signal > 0 ? powerToDb(path.signal / std::max(path.noise, 1e-12 * path.signal)) : floorDb;
 }
 
-/// The loudspeakers or the microphones, each with its hearings summed.
-struct Ends {
+/// The loudspeakers or the microphones, each with the energies of its paths summed.
+struct Transducers {
     std::string noun;
     std::vector<int> numbers;
-    std::vector<Hearing> hearings;
-    /// That of each one's best partner, so that one noisy partner does not make it seem silent.
+    std::vector<PathEnergy> energies;
+    /// The ratio of signal to noise on each one's best path, so that one noisy path does not make it seem
+    /// silent.
     std::vector<double> bestDb;
 
     void add(int number) {
         numbers.push_back(number);
-        hearings.emplace_back();
+        energies.emplace_back();
         bestDb.push_back(floorDb);
     }
 
-    void hear(std::size_t index, const Hearing& hearing) {
-        hearings[index].signal += hearing.signal;
-        hearings[index].noise += hearing.noise;
-        bestDb[index] = std::max(bestDb[index], signalToNoiseDbOf(hearing));
+    void addPath(std::size_t index, const PathEnergy& path) {
+        energies[index].signal += path.signal;
+        energies[index].noise += path.noise;
+        bestDb[index] = std::max(bestDb[index], signalToNoiseDbOf(path));
     }
 
     /// Such as "outputs 2, 5". Empty if all were heard.
     std::string unheard() const {
-        const double strongest = std::ranges::max(hearings, {}, &Hearing::signal).signal;
+        const double strongest = std::ranges::max(energies, {}, &PathEnergy::signal).signal;
         std::string list;
         int count = 0;
         for (std::size_t i = 0; i < numbers.size(); ++i) {
-            if (bestDb[i] < unheardDb || hearings[i].signal < fromDb(2 * crosstalkDb) * strongest) {
+            if (bestDb[i] < unheardDb || energies[i].signal < fromDb(2 * crosstalkDb) * strongest) {
                 list += (count++ == 0 ? " " : ", ") + std::to_string(numbers[i]);
             }
         }
@@ -75,8 +78,8 @@ struct Ends {
 
     /// The lowest ratio of signal to noise, and whose it is.
     std::pair<double, std::string> noisiest() const {
-        const auto worst = std::ranges::min_element(hearings, {}, signalToNoiseDbOf);
-        return {signalToNoiseDbOf(*worst), noun + " " + std::to_string(numbers[worst - hearings.begin()])};
+        const auto worst = std::ranges::min_element(energies, {}, signalToNoiseDbOf);
+        return {signalToNoiseDbOf(*worst), noun + " " + std::to_string(numbers[worst - energies.begin()])};
     }
 };
 
@@ -91,17 +94,17 @@ void checkClipping(const AudioClip& recording) {
     }
 }
 
-Diagnosis diagnose(const SweepPlan& plan, const std::vector<std::vector<Hearing>>& hearings) {
-    Ends outputs{"output"};
-    Ends microphones{"microphone"};
-    for (std::size_t microphone = 0; microphone < hearings.front().size(); ++microphone) {
+Diagnosis diagnose(const SweepPlan& plan, const std::vector<std::vector<PathEnergy>>& energies) {
+    Transducers outputs{"output"};
+    Transducers microphones{"microphone"};
+    for (std::size_t microphone = 0; microphone < energies.front().size(); ++microphone) {
         microphones.add(static_cast<int>(microphone) + 1);
     }
-    for (std::size_t turn = 0; turn < hearings.size(); ++turn) {
+    for (std::size_t turn = 0; turn < energies.size(); ++turn) {
         outputs.add(plan.turns[turn].output);
-        for (std::size_t microphone = 0; microphone < hearings[turn].size(); ++microphone) {
-            outputs.hear(turn, hearings[turn][microphone]);
-            microphones.hear(microphone, hearings[turn][microphone]);
+        for (std::size_t microphone = 0; microphone < energies[turn].size(); ++microphone) {
+            outputs.addPath(turn, energies[turn][microphone]);
+            microphones.addPath(microphone, energies[turn][microphone]);
         }
     }
 

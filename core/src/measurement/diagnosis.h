@@ -8,7 +8,7 @@ namespace hushfield {
 void checkClipping(const AudioClip& recording);
 
 /// Energies of one loudspeaker's response at one microphone, and of the noise in as long a time.
-struct Hearing {
+struct PathEnergy {
     double signal = 0;
     double noise = 0;
 };
@@ -19,8 +19,8 @@ struct Diagnosis {
     std::vector<Problem> warnings;
 };
 
-/// Judges hearings[loudspeaker][microphone]. Throws an InputError that names silent loudspeakers or dead
+/// Judges energies[loudspeaker][microphone]. Throws an InputError that names silent loudspeakers or dead
 /// microphones, or says that there is too much noise.
-Diagnosis diagnose(const SweepPlan& plan, const std::vector<std::vector<Hearing>>& hearings);
+Diagnosis diagnose(const SweepPlan& plan, const std::vector<std::vector<PathEnergy>>& energies);
 
 } // namespace hushfield

@@ -40,7 +40,7 @@ std::vector<int> microphoneInputs(const Scene& scene, const AudioSetup& audio);
 /// Throws an InputError unless the host gives this many outputs.
 void checkOutputs(int needed, const AudioSetup& audio);
 
-/// Where the design believes that each live microphone is, if it knows. In a measured scene they are all the
+/// Each live microphone's place in the design's paths, if it has one. In a measured scene they are all the
 /// measured microphones, or just those designed on, if there are as many.
 std::vector<std::optional<Probe>> liveProbes(const Scene& scene);
 

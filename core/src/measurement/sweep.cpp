@@ -8,6 +8,7 @@
 namespace hushfield {
 namespace {
 
+/// A sweep passes through every resonance, so it stays at the default level even if the scene is louder.
 constexpr double loudestSweepDb = -20;
 /// A distorting loudspeaker's gain depends on its level, so maskers are swept nearer to where they play.
 constexpr double maskerSweepGain = 0.4;
@@ -54,8 +55,8 @@ std::int64_t SweepPlan::frameCount(double sampleRate) const {
 SweepPlan planSweeps(const Setup& setup, double turnSeconds) {
     checkMeasurable(setup);
     if (std::clamp(turnSeconds, shortestTurnSeconds, longestTurnSeconds) != turnSeconds) {
-        throw InputError("seconds", "each loudspeaker takes from " + formatNumber(shortestTurnSeconds) +
-                                        " to " + formatNumber(longestTurnSeconds) + " s.");
+        throw InputError("seconds", "must be from " + formatNumber(shortestTurnSeconds) + " to " +
+                                        formatNumber(longestTurnSeconds) + " s for each loudspeaker.");
     }
     SweepPlan plan{.signal = spanOf(setup.scene.signal),
                    .sweepSeconds = turnSeconds * 2 / 3,
@@ -80,7 +81,7 @@ SweepPlan planSweeps(const Setup& setup, double turnSeconds) {
         const Channel& channel = setup.channels[i % setup.channels.size()];
         plan.turns.push_back(
             {channel.output, channel.wiring, start, channel.role == Role::source ? 1 : maskerSweepGain});
-        // An uneven rhythm tells the turns apart, even if the first or the last is silent.
+        // Uneven spacing tells the turns apart, even if the first or the last is silent.
         start += turnSeconds + (i % 2 == 0 ? 0.15 : 0);
     }
     plan.totalSeconds = plan.turns.back().start + turnSeconds + extreme.delay + 0.5;

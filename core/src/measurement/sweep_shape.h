@@ -9,7 +9,8 @@ inline double smoothStep(double from, double to, double value) {
     return 0.5 - 0.5 * std::cos(pi * std::clamp((value - from) / (to - from), 0.0, 1.0));
 }
 
-/// The plan's sweep as one sample rate can carry it, with a peak of 1.
+/// The plan's exponential sweep, with a peak of 1. It fades in over half an octave and out over less than a
+/// semitone, against clicks, and ends just below half the sample rate.
 class SweepShape {
 public:
     SweepShape(const SweepPlan& plan, double sampleRate) noexcept
@@ -26,8 +27,9 @@ public:
         return fades * std::sin(2 * pi * low * riseTime * std::expm1(seconds / riseTime));
     }
 
-    /// How much of a response at this frequency is kept: none where the sweep fades.
-    double trustAt(double frequency) const {
+    /// The share of a response that is kept: none where the sweep fades, as dividing by it there amplifies
+    /// noise.
+    double bandWindow(double frequency) const {
         return smoothStep(low, 2 * low, frequency) * smoothStep(0.98 * top, 0.85 * top, frequency);
     }
 

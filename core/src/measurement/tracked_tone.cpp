@@ -19,8 +19,8 @@ double distinctness(const Eigen::VectorXcd& paths) {
     return least / paths.squaredNorm();
 }
 
-/// The loudspeaker that tells the microphones apart best, among those that reach them about as well as the
-/// source.
+/// The loudspeaker that tells the microphones apart best, among those that reach them within 8 dB of the
+/// source. A weaker one would need loud pilots.
 int choosePilotChannel(const MicrophonePaths& paths) {
     int best = 0;
     for (int channel = 1; channel < paths.cols(); ++channel) {
@@ -34,7 +34,7 @@ int choosePilotChannel(const MicrophonePaths& paths) {
 
 } // namespace
 
-double ToneHearing::pilotOverNoiseDb() const {
+double ToneReading::pilotOverNoiseDb() const {
     const double power =
         (pilots[0].squaredNorm() + pilots[1].squaredNorm()) / static_cast<double>(2 * tone.size());
     return power > 0 ? powerToDb(power / std::max(pilotNoise, 1e-12 * power)) : floorDb;
@@ -72,37 +72,38 @@ Tone TrackedTone::pilotTone(std::size_t index, double level) const {
     return tone;
 }
 
-ToneFit TrackedTone::fit(const ToneHearing& hearing, double stretch) const {
-    // The pilots are quiet but, unlike the tone, do not depend on a cancellation.
+ToneFit TrackedTone::fit(const ToneReading& reading, double stretch) const {
+    // The pilots' misfit counts little, as they are noisy. Unlike the tone's, it does not need a
+    // cancellation.
     constexpr double pilotShare = 0.003;
     ToneFit result{.paths = pathsAt(current.frequency / stretch)};
     std::array<Complex, 2> scales;
     double pilotMisfit = 0;
     for (std::size_t i = 0; i < scales.size(); ++i) {
         const Eigen::VectorXcd paths = pathsAt((current.frequency + pilotOffsets[i]) / stretch).col(pilot);
-        scales[i] = paths.dot(hearing.pilots[i]) / paths.squaredNorm();
+        scales[i] = paths.dot(reading.pilots[i]) / paths.squaredNorm();
         result.pilots[i] = scales[i] * paths;
-        pilotMisfit += (hearing.pilots[i] - result.pilots[i]).squaredNorm();
+        pilotMisfit += (reading.pilots[i] - result.pilots[i]).squaredNorm();
     }
-    result.latencyTurn = std::polar(1.0, std::arg(scales[0] * std::conj(scales[1])));
-    const Complex turn = std::polar(1.0, std::arg(latencyTurns + result.latencyTurn));
+    result.latencyPhase = std::polar(1.0, std::arg(scales[0] * std::conj(scales[1])));
+    const Complex turn = std::polar(1.0, std::arg(latencyPhaseSum + result.latencyPhase));
     const Complex gain = (scales[0] + scales[1] * turn) * turn / 2.0;
-    result.residual = hearing.tone / gain;
-    result.noise = hearing.noise / std::norm(gain);
+    result.residual = reading.tone / gain;
+    result.noise = reading.noise / std::norm(gain);
     result.misfit = std::norm(gain) * (result.residual - result.paths.lazyProduct(weights())).squaredNorm() +
                     pilotShare * std::norm(current.weights[0]) * pilotMisfit;
     return result;
 }
 
 double TrackedTone::adapt(const ToneFit& trusted) {
-    // Relative to the mean power of the paths, as a regularisation is. The damping spares the directions in
-    // which the paths are too weak to be known well. The leak keeps the weights near the design's.
+    // Relative to the mean power of the paths, as a regularisation is. The damping limits steps in directions
+    // in which the paths are too weak to be known well. The leak keeps the weights near the design's.
     constexpr double damping = 2e-4;
     constexpr double leak = 1e-5;
-    constexpr double stepSize = 0.8;
+    constexpr double stepSize = 0.8; // below 1, so that errors in the paths do not make it overshoot
     // Even a step that cancels at the microphones is heard while the room rings with it.
     constexpr double longestStep = 0.15;
-    latencyTurns = 0.9 * latencyTurns + trusted.latencyTurn;
+    latencyPhaseSum = 0.9 * latencyPhaseSum + trusted.latencyPhase; // averages some ten windows
 
     const Eigen::Index count = designedMaskers.size();
     const auto maskers = trusted.paths.rightCols(count);

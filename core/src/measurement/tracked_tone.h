@@ -8,16 +8,16 @@
 
 namespace hushfield {
 
-/// Tracking listens for this long at a time, which parts frequencies 5 Hz apart.
+/// Tracking listens for this long at a time, which resolves frequencies 5 Hz apart.
 inline constexpr double trackingWindowSeconds = 0.4;
-/// The pilots lie this far above their tone. Latency turns the second twice as far from the tone as the
-/// first, so the two give the tone's own phase, whatever the latency.
+/// The pilots lie this far above their tone. Latency shifts the second's phase from the tone's twice as far
+/// as the first's, so the two give the tone's own phase, whatever the latency.
 inline constexpr std::array<double, 2> pilotOffsets{3 / trackingWindowSeconds, 6 / trackingWindowSeconds};
-/// Nothing plays here, so these hear the noise.
+/// Nothing plays here, so these measure the noise.
 inline constexpr std::array<double, 2> noiseOffsets{9 / trackingWindowSeconds, 11 / trackingWindowSeconds};
 
 /// What the microphones heard of one tone in one window.
-struct ToneHearing {
+struct ToneReading {
     /// At each microphone, for an amplitude of 1 of the tone that was played.
     Eigen::VectorXcd tone;
     /// At each microphone, for an amplitude of 1 on the pilot's loudspeaker.
@@ -30,13 +30,13 @@ struct ToneHearing {
     double pilotOverNoiseDb() const;
 };
 
-/// What a tone's measured paths make of a hearing, for one speed of sound.
+/// A reading fitted to a tone's measured paths, for one speed of sound.
 struct ToneFit {
     MicrophonePaths paths;
     /// The pilots as those paths would carry them, each scaled to fit.
     std::array<Eigen::VectorXcd, 2> pilots;
     /// What the second pilot's scale must be multiplied by to give the first's, as a phase.
-    Complex latencyTurn;
+    Complex latencyPhase;
     /// The tone at the microphones, in the terms of `paths`: without latency and the microphones' gain.
     Eigen::VectorXcd residual;
     /// The noise's variance in those terms.
@@ -63,8 +63,8 @@ public:
     /// `stretch` may differ from 1 by this much.
     double widestStretch() const { return reach; }
 
-    ToneFit fit(const ToneHearing& hearing, double stretch) const;
-    /// Learns the latency from a hearing that can be trusted, and moves the weights towards silence.
+    ToneFit fit(const ToneReading& reading, double stretch) const;
+    /// Learns the latency from a reading that can be trusted, and takes a damped Newton step.
     /// Returns the largest step of a weight, relative to the source's.
     double adapt(const ToneFit& trusted);
 
@@ -79,8 +79,8 @@ private:
     std::vector<MicrophonePaths> table;
     int pilot = 0;
     double pilotWeight = 0;
-    /// A running sum of latencyTurn.
-    Complex latencyTurns;
+    /// A running sum of latencyPhase.
+    Complex latencyPhaseSum;
 };
 
 } // namespace hushfield

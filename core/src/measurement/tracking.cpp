@@ -15,10 +15,10 @@ using State = TrackingReport::State;
 /// After the weights move, latency and reverberation get this long.
 constexpr double trackingGapSeconds = 0.2;
 /// After a step of a weight above this, they get twice as long.
-constexpr double largeStep = 0.03;
-/// One odd window is a cough or a door, and only holds the weights. This many in a row are a fault.
+constexpr double largeStep = 0.03; // its reverberation would start near the guard's -32 dB
+/// One faulty window may be a cough or a door, and only holds the weights. This many in a row are a fault.
 constexpr int windowsToTrip = 2;
-/// After this many windows that could not be used, tracking finds its bearings afresh.
+/// After this many windows that could not be used, tracking searches all speeds of sound again.
 constexpr int windowsToForget = 4;
 /// Pilots that were never heard in this many windows never will be.
 constexpr int windowsToGiveUp = 8;
@@ -26,11 +26,14 @@ constexpr int windowsToGiveUp = 8;
 /// Each pilot, relative to the unmasked tone. They rise only as far as the room's noise demands.
 constexpr double quietestPilotDb = -45;
 constexpr double loudestPilotDb = -30;
+/// Over the noise. Below the first the gain that they give is too rough to use, and below the second they
+/// rise.
 constexpr double usablePilotDb = 10;
 constexpr double amplePilotDb = 22;
 
 /// Air changes by less than this from one window to the next: a third of a kelvin.
 constexpr double fastestStretch = 6e-4;
+/// Bounds the work in each window, and the memory of the tones' tables of paths.
 constexpr std::size_t mostTrackedTones = 16;
 
 void checkTrackable(const Design& design) {
@@ -50,7 +53,7 @@ void checkTrackable(const Design& design) {
         if (tone.frequency < 20 || tone.frequency + spacing > 0.45 * design.sampleRate ||
             std::ranges::any_of(design.tones, crowds)) {
             throw InputError("controls.tracking",
-                             "has no room for its pilots beside " + formatRounded(tone.frequency, 6) +
+                             "cannot place its pilot tones beside " + formatRounded(tone.frequency, 6) +
                                  " Hz. Keep tones above 20 Hz, below 0.45 of the sample rate, and " +
                                  formatNumber(spacing) + " Hz apart.");
         }
@@ -92,8 +95,8 @@ bool playsAsDesigned(const Scene& scene) {
            controls.mute == 0 && controls.solo == 0 && !scene.audition;
 }
 
-/// One tone, with what listens to it and what watches over it.
-struct Follower {
+/// One tone, with its guard and its demodulators.
+struct GuardedTone {
     /// Its place among the design's tones.
     std::size_t index = 0;
     TrackedTone tracked;
@@ -102,7 +105,7 @@ struct Follower {
     std::vector<Demodulator> demodulators;
 
     /// The clip holds the microphones, then each channel's output. Nothing if the tone did not play steadily.
-    std::optional<ToneHearing> hear(const AudioClip& clip, const Setup& setup) const {
+    std::optional<ToneReading> demodulate(const AudioClip& clip, const Setup& setup) const {
         const auto microphones = std::ssize(clip.channels) - std::ssize(setup.channels);
         const auto heard = [&](std::size_t line) -> Eigen::VectorXcd {
             return Eigen::VectorXcd::NullaryExpr(
@@ -118,14 +121,15 @@ struct Follower {
         const Complex carrier = sent(0, 0, 0);
         const std::array pilots{sent(1, tracked.pilotChannel(), pilotOffsets[0]),
                                 sent(2, tracked.pilotChannel(), pilotOffsets[1])};
-        const double wobble = std::abs(sent(3, 0, noiseOffsets[0]));
-        if (wobble >= 1e-4 * std::abs(carrier) || std::abs(pilots[0]) <= 1e-4 * std::abs(carrier)) {
+        const double modulation = std::abs(sent(3, 0, noiseOffsets[0]));
+        // A fade spreads the tone beside it, and pilots 80 dB down are not playing.
+        if (modulation >= 1e-4 * std::abs(carrier) || std::abs(pilots[0]) <= 1e-4 * std::abs(carrier)) {
             return std::nullopt;
         }
         const Complex amplitude = carrier / tracked.weights()(0);
         const double noise =
             (heard(3).squaredNorm() + heard(4).squaredNorm()) / static_cast<double>(2 * microphones);
-        return ToneHearing{heard(0) / amplitude,
+        return ToneReading{heard(0) / amplitude,
                            {heard(1) / pilots[0], heard(2) / pilots[1]},
                            noise / std::norm(amplitude),
                            noise / std::norm(pilots[0])};
@@ -136,7 +140,7 @@ struct Follower {
 
 struct Tracking::Run {
     Design design;
-    std::vector<Follower> followers;
+    std::vector<GuardedTone> guardedTones;
     std::optional<Recorder> recorder;
     std::int64_t gapFrames = 0;
 
@@ -149,7 +153,7 @@ struct Tracking::Run {
     bool isLocked = false;
     double lastStep = 0;
     int skippedWindows = 0;
-    int oddWindows = 0;
+    int faultyWindows = 0;
     int noisyWindows = 0;
     TrackingReport latest;
 
@@ -158,18 +162,18 @@ struct Tracking::Run {
 
     void play(ActivityHost& host) const {
         std::vector<Tone> tones = design.tones;
-        for (const Follower& follower : followers) {
-            tones[follower.index] = follower.tracked.tone();
-            tones.push_back(follower.tracked.pilotTone(0, fromDb(pilotDb)));
-            tones.push_back(follower.tracked.pilotTone(1, fromDb(pilotDb)));
+        for (const GuardedTone& guarded : guardedTones) {
+            tones[guarded.index] = guarded.tracked.tone();
+            tones.push_back(guarded.tracked.pilotTone(0, fromDb(pilotDb)));
+            tones.push_back(guarded.tracked.pilotTone(1, fromDb(pilotDb)));
         }
         host.setTones(std::move(tones));
     }
 
     void fallBack(ActivityHost& host, const std::string& cause) {
         std::vector<Tone> tones = design.tones;
-        for (const Follower& follower : followers) {
-            tones[follower.index] = follower.guard.safeTone();
+        for (const GuardedTone& guarded : guardedTones) {
+            tones[guarded.index] = guarded.guard.safeTone();
         }
         host.setTones(std::move(tones));
         latest.state = State::stopped;
@@ -178,17 +182,17 @@ struct Tracking::Run {
         host.tell(*latest.fault);
     }
 
-    /// The stretch within `reach` of `start` that explains the hearings best.
-    double likeliestStretch(std::span<const ToneHearing> hearings, double start, double reach,
+    /// The stretch within `reach` of `start` that explains the readings best.
+    double likeliestStretch(std::span<const ToneReading> readings, double start, double reach,
                             int steps) const {
         double widest = 1;
-        for (const Follower& follower : followers) {
-            widest = std::min(widest, follower.tracked.widestStretch());
+        for (const GuardedTone& guarded : guardedTones) {
+            widest = std::min(widest, guarded.tracked.widestStretch());
         }
         const auto misfitAt = [&](double trial) {
             double misfit = 0;
-            for (std::size_t i = 0; i < followers.size(); ++i) {
-                misfit += followers[i].tracked.fit(hearings[i], trial).misfit;
+            for (std::size_t i = 0; i < guardedTones.size(); ++i) {
+                misfit += guardedTones[i].tracked.fit(readings[i], trial).misfit;
             }
             return misfit;
         };
@@ -197,7 +201,7 @@ struct Tracking::Run {
         double least = misfitAt(start);
         for (int i = -steps; i <= steps; ++i) {
             const double trial = std::clamp(start + i * step, 1 - widest, 1 + widest);
-            // A leap must explain far more than a small step does, or any other change would pass for one.
+            // A change of 3 K must halve the misfit, or any other change would pass for one of temperature.
             if (const double misfit = misfitAt(trial) * (1 + std::abs(trial - start) / 0.005);
                 misfit < least) {
                 best = trial;
@@ -211,26 +215,27 @@ struct Tracking::Run {
         latest.state = reason;
         if (++skippedWindows == windowsToForget) {
             isLocked = false;
-            for (Follower& follower : followers) {
-                follower.guard.forgetNormal();
+            for (GuardedTone& guarded : guardedTones) {
+                guarded.guard.resetBaseline();
             }
         }
     }
 
     /// Adapts if the window can be trusted. Returns what is wrong with it, if anything.
-    std::optional<std::string> judge(std::span<const ToneHearing> hearings) {
+    std::optional<std::string> judge(std::span<const ToneReading> readings) {
         double pilotOverNoise = HUGE_VAL;
-        for (std::size_t i = 0; i < followers.size(); ++i) {
-            if (auto fault = followers[i].guard.deafMicrophone(hearings[i])) {
+        for (std::size_t i = 0; i < guardedTones.size(); ++i) {
+            if (auto fault = guardedTones[i].guard.silentMicrophone(readings[i])) {
                 return fault;
             }
-            pilotOverNoise = std::min(pilotOverNoise, hearings[i].pilotOverNoiseDb());
+            pilotOverNoise = std::min(pilotOverNoise, readings[i].pilotOverNoiseDb());
         }
         noisyWindows = pilotOverNoise < amplePilotDb ? noisyWindows + 1 : 0;
-        const double nudge = noisyWindows >= (hasAdapted ? 3 : 1) ? 3
-                             : pilotOverNoise > amplePilotDb + 8  ? -1
-                                                                  : 0;
-        pilotDb = std::clamp(pilotDb + nudge, quietestPilotDb, loudestPilotDb);
+        // The pilots rise fast and fall slowly, with 8 dB of hysteresis, and sit out a short noise.
+        const double stepDb = noisyWindows >= (hasAdapted ? 3 : 1) ? 3
+                              : pilotOverNoise > amplePilotDb + 8  ? -1
+                                                                   : 0;
+        pilotDb = std::clamp(pilotDb + stepDb, quietestPilotDb, loudestPilotDb);
         if (pilotOverNoise < usablePilotDb) {
             skipWindow(State::tooNoisy);
             if (!hasAdapted && noisyWindows >= windowsToGiveUp) {
@@ -240,24 +245,24 @@ struct Tracking::Run {
             return std::nullopt;
         }
 
-        const double roughly = isLocked ? stretch : likeliestStretch(hearings, stretch, HUGE_VAL, 400);
-        const double likeliest = likeliestStretch(hearings, roughly, fastestStretch, 40);
+        const double roughly = isLocked ? stretch : likeliestStretch(readings, stretch, HUGE_VAL, 400);
+        const double likeliest = likeliestStretch(readings, roughly, fastestStretch, 40);
         std::vector<ToneFit> fits;
-        for (std::size_t i = 0; i < followers.size(); ++i) {
-            fits.push_back(followers[i].tracked.fit(hearings[i], likeliest));
-            if (auto fault = followers[i].guard.inspect(followers[i].tracked, hearings[i], fits[i])) {
-                // A fault pulls the stretch along, so the last good one names it better.
-                const Follower& follower = followers[i];
-                return follower.guard
-                    .inspect(follower.tracked, hearings[i], follower.tracked.fit(hearings[i], stretch))
+        for (std::size_t i = 0; i < guardedTones.size(); ++i) {
+            fits.push_back(guardedTones[i].tracked.fit(readings[i], likeliest));
+            if (auto fault = guardedTones[i].guard.inspect(guardedTones[i].tracked, readings[i], fits[i])) {
+                // A fault biases the stretch, so the last good one names it better.
+                const GuardedTone& guarded = guardedTones[i];
+                return guarded.guard
+                    .inspect(guarded.tracked, readings[i], guarded.tracked.fit(readings[i], stretch))
                     .value_or(*fault);
             }
         }
         double worst = 0;
-        for (std::size_t i = 0; i < followers.size(); ++i) {
-            worst = std::max(worst, residualRatio(followers[i].tracked, fits[i]));
-            followers[i].guard.accept(followers[i].tracked, hearings[i], fits[i]);
-            lastStep = std::max(lastStep, followers[i].tracked.adapt(fits[i]));
+        for (std::size_t i = 0; i < guardedTones.size(); ++i) {
+            worst = std::max(worst, residualRatio(guardedTones[i].tracked, fits[i]));
+            guardedTones[i].guard.accept(guardedTones[i].tracked, readings[i], fits[i]);
+            lastStep = std::max(lastStep, guardedTones[i].tracked.adapt(fits[i]));
         }
         stretch = likeliest;
         hasAdapted = true;
@@ -269,19 +274,20 @@ struct Tracking::Run {
 
     void takeWindow(ActivityHost& host) {
         lastStep = 0;
-        std::vector<ToneHearing> hearings;
-        for (const Follower& follower : followers) {
-            if (auto hearing = steadyLevel ? follower.hear(recorder->clip(), design.setup) : std::nullopt) {
-                hearings.push_back(std::move(*hearing));
+        std::vector<ToneReading> readings;
+        for (const GuardedTone& guarded : guardedTones) {
+            if (auto reading =
+                    steadyLevel ? guarded.demodulate(recorder->clip(), design.setup) : std::nullopt) {
+                readings.push_back(std::move(*reading));
             }
         }
-        if (hearings.size() < followers.size()) {
+        if (readings.size() < guardedTones.size()) {
             skipWindow(State::paused);
             return;
         }
-        const std::optional<std::string> fault = judge(hearings);
-        oddWindows = fault ? oddWindows + 1 : 0;
-        if (oddWindows >= windowsToTrip) {
+        const std::optional<std::string> fault = judge(readings);
+        faultyWindows = fault ? faultyWindows + 1 : 0;
+        if (faultyWindows >= windowsToTrip) {
             fallBack(host, *fault);
         } else {
             play(host);
@@ -319,15 +325,16 @@ void Tracking::begin(ActivityHost& host) {
         }
         const TrackedTone tracked(design.setup, tone, solution->tones.at(i).weights, microphones.probes,
                                   host.job());
-        run->followers.push_back({i, tracked, TrackingGuard(tracked, microphones.numbers, outputs)});
+        run->guardedTones.push_back({i, tracked, TrackingGuard(tracked, microphones.numbers, outputs)});
         for (const double offset :
              {0.0, pilotOffsets[0], pilotOffsets[1], noiseOffsets[0], noiseOffsets[1]}) {
-            run->followers.back().demodulators.emplace_back(tone.frequency + offset, rate, frames);
+            run->guardedTones.back().demodulators.emplace_back(tone.frequency + offset, rate, frames);
         }
     }
-    if (run->followers.empty()) {
-        throw InputError("controls.tracking",
-                         "has nothing to follow, because the source is silent at its tones.");
+    if (run->guardedTones.empty()) {
+        throw InputError(
+            "controls.tracking",
+            "has nothing to follow, because the source is silent at its tones. Choose other tones.");
     }
     run->gapFrames = std::llround(trackingGapSeconds * rate);
     run->recorder.emplace(microphones.inputs, outputs, rate, frames);

@@ -11,7 +11,7 @@ constexpr double jumpDb = -32;
 /// A residual that has risen 6 dB over its lowest, and past this, is running away.
 constexpr double runawayDb = -15;
 
-constexpr const char* suddenChange =
+constexpr const char* suddenChangeCause =
     "the sound at the microphones changed too suddenly for drift: a loudspeaker or a microphone was moved, "
     "rewired or blocked. Put it back, or measure again.";
 
@@ -34,35 +34,38 @@ TrackingGuard::TrackingGuard(const TrackedTone& tracked, std::vector<int> microp
                              std::vector<int> outputNumbers)
     : microphones(std::move(microphoneNumbers)), outputs(std::move(outputNumbers)), safe(tracked.tone()) {}
 
-std::optional<std::string> TrackingGuard::deafMicrophone(const ToneHearing& hearing) const {
-    return normal ? findDeaf(hearing, normal->pilots) : std::nullopt;
+std::optional<std::string> TrackingGuard::silentMicrophone(const ToneReading& reading) const {
+    return baseline ? findSilent(reading, baseline->pilots) : std::nullopt;
 }
 
-std::optional<std::string> TrackingGuard::findDeaf(const ToneHearing& hearing, const Pilots& expected) const {
-    const Eigen::ArrayXd heard = hearing.pilots[0].array().abs2() + hearing.pilots[1].array().abs2();
+std::optional<std::string> TrackingGuard::findSilent(const ToneReading& reading,
+                                                     const Pilots& expected) const {
+    const Eigen::ArrayXd heard = reading.pilots[0].array().abs2() + reading.pilots[1].array().abs2();
     const Eigen::ArrayXd usual = expected[0].array().abs2() + expected[1].array().abs2();
-    const auto deaf = (heard < 0.1 * usual && usual > beyondNoise * hearing.pilotNoise).eval();
-    if (deaf.size() > 1 && deaf.all()) {
+    // A fall of 10 dB is far more than drift causes from one window to the next.
+    const auto silent = (heard < 0.1 * usual && usual > beyondNoise * reading.pilotNoise).eval();
+    if (silent.size() > 1 && silent.all()) {
         return "the microphones no longer hear the pilot tones. Check their cables, and the loudspeakers'.";
     }
-    const auto first = std::find(deaf.begin(), deaf.end(), true);
-    if (first == deaf.end()) {
+    const auto first = std::find(silent.begin(), silent.end(), true);
+    if (first == silent.end()) {
         return std::nullopt;
     }
-    return "microphone " + std::to_string(microphones[first - deaf.begin()]) +
+    return "microphone " + std::to_string(microphones[first - silent.begin()]) +
            " has gone silent. Check its cable.";
 }
 
-std::optional<std::string> TrackingGuard::findSwap(const ToneHearing& hearing, const Pilots& expected) const {
+std::optional<std::string> TrackingGuard::findSwap(const ToneReading& reading, const Pilots& expected) const {
     const auto misfitOf = [&](const Pilots& pilots) {
-        return energyAcross(hearing.pilots[0], pilots[0]) + energyAcross(hearing.pilots[1], pilots[1]);
+        return energyAcross(reading.pilots[0], pilots[0]) + energyAcross(reading.pilots[1], pilots[1]);
     };
     const double misfit = misfitOf(expected);
-    const double noiseInAll = 2 * static_cast<double>(microphones.size()) * hearing.pilotNoise;
+    const double noiseInAll = 2 * static_cast<double>(microphones.size()) * reading.pilotNoise;
     const double oneMicrophone = 2 * expected[0].cwiseAbs2().mean();
-    // A swap must explain most of the misfit, and more than noise or a slow change could.
+    // A swap must explain over half of the misfit that is not noise, or any fault would pass for one. It must
+    // also explain more than noise could, and more than drift: 27 dB below one microphone's pilots.
     double bestGain =
-        std::max({0.6 * (misfit - noiseInAll), beyondNoise * hearing.pilotNoise, 2e-3 * oneMicrophone});
+        std::max({0.6 * (misfit - noiseInAll), beyondNoise * reading.pilotNoise, 2e-3 * oneMicrophone});
     std::optional<std::string> found;
     for (Eigen::Index i = 0; i < expected[0].size() && misfit > bestGain; ++i) {
         for (Eigen::Index j = i + 1; j < expected[0].size(); ++j) {
@@ -82,17 +85,18 @@ std::optional<std::string> TrackingGuard::findSwap(const ToneHearing& hearing, c
 
 std::optional<std::string> TrackingGuard::findJump(const TrackedTone& tracked, const ToneFit& fit) const {
     const Eigen::VectorXcd jump =
-        fit.residual - fit.paths.lazyProduct(tracked.weights()) - normal->unexplained;
-    const double ownStep = fit.paths.lazyProduct(tracked.weights() - normal->weights).squaredNorm();
-    // A residual that stays large is known only as well as the pilots give the gain.
+        fit.residual - fit.paths.lazyProduct(tracked.weights()) - baseline->unexplained;
+    const double ownStep = fit.paths.lazyProduct(tracked.weights() - baseline->weights).squaredNorm();
+    // Besides noise, allow for errors in the paths, which may hide half the energy of our own step, and for
+    // an error of 15 dB below the residual, which is known only as well as the pilots give the gain.
     const double allowed = fromDb(2 * jumpDb) * unmaskedEnergy(tracked, fit) + 0.5 * ownStep +
                            0.03 * fit.residual.squaredNorm() +
                            (beyondNoise + 4 * static_cast<double>(jump.size())) * fit.noise;
     if (jump.squaredNorm() <= allowed) {
         return std::nullopt;
     }
-    std::string cause = suddenChange;
-    double closest = 0.3 * jump.squaredNorm();
+    std::string cause = suddenChangeCause;
+    double closest = 0.3 * jump.squaredNorm(); // an inversion is named only if it explains most of the jump
     for (Eigen::Index channel = 0; channel < fit.paths.cols(); ++channel) {
         // If the pilots' loudspeaker is the inverted one, everything else seems to be.
         const double sign = channel == tracked.pilotChannel() ? 1 : -1;
@@ -107,18 +111,19 @@ std::optional<std::string> TrackingGuard::findJump(const TrackedTone& tracked, c
     return cause;
 }
 
-std::optional<std::string> TrackingGuard::inspect(const TrackedTone& tracked, const ToneHearing& hearing,
+std::optional<std::string> TrackingGuard::inspect(const TrackedTone& tracked, const ToneReading& reading,
                                                   const ToneFit& fit) const {
-    const Pilots& expected = normal ? normal->pilots : fit.pilots;
-    if (auto fault = findDeaf(hearing, expected)) {
+    const Pilots& expected = baseline ? baseline->pilots : fit.pilots;
+    if (auto fault = findSilent(reading, expected)) {
         return fault;
     }
-    if (auto fault = findSwap(hearing, expected)) {
+    if (auto fault = findSwap(reading, expected)) {
         return fault;
     }
-    if (!normal) {
+    if (!baseline) {
+        // The paths of another room, or of microphones in another order, explain far less than 70 %.
         const double explained = fit.pilots[0].squaredNorm() + fit.pilots[1].squaredNorm();
-        if (!(explained > 0.7 * (hearing.pilots[0].squaredNorm() + hearing.pilots[1].squaredNorm()))) {
+        if (!(explained > 0.7 * (reading.pilots[0].squaredNorm() + reading.pilots[1].squaredNorm()))) {
             return "the microphones do not hear the room that was measured. Check their order, or measure "
                    "again.";
         }
@@ -127,13 +132,14 @@ std::optional<std::string> TrackingGuard::inspect(const TrackedTone& tracked, co
     if (auto fault = findJump(tracked, fit)) {
         return fault;
     }
-    // A fault within the window spills into the pilots, and must not become the new normal.
+    // A fault within the window leaks into the pilots, and must not become the baseline. Drift changes far
+    // less than half their energy.
     for (std::size_t i = 0; i < expected.size(); ++i) {
-        const double change = hearing.pilots[i].squaredNorm() + expected[i].squaredNorm() -
-                              2 * std::abs(expected[i].dot(hearing.pilots[i]));
+        const double change = reading.pilots[i].squaredNorm() + expected[i].squaredNorm() -
+                              2 * std::abs(expected[i].dot(reading.pilots[i]));
         if (change > 0.5 * expected[i].squaredNorm() +
-                         3 * static_cast<double>(microphones.size()) * hearing.pilotNoise) {
-            return suddenChange;
+                         3 * static_cast<double>(microphones.size()) * reading.pilotNoise) {
+            return suddenChangeCause;
         }
     }
     if (!(residualRatio(tracked, fit) <= std::max(4 * lowestResidual, fromDb(2 * runawayDb)))) {
@@ -143,24 +149,25 @@ std::optional<std::string> TrackingGuard::inspect(const TrackedTone& tracked, co
     return std::nullopt;
 }
 
-void TrackingGuard::forgetNormal() {
-    normal.reset();
+void TrackingGuard::resetBaseline() {
+    baseline.reset();
     lowestResidual = HUGE_VAL;
 }
 
-void TrackingGuard::accept(const TrackedTone& tracked, const ToneHearing& hearing, const ToneFit& fit) {
+void TrackingGuard::accept(const TrackedTone& tracked, const ToneReading& reading, const ToneFit& fit) {
     const double residual = residualRatio(tracked, fit);
     lowestResidual = std::min(lowestResidual, residual);
+    // Weights are safe within 3 dB of the best so far, or well clear of running away.
     if (residual <= std::max(2 * lowestResidual, fromDb(2 * (runawayDb - 10)))) {
         safe = tracked.tone();
     }
-    Pilots pilots = hearing.pilots;
-    for (std::size_t i = 0; normal && i < pilots.size(); ++i) {
-        // Averaged against noise, after turning the old to the new phase, which drifts with the clocks.
-        const Complex turn = std::polar(1.0, std::arg(normal->pilots[i].dot(pilots[i])));
-        pilots[i] = 0.4 * pilots[i] + 0.6 * turn * normal->pilots[i];
+    Pilots pilots = reading.pilots;
+    for (std::size_t i = 0; baseline && i < pilots.size(); ++i) {
+        // Averaged over a few windows against noise, at the new phase, which drifts with the clocks.
+        const Complex turn = std::polar(1.0, std::arg(baseline->pilots[i].dot(pilots[i])));
+        pilots[i] = 0.4 * pilots[i] + 0.6 * turn * baseline->pilots[i];
     }
-    normal = Normal{pilots, fit.residual - fit.paths.lazyProduct(tracked.weights()), tracked.weights()};
+    baseline = Baseline{pilots, fit.residual - fit.paths.lazyProduct(tracked.weights()), tracked.weights()};
 }
 
 } // namespace hushfield

@@ -17,7 +17,7 @@ constexpr double settleSeconds = 1;
 constexpr double listenSeconds = 1.5;
 constexpr double pauseSeconds = 0.1;
 
-/// As much as a sweep, when noise stands in for an input whose level is a gain.
+/// The limit of a sweep, for the noise that replaces an input, whose level is only a gain.
 constexpr double loudestStandInDb = -20;
 
 /// Mean squares of what one microphone heard in one stage.
@@ -27,13 +27,13 @@ struct StagePower {
 };
 using StagePowers = std::array<StagePower, stageCount>;
 
-/// Weighs the spectrum, through a Hann window, by what belongs to the signal.
+/// Sums the power spectrum, through a Hann window, at the signal's frequencies and over all.
 class SignalMeter {
 public:
     SignalMeter(const Signal& signal, double sampleRate, std::size_t frames)
         : fft(frames), inSignal(frames / 2 + 1), binWidth(sampleRate / static_cast<double>(frames)) {
         std::vector<Band> bands;
-        for (const Partial& partial : partialsOf(signal)) {
+        for (const Partial& partial : partialsOf(signal)) { // the window's main lobe is two bins each way
             bands.push_back({partial.frequency - 2.5 * binWidth, partial.frequency + 2.5 * binWidth});
         }
         if (const std::optional<Band> band = bandOf(signal)) {
@@ -111,7 +111,8 @@ Verification compare(const std::vector<StagePowers>& heard,
     StagePowers sum;
     std::optional<double> predictedSum = 0;
     for (std::size_t i = 0; i < heard.size(); ++i) {
-        if (heard[i][unmasked].signal <= 10 * heard[i][silence].signal) {
+        if (heard[i][unmasked].signal <=
+            10 * heard[i][silence].signal) { // noise would bias it by over 0.4 dB
             throw InputError("microphones", "microphone " + std::to_string(i + 1) +
                                                 " does not hear the source above the noise. Check it and the "
                                                 "source's loudspeaker, or raise the level.");

@@ -32,7 +32,7 @@ std::vector<float> decodeSamples(const JsonNode& node) {
     text = text.substr(0, text.find_last_not_of('=') + 1);
     const std::size_t byteCount = text.size() * 6 / 8;
     if (byteCount % sizeof(float) != 0) {
-        node.fail("is damaged: the samples are cut short");
+        node.fail("is damaged: the samples are cut short; restore the scene from a copy, or measure again");
     }
     std::vector<float> samples(byteCount / sizeof(float));
     auto* bytes = reinterpret_cast<unsigned char*>(samples.data());
@@ -40,7 +40,8 @@ std::vector<float> decodeSamples(const JsonNode& node) {
     unsigned bits = 0;
     for (const unsigned char letter : text) {
         if (values[letter] < 0) {
-            node.fail("is damaged: the samples are not in base64");
+            node.fail(
+                "is damaged: the samples are not in base64; restore the scene from a copy, or measure again");
         }
         pending = pending << 6U | static_cast<unsigned>(values[letter]);
         bits += 6;
@@ -50,7 +51,7 @@ std::vector<float> decodeSamples(const JsonNode& node) {
         }
     }
     if (!std::ranges::all_of(samples, [](float sample) { return std::isfinite(sample); })) {
-        node.fail("is damaged: a sample is not a number");
+        node.fail("is damaged: a sample is not a number; restore the scene from a copy, or measure again");
     }
     return samples;
 }
@@ -67,7 +68,7 @@ fs::path attachedFile(const JsonNode& name, const fs::path& folder) {
     }
     fs::path path = folder / pathFromUtf8(text);
     if (fs::is_other(path, ignored)) { // reading a pipe or a device could hang the host
-        name.fail(inQuotes(text) + " is not an ordinary file");
+        name.fail(inQuotes(text) + " is a pipe or a device; name an ordinary file");
     }
     return path;
 }
@@ -99,7 +100,7 @@ AudioClip readResponseFile(const fs::path& path, std::size_t& samplesSoFar) {
     WavReader reader(path, {.seconds = limits::responseSeconds});
     if (reader.channelCount() > limits::microphones) {
         throw InputError("", "has " + std::to_string(reader.channelCount()) + " channels, and the limit is " +
-                                 std::to_string(limits::microphones) + " microphones");
+                                 std::to_string(limits::microphones) + " microphones; leave some out");
     }
     if (static_cast<double>(reader.frameCount()) <= limits::responseSeconds * reader.sampleRate()) {
         samplesSoFar += reader.frameCount() * reader.channelCount();
@@ -160,7 +161,7 @@ std::vector<WeightedPoint> parseShapeCsv(std::string_view bytes) {
     }
     if (table.rowCount() > limits::shapeSamples) {
         throw InputError("", "has " + std::to_string(table.rowCount()) + " samples, and the limit is " +
-                                 std::to_string(limits::shapeSamples));
+                                 std::to_string(limits::shapeSamples) + "; sample the shape more coarsely");
     }
     std::vector<WeightedPoint> samples(table.rowCount());
     for (std::size_t row = 0; row < samples.size(); ++row) {

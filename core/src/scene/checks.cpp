@@ -12,7 +12,7 @@ std::string entry(const std::string& list, std::size_t index, const char* key) {
 void checkRange(const std::string& field, double value, double low, double high, const std::string& unit) {
     if (std::isnan(value) || value < low || value > high) {
         const std::string suffix = unit.empty() ? "" : ' ' + unit;
-        throw InputError(field, std::isnan(value) ? "is not a number"
+        throw InputError(field, std::isnan(value) ? "is not a number; give one"
                                 : value < low ? "is " + formatRounded(value, 8) + ", but must be at least " +
                                                     formatNumber(low) + suffix
                                               : "is " + formatRounded(value, 8) + ", and the limit is " +
@@ -37,7 +37,7 @@ void checkCount(const std::string& field, std::size_t count, std::size_t least, 
     }
     if (count > most) {
         throw InputError(field, "has " + std::to_string(count) + " entries, and the limit is " +
-                                    std::to_string(most));
+                                    std::to_string(most) + "; remove some");
     }
 }
 

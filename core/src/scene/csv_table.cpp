@@ -145,7 +145,8 @@ CsvTable::CsvTable(std::string_view bytes, const std::vector<ColumnSpec>& specs,
         readHeader(header, specs);
         width = filledWidth(header);
     } else if (firstData == rows.end()) {
-        throw InputError("row 1", "there is no header that names the columns, and no row of numbers");
+        throw InputError("row 1", "there is no header that names the columns, and no row of numbers; export "
+                                  "the table again as CSV");
     } else {
         start = firstData;
         width = filledWidth(*start);
@@ -296,8 +297,10 @@ std::optional<double> CsvTable::optionalNumber(std::size_t row, std::string_view
         // In metres, a lone "1.234" among decimal commas is more likely a slip than a kilometre.
         const bool plausible = found.perUnit >= 100 || digits.find(decimalMark) != std::string::npos;
         if (looksGrouped(cell, otherMark) && !plausible) {
-            throw InputError(rowName(row), std::string(column) + " is " + inQuotes(cell) +
-                                               ", which is ambiguous: other cells use another decimal mark");
+            throw InputError(
+                rowName(row),
+                std::string(column) + " is " + inQuotes(cell) +
+                    ", which is ambiguous: other cells use another decimal mark; use one throughout");
         }
         if (looksGrouped(cell, otherMark)) {
             std::erase(digits, otherMark);

@@ -71,7 +71,7 @@ public:
         const std::string_view before = text.substr(0, position > 0 ? position - 1 : 0);
         const std::string where = "line " + std::to_string(std::ranges::count(before, '\n') + 1);
         if (error.id == numberOverflow) {
-            throw InputError(path(), "the number on " + where + " is too large");
+            throw InputError(path(), "the number on " + where + " is too large; check its exponent");
         }
         const std::string cause =
             position > text.size() ? "it ends too early, on " + where + "; look for a missing bracket"
@@ -107,7 +107,8 @@ private:
 
     bool add(Json value) {
         if (++count > maxJsonValues) {
-            throw InputError("", "holds more than " + std::to_string(maxJsonValues) + " values, the limit");
+            throw InputError("", "holds more than " + std::to_string(maxJsonValues) +
+                                     " values, the limit; shorten its lists");
         }
         Json& slot = open.empty()                        ? root
                      : open.back().container->is_array() ? open.back().container->emplace_back()
@@ -117,7 +118,7 @@ private:
             if (open.size() == limits::nesting) {
                 throw InputError(open.front().key.substr(0, 40), "nesting is deeper than the limit of " +
                                                                      std::to_string(limits::nesting) +
-                                                                     " levels");
+                                                                     " levels; check the brackets");
             }
             open.push_back({&slot, {}});
         }
@@ -153,7 +154,7 @@ private:
 std::shared_ptr<const nlohmann::json> parseJson(std::string_view bytes) {
     std::string text = decodeText(bytes);
     if (trimmed(text).empty()) {
-        throw InputError("", "is empty, where JSON was expected");
+        throw InputError("", "is empty, where JSON was expected; check that it is the right file");
     }
     blankTrailingCommas(text);
     auto document = std::make_shared<nlohmann::json>();

@@ -144,7 +144,8 @@ std::vector<JsonNode> JsonNode::items(std::size_t limit) const {
         failAs("a list in [ ]");
     }
     if (value->size() > limit) {
-        fail("has " + std::to_string(value->size()) + " entries, and the limit is " + std::to_string(limit));
+        fail("has " + std::to_string(value->size()) + " entries, and the limit is " + std::to_string(limit) +
+             "; remove some");
     }
     std::vector<JsonNode> nodes;
     nodes.reserve(value->size());

@@ -28,7 +28,7 @@ std::vector<Masker> generateLayout(int count, Place place) {
 // Whatever is imported must be fit for a scene, so it passes the scene's own checks.
 void checkLayout(const std::vector<Masker>& maskers) {
     if (maskers.empty()) {
-        throw InputError("", "holds no loudspeakers");
+        throw InputError("", "holds no loudspeakers; check that it is the right file");
     }
     const auto twin = std::ranges::adjacent_find(maskers, {}, &Masker::output);
     if (twin != maskers.end()) {
@@ -56,7 +56,7 @@ Layout parseLayout(std::string_view bytes) {
     const std::string text = decodeText(bytes);
     const std::string_view start = trimmed(text);
     if (start.empty()) {
-        throw InputError("", "is empty, so it holds no loudspeakers");
+        throw InputError("", "is empty, so it holds no loudspeakers; export it again");
     }
     const bool json = start.starts_with('{') || start.starts_with("//") || start.starts_with("/*");
     Layout layout = json                     ? parseJsonLayout(text)

@@ -25,7 +25,8 @@ public:
         }
         const pugi::xml_node setup = document.child("asdf").child("reproduction_setup");
         if (!setup) {
-            throw InputError("reproduction_setup", "is missing, so the file holds no loudspeaker layout");
+            throw InputError("reproduction_setup", "is missing, so the file holds no loudspeaker layout; "
+                                                   "give SSR's ASDF, IEM or SPARTA JSON, or CSV");
         }
         for (const pugi::xml_node node : setup.children()) {
             readElement(node);
@@ -89,8 +90,8 @@ private:
 
     void add(pugi::xml_node node, Vec3 position, const std::string& name) {
         if (layout.maskers.size() == limits::maskers) {
-            fail(node,
-                 "takes the layout past the limit of " + std::to_string(limits::maskers) + " loudspeakers");
+            fail(node, "takes the layout past the limit of " + std::to_string(limits::maskers) +
+                           " loudspeakers; remove some");
         }
         Wiring wiring = wiringForGain(node.attribute("weight") ? number(node, "weight") : 1);
         wiring.delay = node.attribute("delay") ? number(node, "delay") : 0;

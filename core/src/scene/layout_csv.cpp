@@ -71,7 +71,7 @@ Layout parseCsvLayout(std::string_view text) {
     table.require(spherical ? "azimuth" : "y");
     if (table.rowCount() > limits::maskers) {
         throw InputError("", "has " + std::to_string(table.rowCount()) + " loudspeakers, and the limit is " +
-                                 std::to_string(limits::maskers));
+                                 std::to_string(limits::maskers) + "; remove some");
     }
     Layout layout;
     for (std::size_t row = 0; row < table.rowCount(); ++row) {

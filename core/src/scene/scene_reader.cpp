@@ -345,7 +345,8 @@ Scene sceneFromJson(const JsonNode& node, const std::filesystem::path& folder) {
 Scene parseScene(std::string_view bytes, const std::filesystem::path& folder) {
     if (bytes.size() > limits::hostStateBytes) {
         throw InputError("", "the state is larger than the limit of " +
-                                 std::to_string(limits::hostStateBytes >> 20U) + " MB");
+                                 std::to_string(limits::hostStateBytes >> 20U) +
+                                 " MB; shorten its responses");
     }
     return sceneFromJson(JsonNode(*parseJson(bytes)), folder);
 }

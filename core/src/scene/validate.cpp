@@ -13,6 +13,7 @@ namespace hushfield {
 
 namespace {
 
+// Far beyond any real use. They keep later steps from overflowing, and catch typing errors.
 constexpr double lowestFrequency = 0.01;
 constexpr double largestWeight = 1e30;
 constexpr int highestOutputNumber = 1024;
@@ -91,7 +92,8 @@ void checkWeightedPoints(const std::string& field, const std::vector<WeightedPoi
     checkCount(field, points.size(), 1, most);
     for (std::size_t i = 0; i < points.size(); ++i) {
         const auto& [position, weight] = points[i];
-        if (!(length(position) <= largestLength && std::abs(weight) <= largestWeight)) { // names cost time
+        if (!(length(position) <= largestLength &&
+              std::abs(weight) <= largestWeight)) { // building every field's name is slow
             checkPoint(entry(field, i, ".position"), position);
             checkRange(entry(field, i, ".weight"), weight, -largestWeight, largestWeight);
         }
@@ -240,12 +242,12 @@ void checkRoom(const Scene& scene) {
 void checkResponse(const std::string& field, const Response& response, const Response& first) {
     const auto refuse = [&](const std::string& why) { throw InputError(field, response.file + ": " + why); };
     if (!response.clip || response.clip->frameCount() == 0) {
-        refuse("holds no samples");
+        refuse("holds no samples; export it again");
     }
     const AudioClip& clip = *response.clip;
     if (!(clip.sampleRate >= limits::lowestSampleRate && clip.sampleRate <= limits::highestSampleRate)) {
         refuse("its sample rate of " + formatNumber(clip.sampleRate) +
-               " Hz is outside the limits of 8 to 384 kHz");
+               " Hz is outside the limits of 8 to 384 kHz; resample it");
     }
     if (static_cast<double>(clip.frameCount()) > limits::responseSeconds * clip.sampleRate) {
         refuse("is longer than the limit of " + formatNumber(limits::responseSeconds) + " s; shorten it");
@@ -256,7 +258,7 @@ void checkResponse(const std::string& field, const Response& response, const Res
     }
     if (std::ranges::any_of(clip.channels,
                             [&](const auto& channel) { return channel.size() != clip.frameCount(); })) {
-        refuse("its channels differ in length");
+        refuse("its channels differ in length; pad them to one length");
     }
 }
 
@@ -287,7 +289,7 @@ void checkMeasurement(const Scene& scene) {
         checkMicrophone(entry("measurement.microphones", i), chosen[i]);
         if (std::ranges::count(chosen, chosen[i]) > 1) {
             throw InputError("measurement.microphones",
-                             "names microphone " + std::to_string(chosen[i]) + " twice");
+                             "names microphone " + std::to_string(chosen[i]) + " twice; keep one");
         }
     }
     if (scene.audition) {
@@ -358,8 +360,8 @@ void validate(const Scene& scene) {
 
 void validateSampleRate(const Scene& scene, double sampleRate) {
     if (!(sampleRate >= limits::lowestSampleRate && sampleRate <= limits::highestSampleRate)) {
-        throw InputError("sample rate",
-                         formatRounded(sampleRate, 8) + " Hz is outside the limits of 8 to 384 kHz");
+        throw InputError("sample rate", formatRounded(sampleRate, 8) +
+                                            " Hz is outside the limits of 8 to 384 kHz; choose another");
     }
     forEachFrequency(scene.signal, [&](const std::string& field, double frequency) {
         if (frequency >= sampleRate / 2) {

@@ -22,8 +22,8 @@ public:
         std::vector<std::string> cells;
         do {
             if (++cellCount > maxCells) {
-                throw InputError("",
-                                 "has more than " + std::to_string(maxCells) + " cells, which is the limit");
+                throw InputError("", "has more than " + std::to_string(maxCells) +
+                                         " cells, which is the limit; remove rows or columns");
             }
             cells.push_back(nextCell());
         } while (!atEnd() && text[at++] != '\n');
@@ -121,7 +121,8 @@ CsvFile parseCsv(std::string_view bytes) {
     for (RowReader reader(text, file.separator); !reader.atEnd();) {
         CsvRow row{++number, reader.nextRow()};
         if (reader.leftQuoteOpen()) {
-            throw InputError("row " + std::to_string(number), "opens a quotation mark that is never closed");
+            throw InputError("row " + std::to_string(number),
+                             "opens a quotation mark that is never closed; close or remove it");
         }
         if (std::ranges::any_of(row.cells, [](const auto& cell) { return !cell.empty(); })) {
             file.rows.push_back(std::move(row));

@@ -65,11 +65,12 @@ std::string readFile(const fs::path& path, std::size_t maxBytes) {
     while (stream.read(piece.data(), piece.size()) || stream.gcount() > 0) {
         bytes.append(piece.data(), stream.gcount());
         if (bytes.size() > maxBytes) {
-            throw fileError(path, "is larger than the limit of " + std::to_string(maxBytes >> 20U) + " MB");
+            throw fileError(path, "is larger than the limit of " + std::to_string(maxBytes >> 20U) +
+                                      " MB; check that it is the right file");
         }
     }
     if (stream.bad()) {
-        throw fileError(path, "cannot be read to its end (" + lastSystemError() + ")");
+        throw fileError(path, "cannot be read to its end (" + lastSystemError() + "); copy it again");
     }
     return bytes;
 }

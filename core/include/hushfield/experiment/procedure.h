@@ -21,7 +21,7 @@ struct Trial {
 
 struct AnsweredTrial : Trial {
     int answer = 1;
-    /// The staircase turned round here.
+    /// The staircase reversed here.
     bool reversal = false;
 
     bool correct() const { return answer == rightAnswer; }

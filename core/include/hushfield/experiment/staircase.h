@@ -12,9 +12,9 @@ public:
 
     /// The level of the next trial.
     double levelDb() const { return level; }
-    /// Returns true if the track turned round.
+    /// Returns true at a reversal.
     bool record(bool correct);
-    /// Luck can collect any number of reversals, so a track also goes on until it beats guessing.
+    /// Guessing can collect any number of reversals, so a track also goes on until it beats guessing.
     bool finished() const;
 
     /// The answers are 100 times likelier from a listener at threshold than from one who hears nothing.

@@ -8,7 +8,7 @@ struct TrackingReport {
     enum class State {
         starting,
         adapting,
-        /// The weights are held while masking is off, or a mute, a solo, a trim or the level is in play.
+        /// The weights are held while masking is off, or a mute, a solo, a trim or the level is in use.
         paused,
         /// The weights are held until the pilot tones stand out of the noise again.
         tooNoisy,
@@ -29,7 +29,7 @@ struct TrackingReport {
 /// Keeps a measured scene's tones cancelled at the live microphones while the air warms or cools.
 ///
 /// Two quiet pilot tones beside each tone show how the outputs reach the microphones now. They give the
-/// unknown latency, and let a guard notice faults that a silent microphone alone would hide.
+/// unknown latency, and let a guard notice faults that a cancelled tone would hide.
 class Tracking final : public Activity {
 public:
     Tracking();
