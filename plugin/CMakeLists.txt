@@ -35,7 +35,7 @@ target_link_libraries(Hushfield
     PUBLIC Hushfield::core nlohmann_json::nlohmann_json PkgConfig::JuceCodecs ${HUSHFIELD_LIBLO_LIBRARY}
     PRIVATE juce::juce_audio_utils)
 hushfield_add_sources(Hushfield processor editor plot remote)
-include(standalone/Standalone.cmake)
+include(Formats.cmake)
 
 # The command line and the tests link the plugin's shared code, so that JUCE is compiled once.
 add_library(hushfield_plugin INTERFACE)

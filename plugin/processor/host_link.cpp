@@ -46,7 +46,22 @@ void HostLink::updateLatency() {
     processor.setLatencySamples(player.status().latencySamples);
 }
 
+bool HostLink::isRoutineProgram(int index) const noexcept {
+    // Hosts answer within a few frames of their windows, and people take longer than this to find a menu.
+    const auto recently = HostClock::now() - std::chrono::seconds(2);
+    const bool isRestoring = restoredAt.load() > recently;
+    const bool isEcho = index == knownProgram && (isRestoring || programToldAt.load() > recently);
+    return isEcho || (isRestoring && index == 0);
+}
+
+void HostLink::programWasChosen(int index) noexcept {
+    knownProgram = index;
+    programToldAt = restoredAt = HostClock::time_point::min();
+}
+
 void HostLink::stateWasRestored() {
+    knownProgram = processor.getCurrentProgram();
+    restoredAt = HostClock::now();
     updateLatency();
     {
         const std::lock_guard lock(savedMutex);
@@ -67,12 +82,16 @@ void HostLink::handleAsyncUpdate() {
     std::unique_lock lock(savedMutex);
     const Scene before = std::exchange(saved, withoutParameters(player.scene()));
     const bool modified = before != saved;
-    const bool renamed = before.name != saved.name;
     lock.unlock();
-    if (modified) {
+    const int program = processor.getCurrentProgram();
+    const bool programChanged = knownProgram.exchange(program) != program;
+    if (programChanged) {
+        programToldAt = HostClock::now();
+    }
+    if (modified || programChanged) {
         processor.updateHostDisplay(juce::AudioProcessorListener::ChangeDetails()
-                                        .withNonParameterStateChanged(true)
-                                        .withProgramChanged(renamed));
+                                        .withNonParameterStateChanged(modified)
+                                        .withProgramChanged(programChanged));
     }
 }
 

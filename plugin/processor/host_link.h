@@ -2,9 +2,12 @@
 
 #include "processor/host_parameter.h"
 
+#include <chrono>
 #include <mutex>
 
 namespace hushfield {
+
+using HostClock = std::chrono::steady_clock;
 
 /// Tells the host what has changed in the Player: parameters, latency, the program and the state.
 class HostLink final : private juce::AsyncUpdater {
@@ -20,6 +23,10 @@ public:
     /// The host has set the state itself, so it needs the new values but has nothing to save.
     void stateWasRestored();
 
+    /// True if a host that selects this program now only repeats what it was told, or is finishing a restore.
+    bool isRoutineProgram(int index) const noexcept;
+    void programWasChosen(int index) noexcept;
+
 private:
     void handleAsyncUpdate() override;
 
@@ -31,6 +38,11 @@ private:
     bool polledSolving = false;
     Controls polledControls;
     double polledFrequency = 0;
+
+    /// The program that the host believes in.
+    std::atomic<int> knownProgram{0};
+    std::atomic<HostClock::time_point> programToldAt{HostClock::time_point::min()};
+    std::atomic<HostClock::time_point> restoredAt{HostClock::time_point::min()};
 
     /// Recursive, because a host may answer a notice with a call.
     std::recursive_mutex latencyMutex;

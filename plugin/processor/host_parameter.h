@@ -1,6 +1,6 @@
 #pragma once
 
-#include <hushfield/engine/player.h>
+#include <hushfield/player/player.h>
 
 #include <juce_audio_processors/juce_audio_processors.h>
 

@@ -1,6 +1,7 @@
 #include "processor/processor.h"
 
 #include "editor/create_editor.h"
+#include "editor/model/document.h"
 #include "processor/channel_order.h"
 #include "processor/host_link.h"
 
@@ -8,12 +9,11 @@
 #include <hushfield/scene/presets.h>
 
 #include <numeric>
+#include <thread>
 
 namespace hushfield {
 
 namespace {
-
-using RestoreClock = std::chrono::steady_clock;
 
 juce::AudioChannelSet widestLayout() {
     // The plugin formats share this code, so only the running wrapper can say which it is.
@@ -32,17 +32,29 @@ std::vector<int> hostChannelOrder(const juce::AudioProcessor& processor, bool in
     return order;
 }
 
-/// The `name` of each preset's scene.
-const std::vector<std::string>& presetTitles() {
-    static const std::vector<std::string> titles = [] {
-        std::vector<std::string> list;
-        for (const std::string& preset : presetNames()) {
-            list.push_back(presetScene(preset).name);
-        }
-        return list;
-    }();
-    return titles;
-}
+thread_local Processor* newestProcessor = nullptr;
+
+/// Tells whether a host's call would hold up running audio if it waited.
+class AudioWatch {
+public:
+    void noteLiveBlock() noexcept {
+        audioThread = std::this_thread::get_id();
+        lastBlock = HostClock::now();
+    }
+
+    void noteStop() noexcept { lastBlock = HostClock::time_point::min(); }
+
+    bool isLive() const noexcept {
+        // Longer than any host's block. A host that makes both calls on one thread has no block to hold up.
+        constexpr std::chrono::milliseconds longestBlock{500};
+        return lastBlock.load() > HostClock::now() - longestBlock &&
+               audioThread != std::this_thread::get_id();
+    }
+
+private:
+    std::atomic<std::thread::id> audioThread;
+    std::atomic<HostClock::time_point> lastBlock{HostClock::time_point::min()};
+};
 
 } // namespace
 
@@ -81,14 +93,16 @@ struct Processor::Parts {
 
     std::vector<int> inputOrder;
     std::vector<int> outputOrder;
-    /// Until then, a call for the first program is taken as part of restoring a state.
-    std::atomic<RestoreClock::time_point> restoringUntil{RestoreClock::time_point::min()};
+    AudioWatch audio;
+    std::optional<editor::Document> document;
 };
 
 Processor::Processor()
     : AudioProcessor(
           BusesProperties().withInput("Input", widestLayout()).withOutput("Output", widestLayout())),
-      parts(std::make_unique<Parts>(*this)) {}
+      parts(std::make_unique<Parts>(*this)) {
+    newestProcessor = this;
+}
 
 Processor::~Processor() = default;
 
@@ -102,6 +116,30 @@ const Player& Processor::player() const noexcept {
 
 remote::RemoteStatus Processor::remoteStatus() const {
     return parts->followers.remote.status();
+}
+
+editor::Document& Processor::document() {
+    return parts->document ? *parts->document : parts->document.emplace(player());
+}
+
+Processor* Processor::newestOnThisThread() {
+    return newestProcessor;
+}
+
+int32_t Processor::queryIEditController(const Steinberg::TUID id, void** found) {
+    static_assert(vst3InterfaceId.size() == sizeof(Steinberg::TUID));
+    const bool isAsked = std::string_view(id, vst3InterfaceId.size()) == vst3InterfaceId;
+    *found = isAsked ? this : nullptr;
+    return isAsked ? 0 : -1;
+}
+
+int32_t Processor::queryIAudioProcessor(const Steinberg::TUID id, void** found) {
+    return queryIEditController(id, found);
+}
+
+void Processor::reportConnectedOutputs(int count) noexcept {
+    // A host that takes all that there are may only be giving the plugin what it asks for.
+    player().reportOutputs(count, count < limits::outputs);
 }
 
 double Processor::getTailLengthSeconds() const {
@@ -123,7 +161,12 @@ void Processor::prepareToPlay(double sampleRate, int /*maximumBlockSize*/) {
 }
 
 void Processor::releaseResources() {
+    parts->audio.noteStop();
     player().release();
+}
+
+void Processor::reset() {
+    player().restart();
 }
 
 void Processor::processBlock(juce::AudioBuffer<float>& buffer, juce::MidiBuffer& /*midi*/) {
@@ -144,7 +187,10 @@ void Processor::render(juce::AudioBuffer<float>& buffer, bool bypassed) {
         return;
     }
     if (isNonRealtime()) {
+        parts->audio.noteStop();
         player().settle();
+    } else {
+        parts->audio.noteLiveBlock();
     }
     float* const* channels = buffer.getArrayOfWritePointers();
     const auto inBuffer = [channels](int index) { return channels[index]; };
@@ -170,44 +216,42 @@ int Processor::getNumPrograms() {
 int Processor::getCurrentProgram() {
     // It follows from the scene, so the number that a host saved beside a state is right again once that
     // state is restored.
-    const auto found = std::ranges::find(presetTitles(), player().scene().name);
-    return found != presetTitles().end() ? static_cast<int>(found - presetTitles().begin()) : 0;
+    return player().preset().value_or(0);
 }
 
 void Processor::setCurrentProgram(int index) {
-    // Around a restore, hosts select the present program again, or just the first. Only in LV2 does the call
-    // always mean that the user chose a preset.
-    const bool isRoutine =
-        index == getCurrentProgram() || (index == 0 && RestoreClock::now() < parts->restoringUntil.load());
-    if (index < 0 || index >= getNumPrograms() || (isRoutine && wrapperType != wrapperType_LV2)) {
+    // Only in LV2 does the call always mean that the user chose a preset.
+    const bool isRoutine = wrapperType != wrapperType_LV2 && parts->followers.host.isRoutineProgram(index);
+    if (index < 0 || index >= getNumPrograms() || isRoutine) {
         return;
     }
-    parts->restoringUntil = RestoreClock::time_point::min();
-    player().openScene(presetScene(presetNames()[index]), SceneOrigin::preset);
-    if (!player().status().activity.running) {
+    parts->followers.host.programWasChosen(index);
+    player().choosePreset(index);
+    // Ardour passes the inputs to the outputs for as long as this call takes.
+    if (!parts->audio.isLive() && !player().status().activity.running) {
         player().settle();
         parts->followers.host.updateLatency();
     }
 }
 
 const juce::String Processor::getProgramName(int index) {
-    return index >= 0 && index < getNumPrograms() ? juce::String(presetNames()[index]) : juce::String();
+    return index >= 0 && index < getNumPrograms() ? juce::String(presetScenes()[index].name) : juce::String();
 }
 
 void Processor::getStateInformation(juce::MemoryBlock& state) {
-    const std::string json = player().saveState();
-    state.replaceAll(json.data(), json.size());
+    const std::string bytes = parts->audio.isLive() ? player().saveStateNow() : player().saveState();
+    state.replaceAll(bytes.data(), bytes.size());
 }
 
 void Processor::setStateInformation(const void* bytes, int size) {
     const std::string_view state(static_cast<const char*>(bytes), bytes != nullptr ? std::max(0, size) : 0);
-    if (const auto refusal = player().restoreState(state, wrapperType != wrapperType_Standalone)) {
+    const bool mayPlay = wrapperType != wrapperType_Standalone;
+    if (const auto refusal = parts->audio.isLive() ? player().beginRestoringState(state, mayPlay)
+                                                   : player().restoreState(state, mayPlay)) {
         // No editor may be open to show it.
-        juce::Logger::writeToLog("Hushfield kept its scene: " +
+        juce::Logger::writeToLog("Hushfield cannot use the saved state: " +
                                  juce::String::fromUTF8(refusal->text().c_str()));
-        return;
     }
-    parts->restoringUntil = RestoreClock::now() + std::chrono::seconds(2);
     parts->followers.host.stateWasRestored();
 }
 

@@ -2,15 +2,19 @@
 
 #include "remote/remote_control.h"
 
-#include <hushfield/engine/player.h>
+#include <hushfield/player/player.h>
 
 #include <juce_audio_processors/juce_audio_processors.h>
 
 namespace hushfield {
 
+namespace editor {
+class Document;
+}
+
 /// The Player as a JUCE plugin. The editor and the remote control work on player(), and the host's
 /// parameters, latency and modified flag follow by themselves.
-class Processor final : public juce::AudioProcessor {
+class Processor final : public juce::AudioProcessor, public juce::VST3ClientExtensions {
 public:
     Processor();
     ~Processor() override;
@@ -18,6 +22,17 @@ public:
     Player& player() noexcept;
     const Player& player() const noexcept;
     remote::RemoteStatus remoteStatus() const;
+    /// The editor's draft and undo history, which outlive its window. Message thread only.
+    editor::Document& document();
+
+    // For the formats' own code in front of JUCE's wrappers.
+    static Processor* newestOnThisThread();
+    /// Asked for this, JUCE's VST3 objects give the Processor, without counting a reference.
+    static constexpr std::string_view vst3InterfaceId = "Hushfield.plugin";
+    int32_t queryIEditController(const Steinberg::TUID id, void** found) override;
+    int32_t queryIAudioProcessor(const Steinberg::TUID id, void** found) override;
+    /// Only the first `count` outputs lead anywhere. Safe on the audio thread.
+    void reportConnectedOutputs(int count) noexcept;
 
     const juce::String getName() const override { return "Hushfield"; }
     bool acceptsMidi() const override { return false; }
@@ -27,6 +42,7 @@ public:
     bool isBusesLayoutSupported(const BusesLayout& layout) const override;
     void prepareToPlay(double sampleRate, int maximumBlockSize) override;
     void releaseResources() override;
+    void reset() override;
     using AudioProcessor::processBlock;
     using AudioProcessor::processBlockBypassed;
     void processBlock(juce::AudioBuffer<float>& buffer, juce::MidiBuffer& midi) override;

@@ -12,7 +12,10 @@ namespace hushfield::remote {
 
 namespace {
 
+// Far more than a patch sends at once. They only bound what a flood can pile up.
 constexpr std::size_t mostWaitingQueries = 16;
+constexpr std::size_t mostWaitingBatches = 64;
+constexpr const char* playAddress = "/hushfield/play";
 
 [[noreturn]] void refuse(const OscMessage& message, const std::string& expected) {
     throw InputError(message.address, "takes " + expected);
@@ -72,13 +75,14 @@ std::optional<Problem> OscCommands::receive(const OscMessage& message, const End
 }
 
 void OscCommands::dispatch(const OscMessage& message, const Endpoint& sender) {
-    const auto set = [&]<typename Value>(Value Controls::* control, Value value) {
-        player.editControls([&](Controls& controls) { controls.*control = value; });
-    };
     const std::string& address = message.address;
-    if (address == "/hushfield/play") {
-        set(&Controls::play, switchOf(message));
+    const auto set = [&]<typename Value>(Value Controls::* control, Value value) {
+        changeControl(address, [control, value](Controls& controls) { controls.*control = value; });
+    };
+    if (address == playAddress) {
+        switchOf(message) ? set(&Controls::play, true) : stopPlaying();
     } else if (address == "/hushfield/stop") {
+        stopPlaying();
         player.stopSound();
     } else if (address == "/hushfield/masking") {
         set(&Controls::masking, switchOf(message));
@@ -89,18 +93,12 @@ void OscCommands::dispatch(const OscMessage& message, const Endpoint& sender) {
     } else if (address == "/hushfield/maskerPhase") {
         set(&Controls::maskerPhaseDeg, controlOf(message, &Controls::maskerPhaseDeg));
     } else if (address == "/hushfield/frequency") {
-        frequency = numbersOf(message, 1, 1, "one number, in hertz")[0];
+        const double frequency = numbersOf(message, 1, 1, "one number, in hertz")[0];
+        batchForEdit().frequency = frequency;
     } else if (address == "/hushfield/target") {
         moveTarget(message);
     } else if (address == "/hushfield/preset") {
-        const auto* name =
-            message.arguments.size() == 1 ? std::get_if<std::string>(message.arguments.data()) : nullptr;
-        if (name == nullptr || std::ranges::count(presetNames(), *name) == 0) {
-            refuse(message, "the name of a factory preset");
-        }
-        preset = *name;
-        frequency.reset();
-        targets.clear();
+        choosePreset(message);
     } else if (address == "/hushfield/experiment/answer") {
         const int answer = wholeNumber(message, numbersOf(message, 1, 1, "one number")[0], 1, 3, "an answer");
         if (!runningExperiment(player, message)->answer(answer)) {
@@ -119,60 +117,97 @@ void OscCommands::dispatch(const OscMessage& message, const Endpoint& sender) {
     }
 }
 
+void OscCommands::changeControl(const std::string& address, ControlChange change) {
+    if (batches.empty()) {
+        player.editControls(change);
+    } else {
+        batches.back().controls[address] = std::move(change);
+    }
+}
+
+void OscCommands::stopPlaying() {
+    player.editControls([](Controls& controls) { controls.play = false; });
+    for (Batch& batch : batches) {
+        batch.controls.erase(playAddress);
+    }
+}
+
+OscCommands::Batch& OscCommands::batchForEdit() {
+    return batches.empty() || batches.back().isEdited ? batches.emplace_back() : batches.back();
+}
+
+void OscCommands::choosePreset(const OscMessage& message) {
+    const auto* name =
+        message.arguments.size() == 1 ? std::get_if<std::string>(message.arguments.data()) : nullptr;
+    const auto found = name != nullptr ? std::ranges::find(presetNames(), *name) : presetNames().end();
+    if (found == presetNames().end()) {
+        refuse(message, "the name of a factory preset, such as lab");
+    }
+    if (!batches.empty() && batches.back().controls.empty() && batches.back().queries.empty()) {
+        batches.pop_back();
+    }
+    if (batches.size() >= mostWaitingBatches) {
+        throw InputError(message.address, "comes faster than presets can be solved; send it less often");
+    }
+    batches.push_back({.preset = static_cast<int>(found - presetNames().begin())});
+}
+
 void OscCommands::moveTarget(const OscMessage& message) {
     std::vector<double> numbers = numbersOf(message, 3, 4, "x, y and z, or a target's number and x, y and z");
     if (numbers.size() == 3) {
         numbers.insert(numbers.begin(), 1);
     }
     const int number = wholeNumber(message, numbers[0], 1, limits::targets, "a target's number");
-    targets[number - 1] = {numbers[1], numbers[2], numbers[3]};
+    batchForEdit().targets[number - 1] = {numbers[1], numbers[2], numbers[3]};
 }
 
 void OscCommands::askResidual(const OscMessage& message, const Endpoint& sender) {
     const std::vector<double> port = numbersOf(message, 0, 1, "nothing, or the port to reply to");
     const Endpoint replyTo{sender.host,
                            port.empty() ? sender.port : wholeNumber(message, port[0], 1, 65535, "a port")};
-    if (queries.size() < mostWaitingQueries) {
-        queries.push_back({replyTo, hasWaitingChanges()});
+    Batch& batch = batches.empty() ? batches.emplace_back() : batches.back();
+    if (batch.queries.size() < mostWaitingQueries) {
+        batch.queries.push_back(replyTo);
     }
 }
 
 std::vector<Reply> OscCommands::advance() {
-    if (queries.empty() && !hasWaitingChanges()) {
-        return {};
-    }
-    const Status status = player.status();
-    if (status.solving) {
-        return {};
-    }
-    const WorstResidual& worst = status.solution->worst;
     std::vector<Reply> replies;
-    std::erase_if(queries, [&](const Query& query) {
-        if (!query.behindChanges) {
-            replies.push_back(
-                {query.replyTo,
-                 {"/hushfield/residual", {worst.db, worst.selfMasking ? "self-masking" : "predicted"}}});
+    while (!batches.empty()) {
+        const Status status = player.status();
+        if (status.solving) {
+            break;
         }
-        return !query.behindChanges;
-    });
-    applyWaitingChanges();
-    for (Query& query : queries) {
-        query.behindChanges = hasWaitingChanges();
+        Batch& batch = batches.front();
+        if (const auto preset = std::exchange(batch.preset, std::nullopt)) {
+            refusal = player.openScene(presetScenes()[*preset], SceneOrigin::preset);
+        } else if (!std::exchange(batch.isEdited, true)) {
+            applyEdits(batch);
+        } else {
+            player.editControls([&](Controls& controls) {
+                for (const auto& [address, change] : batch.controls) {
+                    change(controls);
+                }
+            });
+            const WorstResidual& worst = status.solution->worst;
+            for (const Endpoint& asker : batch.queries) {
+                replies.push_back(
+                    {asker,
+                     {"/hushfield/residual", {worst.db, worst.selfMasking ? "self-masking" : "predicted"}}});
+            }
+            batches.pop_front();
+        }
     }
     return replies;
 }
 
-void OscCommands::applyWaitingChanges() {
-    if (preset) { // alone, so that what follows it acts on the new scene
-        refusal = player.openScene(presetScene(*std::exchange(preset, std::nullopt)), SceneOrigin::preset);
-        return;
-    }
-    if (!hasWaitingChanges()) {
+void OscCommands::applyEdits(const Batch& batch) {
+    if (!batch.frequency && batch.targets.empty()) {
         return;
     }
     std::optional<Problem> skipped;
     refusal = player.editScene([&](Scene& scene) {
-        for (const auto& [index, center] : targets) {
+        for (const auto& [index, center] : batch.targets) {
             if (index < scene.targets.size()) {
                 scene.targets[index].center = center;
             } else {
@@ -180,13 +215,11 @@ void OscCommands::applyWaitingChanges() {
                     Problem{"/hushfield/target", "the scene has no target " + std::to_string(index + 1)};
             }
         }
-        if (frequency && !retune(scene.signal, *frequency)) {
+        if (batch.frequency && !retune(scene.signal, *batch.frequency)) {
             skipped = Problem{"/hushfield/frequency", "noise and input have no frequency to set"};
         }
     });
     refusal = refusal ? refusal : skipped;
-    frequency.reset();
-    targets.clear();
 }
 
 } // namespace hushfield::remote

@@ -2,8 +2,9 @@
 
 #include "remote/osc_packet.h"
 
-#include <hushfield/engine/player.h>
+#include <hushfield/player/player.h>
 
+#include <deque>
 #include <map>
 #include <utility>
 
@@ -21,8 +22,9 @@ struct Reply {
 
 /// What OSC messages mean. It knows no socket, and one thread at a time may use it.
 ///
-/// Changes that need a new solution wait until the solver is free, and the newest wins. So a tracker that
-/// sends faster than the scene solves still moves the zone, and a flood costs one solve at a time.
+/// Messages take effect in their order, so those behind a change of the scene wait until it is solved. Only
+/// stopping never waits. Waiting messages to one address merge, and the newest wins: a tracker that sends
+/// faster than the scene solves still moves the zone, and a flood costs one solve at a time.
 class OscCommands {
 public:
     explicit OscCommands(Player& controlled) : player(controlled) {}
@@ -37,23 +39,31 @@ public:
     std::optional<Problem> takeRefusal() { return std::exchange(refusal, std::nullopt); }
 
 private:
-    struct Query {
-        Endpoint replyTo;
-        /// It was asked after changes that still wait, so it must be answered after them.
-        bool behindChanges = false;
+    using ControlChange = std::function<void(Controls&)>;
+
+    /// Waiting messages. Its parts take effect from the top down, each once those above are solved.
+    struct Batch {
+        std::optional<int> preset;
+        std::optional<double> frequency;
+        std::map<std::size_t, Vec3> targets;
+        /// By address.
+        std::map<std::string, ControlChange> controls;
+        std::vector<Endpoint> queries;
+        /// Its frequency and targets have gone to the solver, so later ones start another batch.
+        bool isEdited = false;
     };
 
     void dispatch(const OscMessage& message, const Endpoint& sender);
+    void changeControl(const std::string& address, ControlChange change);
+    void stopPlaying();
+    void choosePreset(const OscMessage& message);
     void moveTarget(const OscMessage& message);
     void askResidual(const OscMessage& message, const Endpoint& sender);
-    bool hasWaitingChanges() const { return preset || frequency || !targets.empty(); }
-    void applyWaitingChanges();
+    Batch& batchForEdit();
+    void applyEdits(const Batch& batch);
 
     Player& player;
-    std::optional<std::string> preset;
-    std::optional<double> frequency;
-    std::map<std::size_t, Vec3> targets;
-    std::vector<Query> queries;
+    std::deque<Batch> batches;
     std::optional<Problem> refusal;
 };
 

@@ -8,6 +8,7 @@
 #include <cstring>
 #include <lo/lo_lowlevel.h>
 #include <memory>
+#include <optional>
 
 namespace hushfield::remote {
 
@@ -30,6 +31,10 @@ Value valueAt(const void* argument) {
     return value;
 }
 
+OscArgument finiteOrEmpty(double number) {
+    return std::isfinite(number) ? OscArgument(number) : std::monostate();
+}
+
 OscArgument argumentOf(char type, const void* argument) {
     switch (type) {
     case 'i':
@@ -37,9 +42,9 @@ OscArgument argumentOf(char type, const void* argument) {
     case 'h':
         return static_cast<double>(valueAt<std::int64_t>(argument));
     case 'f':
-        return asTyped(valueAt<float>(argument));
+        return finiteOrEmpty(asTyped(valueAt<float>(argument)));
     case 'd':
-        return valueAt<double>(argument);
+        return finiteOrEmpty(valueAt<double>(argument));
     case 's':
     case 'S':
         return std::string(static_cast<const char*>(argument));
@@ -48,37 +53,44 @@ OscArgument argumentOf(char type, const void* argument) {
     }
 }
 
-bool decodeMessage(std::string_view packet, std::vector<OscMessage>& messages) {
-    // Blobs and the other rare types are of no use here, so they never reach liblo.
+std::optional<OscMessage> decodeMessage(std::string_view packet) {
     const std::size_t tags = (packet.find('\0') / 4 + 1) * 4;
+    if (!packet.starts_with('/') || packet.size() % 4 != 0 || !packet.substr(0, tags).ends_with('\0')) {
+        return std::nullopt;
+    }
+    OscMessage message{std::string(packet.substr(0, packet.find('\0'))), {}};
+    if (tags == packet.size()) { // Old senders leave out the type tags.
+        return message;
+    }
     const std::size_t tagsEnd = packet.find_first_not_of("ihfdsSTF", tags + 1);
-    if (!packet.starts_with('/') || !packet.substr(0, tags).ends_with('\0') ||
-        tagsEnd == std::string_view::npos || packet[tagsEnd] != '\0') {
-        return false;
+    if (tagsEnd == std::string_view::npos) {
+        return std::nullopt;
+    }
+    // Blobs and the other rare types are of no use here, so they never reach liblo.
+    if (packet[tags] != ',' || packet[tagsEnd] != '\0') {
+        message.arguments.emplace_back(std::monostate());
+        return message;
     }
     std::string bytes(packet);
     const LoMessage parsed(lo_message_deserialise(bytes.data(), bytes.size(), nullptr), lo_message_free);
     if (!parsed) {
-        return false;
+        return std::nullopt;
     }
-    OscMessage message{bytes.substr(0, bytes.find('\0')), {}};
     const std::string_view types = lo_message_get_types(parsed.get());
     for (std::size_t i = 0; i < types.size(); ++i) {
         message.arguments.push_back(argumentOf(types[i], lo_message_get_argv(parsed.get())[i]));
-        if (const double* number = std::get_if<double>(&message.arguments.back());
-            number && !std::isfinite(*number)) {
-            return false;
-        }
     }
-    messages.push_back(std::move(message));
-    return true;
+    return message;
 }
 
 bool decodeElement(std::string_view packet, int depth, std::vector<OscMessage>& messages) {
     constexpr int deepestBundle = 8;
     constexpr std::size_t bundleHeader = 16; // the name, then a time tag: messages act on arrival
     if (!packet.starts_with(std::string_view("#bundle\0", 8))) {
-        return decodeMessage(packet, messages);
+        if (auto message = decodeMessage(packet)) {
+            messages.push_back(std::move(*message));
+        }
+        return true;
     }
     if (depth == deepestBundle || packet.size() < bundleHeader) {
         return false;
@@ -111,8 +123,8 @@ std::string encodeOsc(const OscMessage& message) {
     for (const OscArgument& argument : message.arguments) {
         if (const double* number = std::get_if<double>(&argument)) {
             lo_message_add_float(built.get(), static_cast<float>(*number));
-        } else {
-            lo_message_add_string(built.get(), std::get<std::string>(argument).c_str());
+        } else if (const auto* text = std::get_if<std::string>(&argument)) {
+            lo_message_add_string(built.get(), text->c_str());
         }
     }
     std::string packet(lo_message_length(built.get(), message.address.c_str()), '\0');

@@ -81,7 +81,7 @@ struct RemoteControl::Parts {
     void noteRefusal(const std::optional<Problem>& problem) {
         if (problem) {
             const std::scoped_lock lock(statusMutex);
-            status.problem = Problem{"remote", "last refused: " + problem->text()};
+            status.problem = problem;
         }
     }
 

@@ -1,10 +1,10 @@
-#include "standalone/device_link.h"
 #include "standalone/main_window.h"
+#include "standalone/settings.h"
 
 #include <hushfield/scene/scene_file.h>
-#include <hushfield/support/files.h>
 #include <hushfield/support/text.h>
 
+#include <csignal>
 #include <future>
 #include <iostream>
 
@@ -17,11 +17,7 @@ constexpr const char* usage = "Usage: Hushfield [SCENE] [--osc PORT]\n"
                               "  --osc PORT  listen for OSC on this port\n"
                               "It starts silent. With no display it runs without a window, until Ctrl-C.\n";
 
-juce::File settingsFile(const char* name) {
-    return juce::File::getSpecialLocation(juce::File::userApplicationDataDirectory)
-        .getChildFile("Hushfield")
-        .getChildFile(name);
-}
+std::atomic<bool> wasAskedToEnd{false};
 
 void applyArguments(const juce::StringArray& arguments, Player& player) {
     for (int n = 0; n < arguments.size(); ++n) {
@@ -49,7 +45,7 @@ void applyArguments(const juce::StringArray& arguments, Player& player) {
     }
 }
 
-class Application final : public juce::JUCEApplication {
+class Application final : public juce::JUCEApplication, private juce::Timer {
 public:
     const juce::String getApplicationName() override { return JucePlugin_Name; }
     const juce::String getApplicationVersion() override { return JucePlugin_VersionString; }
@@ -71,13 +67,13 @@ public:
     }
 
     void shutdown() override {
+        stopTimer();
         window.reset();
-        if (devices) {
+        if (device) {
             fadeOut();
-            saveSettings();
         }
+        saver.reset();
         closeDevice();
-        link.reset();
         processor.reset();
     }
 
@@ -85,22 +81,25 @@ private:
     void start(const juce::StringArray& arguments) {
         juce::AudioProcessor::setTypeOfNextNewPlugin(juce::AudioProcessor::wrapperType_Standalone);
         processor = std::make_unique<Processor>();
-        if (juce::MemoryBlock last; settingsFile("last-scene.json").loadFileAsData(last)) {
-            processor->setStateInformation(last.getData(), static_cast<int>(last.getSize()));
-        }
+        restoreLastScene(processor->player());
         applyArguments(arguments, processor->player());
 
-        link = std::make_unique<DeviceLink>(processor->player());
-        devices = std::make_unique<juce::AudioDeviceManager>();
-        if (const auto failure = openDevice(*devices, juce::parseXML(settingsFile("audio.xml")).get());
-            failure.isNotEmpty()) {
-            std::cerr << "Hushfield: " << failure << '\n';
-        }
-        devices->addAudioCallback(link.get());
+        device = std::make_unique<AudioDevice>(processor->player());
+        saver = std::make_unique<LastSceneSaver>(processor->player());
         if (juce::Desktop::getInstance().getDisplays().getPrimaryDisplay() != nullptr) {
-            window = makeMainWindow(*processor, *devices);
+            window = makeMainWindow(*processor, *device);
         } else {
-            std::cerr << describeDevice(*devices) << '\n';
+            device->onChange = [this] { std::cerr << device->description() << '\n'; };
+            device->onChange();
+        }
+        // JUCE quits in good order on Ctrl-C only.
+        std::signal(SIGTERM, [](int /*signal*/) { wasAskedToEnd = true; });
+        startTimer(100);
+    }
+
+    void timerCallback() override {
+        if (wasAskedToEnd) {
+            quit();
         }
     }
 
@@ -119,26 +118,13 @@ private:
                 std::_Exit(status);
             }
         });
-        devices.reset();
+        device.reset();
         closed.set_value();
     }
 
-    void saveSettings() {
-        const juce::File scene = settingsFile("last-scene.json");
-        scene.getParentDirectory().createDirectory();
-        try {
-            writeFile(pathFromUtf8(scene.getFullPathName().toStdString()), processor->player().saveState());
-        } catch (const std::exception& error) {
-            std::cerr << "Hushfield: " << error.what() << '\n';
-        }
-        if (const auto audio = devices->createStateXml()) {
-            audio->writeTo(settingsFile("audio.xml"));
-        }
-    }
-
     std::unique_ptr<Processor> processor;
-    std::unique_ptr<DeviceLink> link;
-    std::unique_ptr<juce::AudioDeviceManager> devices;
+    std::unique_ptr<LastSceneSaver> saver;
+    std::unique_ptr<AudioDevice> device;
     std::unique_ptr<juce::DocumentWindow> window;
 };
 

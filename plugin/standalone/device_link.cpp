@@ -4,10 +4,6 @@ namespace hushfield::standalone {
 
 namespace {
 
-int channelsSpanned(const juce::BigInteger& active) {
-    return std::min(active.getHighestBit() + 1, limits::outputs);
-}
-
 /// JUCE hands over the active channels only, packed together.
 template <typename Sample>
 std::array<Sample*, limits::outputs> inDeviceOrder(Sample* const* packed, int packedCount,
@@ -22,6 +18,10 @@ std::array<Sample*, limits::outputs> inDeviceOrder(Sample* const* packed, int pa
 }
 
 } // namespace
+
+int channelsSpanned(const juce::BigInteger& active) {
+    return std::min(active.getHighestBit() + 1, limits::outputs);
+}
 
 void DeviceLink::audioDeviceAboutToStart(juce::AudioIODevice* device) {
     activeInputs = device->getActiveInputChannels();
@@ -40,6 +40,7 @@ void DeviceLink::audioDeviceIOCallbackWithContext(const float* const* inputs, in
                                                   float* const* outputs, int outputCount, int frames,
                                                   const juce::AudioIODeviceCallbackContext& /*context*/) {
     const juce::ScopedNoDenormals noDenormals;
+    ++blocks;
     for (int n = 0; n < outputCount; ++n) {
         std::fill_n(outputs[n], frames, 0.0F);
     }
@@ -49,41 +50,6 @@ void DeviceLink::audioDeviceIOCallbackWithContext(const float* const* inputs, in
         player.process(std::span(heard).first(setup.inputCount), std::span(played).first(setup.outputCount),
                        std::min(sliceFrames, frames - done));
     }
-}
-
-juce::String openDevice(juce::AudioDeviceManager& devices, const juce::XmlElement* settings) {
-    juce::XmlElement jack("DEVICESETUP");
-    for (const auto* type : devices.getAvailableDeviceTypes()) {
-        if (settings == nullptr && type->getTypeName() == "JACK" && !type->getDeviceNames().isEmpty()) {
-            jack.setAttribute("deviceType", "JACK");
-            jack.setAttribute("audioOutputDeviceName", type->getDeviceNames(false)[0]);
-            jack.setAttribute("audioInputDeviceName", type->getDeviceNames(true)[0]);
-            settings = &jack;
-        }
-    }
-    juce::AudioDeviceManager::AudioDeviceSetup preferred;
-    preferred.sampleRate = AudioSetup{}.sampleRate;
-    return devices.initialise(limits::inputs, limits::outputs, settings, true, {}, &preferred);
-}
-
-juce::String describeDevice(const juce::AudioDeviceManager& devices) {
-    auto* device = devices.getCurrentAudioDevice();
-    if (device == nullptr || !device->isOpen()) {
-        return "No audio device is open, so nothing can be played or measured";
-    }
-    const juce::BigInteger outputs = device->getActiveOutputChannels();
-    juce::String text = device->getTypeName() + ", " + device->getName() + ": " +
-                        juce::String(juce::roundToInt(device->getCurrentSampleRate())) + " Hz, " +
-                        juce::String(channelsSpanned(outputs)) + " outputs, " +
-                        juce::String(channelsSpanned(device->getActiveInputChannels())) + " inputs";
-    juce::StringArray gaps;
-    for (int channel = 0; channel < channelsSpanned(outputs); ++channel) {
-        if (!outputs[channel]) {
-            gaps.add(juce::String(channel + 1));
-        }
-    }
-    return gaps.isEmpty() ? text
-                          : text + ". Outputs that are off or unconnected: " + gaps.joinIntoString(", ");
 }
 
 } // namespace hushfield::standalone

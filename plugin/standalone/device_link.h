@@ -1,6 +1,6 @@
 #pragma once
 
-#include <hushfield/engine/player.h>
+#include <hushfield/player/player.h>
 
 #include <juce_audio_devices/juce_audio_devices.h>
 
@@ -18,6 +18,9 @@ public:
                                           int outputCount, int frames,
                                           const juce::AudioIODeviceCallbackContext& context) override;
 
+    /// Rises for as long as the device runs.
+    std::uint64_t blockCount() const noexcept { return blocks; }
+
 private:
     static constexpr int sliceFrames = 1024;
 
@@ -25,16 +28,13 @@ private:
     juce::BigInteger activeInputs;
     juce::BigInteger activeOutputs;
     AudioSetup setup;
+    std::atomic<std::uint64_t> blocks{0};
     /// These stand in for channels that are off.
     std::array<float, sliceFrames> silence{};
     std::array<float, sliceFrames> discarded{};
 };
 
-/// Opens the device of the saved settings if there are any, else JACK if it runs, else the system's default.
-/// Returns what went wrong, if anything.
-juce::String openDevice(juce::AudioDeviceManager& devices, const juce::XmlElement* settings);
-
-/// One line for the user, such as "JACK, system: 48000 Hz, 8 outputs, 2 inputs".
-juce::String describeDevice(const juce::AudioDeviceManager& devices);
+/// How many channels there are up to the highest active one.
+int channelsSpanned(const juce::BigInteger& active);
 
 } // namespace hushfield::standalone

@@ -1,6 +1,6 @@
 #include "standalone/main_window.h"
 
-#include "standalone/device_link.h"
+#include "editor/widgets/theme.h"
 
 #include <juce_audio_utils/juce_audio_utils.h>
 
@@ -23,21 +23,23 @@ void hideTestButtons(juce::Component& parent) {
 
 class WindowContent final : public juce::Component, private juce::ChangeListener {
 public:
-    WindowContent(Processor& processor, juce::AudioDeviceManager& manager)
-        : devices(manager), editor(processor.createEditorIfNeeded()) {
+    WindowContent(Processor& processor, AudioDevice& shown)
+        : device(shown), editor(processor.createEditorIfNeeded()) {
         setLookAndFeel(&editor->getLookAndFeel());
         addAndMakeVisible(*editor);
         addAndMakeVisible(deviceLabel);
         addAndMakeVisible(settingsButton);
         settingsButton.onClick = [this] { showSettings(); };
-        devices.addChangeListener(this);
-        changeListenerCallback(nullptr);
+        device.manager.addChangeListener(this);
+        device.onChange = [this] { describeDevice(); };
+        describeDevice();
         childBoundsChanged(editor.get());
     }
 
     ~WindowContent() override {
         settingsWindow.deleteAndZero();
-        devices.removeChangeListener(this);
+        device.manager.removeChangeListener(this);
+        device.onChange = nullptr;
         setLookAndFeel(nullptr);
         editor->processor.editorBeingDeleted(editor.get());
     }
@@ -68,8 +70,13 @@ public:
     }
 
 private:
+    void describeDevice() {
+        deviceLabel.setText(device.description(), juce::dontSendNotification);
+        deviceLabel.setColour(juce::Label::textColourId,
+                              device.isRunning() ? editor::theme::text : editor::theme::warning);
+    }
+
     void changeListenerCallback(juce::ChangeBroadcaster* /*source*/) override {
-        deviceLabel.setText(describeDevice(devices), juce::dontSendNotification);
         if (settingsWindow != nullptr) {
             hideTestButtons(*settingsWindow);
         }
@@ -78,7 +85,7 @@ private:
     void showSettings() {
         juce::DialogWindow::LaunchOptions options;
         options.content.setOwned(new juce::AudioDeviceSelectorComponent(
-            devices, 0, limits::inputs, 1, limits::outputs, false, false, false, false));
+            device.manager, 0, limits::inputs, 1, limits::outputs, false, false, false, false));
         options.content->setSize(560, 520);
         options.dialogTitle = "Audio settings";
         options.dialogBackgroundColour = findColour(juce::ResizableWindow::backgroundColourId);
@@ -87,7 +94,7 @@ private:
         hideTestButtons(*settingsWindow);
     }
 
-    juce::AudioDeviceManager& devices;
+    AudioDevice& device;
     std::unique_ptr<juce::AudioProcessorEditor> editor;
     juce::Label deviceLabel;
     juce::TextButton settingsButton{"Audio settings..."};
@@ -96,9 +103,9 @@ private:
 
 class MainWindow final : public juce::DocumentWindow {
 public:
-    MainWindow(Processor& processor, juce::AudioDeviceManager& devices)
+    MainWindow(Processor& processor, AudioDevice& device)
         : DocumentWindow(processor.getName(), juce::Colours::black, allButtons) {
-        auto* content = new WindowContent(processor, devices);
+        auto* content = new WindowContent(processor, device);
         setUsingNativeTitleBar(true);
         setResizable(true, false);
         setContentOwned(content, true);
@@ -114,9 +121,8 @@ public:
 
 } // namespace
 
-std::unique_ptr<juce::DocumentWindow> makeMainWindow(Processor& processor,
-                                                     juce::AudioDeviceManager& devices) {
-    auto window = std::make_unique<MainWindow>(processor, devices);
+std::unique_ptr<juce::DocumentWindow> makeMainWindow(Processor& processor, AudioDevice& device) {
+    auto window = std::make_unique<MainWindow>(processor, device);
     window->setVisible(true);
     return window;
 }

@@ -2,7 +2,7 @@
 
 #include "cpu_time.h"
 
-#include <hushfield/engine/player.h>
+#include <hushfield/player/player.h>
 #include <hushfield/scene/layout.h>
 #include <hushfield/scene/presets.h>
 

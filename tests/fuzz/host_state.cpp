@@ -1,7 +1,7 @@
 #include "fuzz_target.h"
 
 #include <hushfield/engine/playback.h>
-#include <hushfield/engine/player.h>
+#include <hushfield/player/player.h>
 #include <hushfield/scene/scene_file.h>
 
 #include <condition_variable>

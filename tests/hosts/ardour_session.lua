@@ -1,4 +1,4 @@
--- Run by real_hosts.py as: ardour7-lua ardour_session.lua FOLDER create|reopen
+-- Run by ardour_test.py as: ardour7-lua ardour_session.lua FOLDER create|reopen
 -- Plays Hushfield on a 64-channel track, prints each channel's meter and saves the session.
 local folder, step = arg[1], arg[2]
 
@@ -17,7 +17,7 @@ if step == "create" then
     assert(not insert:isnil(), "Ardour did not find the plugin")
     assert(track:add_processor_by_index(insert, 0, nil, true) == 0)
     local plugin = insert:to_insert():plugin(0)
-    assert(plugin:load_preset(plugin:preset_by_label("counting")))
+    assert(plugin:load_preset(plugin:preset_by_label("counting-64")))
 end
 
 local function level(channel)

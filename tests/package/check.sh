@@ -24,7 +24,7 @@ expect urn:hushfield:hushfield <root/usr/lib/lv2/Hushfield.lv2/manifest.ttl
 root/usr/bin/hushfield render lab -o lab.wav --seconds 0.1
 expect 3 <<<"$(soxi -V1 -c lab.wav)"
 
-HUSHFIELD_LV2=$work/root/usr/lib/lv2/Hushfield.lv2 /usr/bin/python3 -B "$project/tests/hosts/real_hosts.py" Jalv
+HUSHFIELD_LV2=$work/root/usr/lib/lv2/Hushfield.lv2 /usr/bin/python3 -B "$project/tests/hosts/jalv_test.py"
 
 # consume FOLDER OPTION. Unoptimised, since only the build's wiring is under test.
 consume() {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <hushfield/engine/player.h>
 #include <hushfield/experiment/experiment.h>
+#include <hushfield/player/player.h>
 
 #include <catch2/catch.hpp>
 

@@ -6,6 +6,7 @@ namespace {
 
 /// Half a period of 10 Hz, so that a steady tone gets a steady gain and no distortion.
 constexpr double ceilingHoldSeconds = 0.05;
+/// Slow enough to make no click, and quick enough that one blast does not dim the next second.
 constexpr double ceilingFallDbPerSecond = 60;
 
 } // namespace

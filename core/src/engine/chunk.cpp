@@ -9,7 +9,7 @@ float peakOf(const float* samples, int frames) noexcept {
 }
 
 void copyFinite(const float* from, float* to, int frames) noexcept {
-    constexpr float absurd = 1000;
+    constexpr float absurd = 1000; // +60 dBFS, which only a fault gives
     for (int i = 0; i < frames; ++i) {
         to[i] = std::abs(from[i]) <= absurd ? from[i] : 0;
     }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <hushfield/engine/activity.h>
+#include <hushfield/engine/engine.h>
 #include <hushfield/support/limits.h>
 
 #include <array>
@@ -8,7 +8,7 @@
 namespace hushfield {
 
 /// Audio is made in pieces of at most this length, whatever the host's block size.
-inline constexpr int chunkFrames = maxActivityFrames;
+inline constexpr int chunkFrames = 128;
 
 /// A scene's partials, and two pilot tones for each.
 inline constexpr std::size_t mostTones = 3 * limits::partials;

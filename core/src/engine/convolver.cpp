@@ -11,7 +11,9 @@
 namespace hushfield {
 namespace {
 
+// One transform of a longer partition would take too much of a single tick.
 constexpr int largestPartition = 4096;
+// Doubling would need twice the stages, each with transforms of its own.
 constexpr int partitionGrowth = 4;
 // A further stage's transforms cost about as much as this many partitions.
 constexpr int partitionsPerStage = 8;

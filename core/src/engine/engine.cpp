@@ -1,5 +1,5 @@
+#include "engine/control_range.h"
 #include "engine/hand_over.h"
-#include "engine/shared_controls.h"
 #include "engine/voice.h"
 
 #include <stdexcept>
@@ -40,6 +40,25 @@ public:
         }
         sound.lastGain = commonGain();
         sound.steady = sound.steady && lowestGain == 1;
+    }
+
+    void restart() noexcept {
+        play.jumpTo(0);
+        maskerPhase.jumpTo(0);
+        aimedPhaseDeg = 0;
+        chunk.position = firstPosition;
+        past.history.reset(firstPosition);
+        past.latest.fill(0);
+        handOver.retire(outgoing);
+        // The newest voice comes in again, and so catches up with the emptied past.
+        if (incoming) {
+            handOver.retire(current);
+        } else {
+            incoming = std::move(current);
+        }
+        if (incoming) {
+            incoming->restart(sampleRate);
+        }
     }
 
     bool isSilent() const noexcept { return play.restsAt(0); }
@@ -239,6 +258,10 @@ void Engine::hurry() noexcept {
 void Engine::process(const Controls& controls, const float* input, std::span<float* const> outputs,
                      int frames) noexcept {
     mixer->process(controls, input, outputs, frames);
+}
+
+void Engine::restart() noexcept {
+    mixer->restart();
 }
 
 bool Engine::isSilent() const noexcept {

@@ -14,7 +14,7 @@ constexpr int playerTick = Convolver::tickSize;
 static_assert(FilterPlayer::leastDelay == playerTick);
 
 float usableInput(float sample) {
-    constexpr float loudest = 16;
+    constexpr float loudest = 16; // +24 dBFS
     // Anything fainter would turn denormal in the filters, which is slow.
     constexpr float faintest = 1e-15F;
     return std::isfinite(sample) && std::abs(sample) > faintest ? std::clamp(sample, -loudest, loudest) : 0;
@@ -155,6 +155,7 @@ void FilterPlayer::process(const float* input, float* const* lanes, int frames) 
 }
 
 bool FilterPlayer::catchUp(const InputHistory& history, int frames) noexcept {
+    // Faster than the signal moves on, but not so fast that the block is late.
     constexpr std::int64_t pace = 3;
     const std::int64_t target = history.position();
     const bool tooFarBehind = target - state->position > state->memory() + playerTick;

@@ -75,6 +75,13 @@ public:
         }
     }
 
+    void restart(double sampleRate) noexcept override {
+        Voice::restart(sampleRate);
+        for (Oscillator& partial : oscillators) {
+            partial.offset = 0;
+        }
+    }
+
     void follow(const Voice& previous, std::int64_t position) noexcept override {
         const auto* before = dynamic_cast<const ToneVoice*>(&previous);
         if (before == nullptr || before->oscillators.empty()) {

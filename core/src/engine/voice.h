@@ -38,6 +38,8 @@ public:
     virtual bool catchUp(const InputPast& /*past*/, int /*frames*/, bool /*hurried*/) noexcept {
         return true;
     }
+    /// Forgets what it has played. It must catch up again.
+    virtual void restart(double sampleRate) noexcept { lookAhead = LookAhead(sampleRate); }
     /// Carries on from the phase of the voice that it replaces, if it can.
     virtual void follow(const Voice& /*previous*/, std::int64_t /*position*/) noexcept {}
     /// Fills in e^{i phase} of each partial, and returns how many there are.

@@ -73,10 +73,7 @@ void refuseKeysOfOtherType(const JsonNode& root, TestType type) {
 }
 
 JsonText wholeSceneText(const Condition& condition) {
-    Scene scene = condition.scene;
-    scene.remote = {};
-    scene.window.reset();
-    return JsonText::verbatim(sceneToJson(scene));
+    return JsonText::verbatim(sceneToJson(withoutInstanceSettings(condition.scene)));
 }
 
 /// The name of the scene's preset or file, as long as reading that from `folder` gives the same scene.

@@ -2,7 +2,7 @@
 
 #include "experiment/stimulus.h"
 
-#include <hushfield/engine/activity.h>
+#include <hushfield/player/activity.h>
 
 #include <atomic>
 

@@ -4,6 +4,8 @@
 #include <hushfield/scene/presets.h>
 #include <hushfield/scene/scene_file.h>
 
+#include <algorithm>
+
 namespace hushfield {
 
 const std::vector<std::string>& presetNames() {
@@ -31,6 +33,21 @@ Scene presetScene(std::string_view name) {
 
 Scene defaultScene() {
     return presetScene(presetNames().front());
+}
+
+const std::vector<Scene>& presetScenes() {
+    static const std::vector<Scene> scenes = [] {
+        std::vector<Scene> list;
+        std::ranges::transform(presetNames(), std::back_inserter(list), presetScene);
+        return list;
+    }();
+    return scenes;
+}
+
+std::optional<int> presetTitled(std::string_view title) {
+    const std::vector<Scene>& scenes = presetScenes();
+    const auto found = std::ranges::find(scenes, title, &Scene::name);
+    return found == scenes.end() ? std::nullopt : std::optional(static_cast<int>(found - scenes.begin()));
 }
 
 } // namespace hushfield

@@ -100,13 +100,27 @@ std::string methodName(Method method) {
     return std::string(names::methods.at(static_cast<std::size_t>(method)));
 }
 
+Scene withSettingsOf(Scene scene, const Scene& other) {
+    scene.controls = other.controls;
+    scene.remote = other.remote;
+    scene.window = other.window;
+    scene.confirmedOutputs = other.confirmedOutputs;
+    return scene;
+}
+
+Scene withoutInstanceSettings(Scene scene) {
+    const Scene defaults{.controls = scene.controls};
+    return withSettingsOf(std::move(scene), defaults);
+}
+
+bool haveSameContent(const Scene& a, const Scene& b) {
+    return withSettingsOf(a, b) == b;
+}
+
 bool needSameSolution(const Scene& a, const Scene& b) {
-    Scene other = b;
+    Scene other = withSettingsOf(b, a);
     other.name = a.name;
     other.description = a.description;
-    other.controls = a.controls;
-    other.remote = a.remote;
-    other.window = a.window;
     return a == other;
 }
 

@@ -276,13 +276,14 @@ void readInstanceSettings(const JsonNode& root, Scene& scene) {
         node->allowKeys({"width", "height"});
         scene.window = WindowSize{node->at("width").integer(), node->at("height").integer()};
     }
+    root.read("confirmedOutputs", scene.confirmedOutputs);
 }
 
 Scene readScene(const JsonNode& root, const std::filesystem::path& folder) {
     root.checkVersion(sceneVersion);
     root.allowKeys({"version", "name", "description", "medium", "signal", "source", "targets", "maskers",
                     "design", "tolerances", "room", "measurement", "microphones", "audition", "controls",
-                    "remote", "window"});
+                    "remote", "window", "confirmedOutputs"});
     const bool measured = root.find("measurement").has_value();
     const auto geometry = [&](std::string_view key) { return measured ? root.find(key) : root.at(key); };
 

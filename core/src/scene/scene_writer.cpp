@@ -275,6 +275,7 @@ std::string sceneToJson(const Scene& scene) {
                                                                 {"port", remote.port},
                                                                 {"network", remote.network}}))},
         {"window", optionalText(scene.window, windowText)},
+        {"confirmedOutputs", scene.confirmedOutputs},
     });
     return root.json + '\n';
 }

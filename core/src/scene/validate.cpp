@@ -337,6 +337,9 @@ void checkControls(const Scene& scene) {
         checkRange("window.width", scene.window->width, 0, 32768);
         checkRange("window.height", scene.window->height, 0, 32768);
     }
+    if (scene.confirmedOutputs) {
+        checkRange("confirmedOutputs", *scene.confirmedOutputs, 1, limits::outputs);
+    }
 }
 
 } // namespace

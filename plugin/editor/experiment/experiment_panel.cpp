@@ -211,8 +211,7 @@ private:
     }
 
     void addTroubleRows(Form& form) {
-        form.note(trouble->field == "audition" ? asSentence(trouble->message) : plainText(*trouble),
-                  Severity::error);
+        form.note(plainText(*trouble), Severity::error);
         const auto audio = context.status().audio;
         if (trouble->field == "audition" && !resumedFrom && audio && audio->outputCount >= 2 &&
             !draft.plan.audition) {

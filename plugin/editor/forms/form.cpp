@@ -170,7 +170,7 @@ bool Form::attach(const Problem& problem, Severity severity) {
     if (best == nullptr) {
         return false;
     }
-    best->message += (best->message.empty() ? "" : "\n") + asSentence(problem.message);
+    best->message += (best->message.empty() ? "" : "\n") + plainText({problem.field, problem.message});
     best->severity = std::max(best->severity, severity);
     return true;
 }

@@ -9,9 +9,9 @@ namespace hushfield::editor {
 /// With a capital and a full stop, unless it starts with the name of a file or a key.
 std::string asSentence(std::string text);
 
-/// A field as people say it: "targets[0].radius" is "Target 1 radius".
-std::string plainField(const std::string& field);
-/// A whole problem as a sentence.
+/// One key as a label: "gainDb" is "Gain".
+std::string plainLabel(const std::string& key);
+/// A problem as whole sentences, in the editor's words: "The radius of target 1 is -1, but must be ...".
 std::string plainText(const Problem& problem);
 
 /// The first index in a field, such as 2 in "targets[2].radius".

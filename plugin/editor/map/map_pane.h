@@ -1,8 +1,8 @@
 #pragma once
 
 #include "editor/map/map_view.h"
-#include "editor/shell/status_views.h"
 #include "editor/widgets/controls.h"
+#include "editor/widgets/status_views.h"
 
 namespace hushfield::editor {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "editor/shell/panel.h"
+#include "editor/widgets/panel.h"
 
 namespace hushfield::editor {
 

@@ -10,21 +10,10 @@ constexpr std::size_t historyLength = 200;
 // A drag lets a solve run this long, or else a moving pointer would cancel every one before it is heard.
 constexpr std::chrono::milliseconds solvePatience{400};
 
-Scene withSettingsOf(Scene scene, const Scene& other) {
-    scene.controls = other.controls;
-    scene.remote = other.remote;
-    scene.window = other.window;
-    return scene;
-}
-
-bool haveSameContent(const Scene& a, const Scene& b) {
-    return withSettingsOf(a, b) == b;
-}
-
 } // namespace
 
 Document::Document(Player& played)
-    : player(played), latest(played.status()), draft(played.scene()), known(draft) {}
+    : playing(played), latest(played.status()), draft(played.scene()), known(draft) {}
 
 void Document::edit(const std::string& name, const std::function<void(Scene&)>& change) {
     sync();
@@ -47,19 +36,20 @@ void Document::edit(const std::string& name, const std::function<void(Scene&)>& 
 
 void Document::passOnSettings(const Scene& edited) {
     if (edited.controls != draft.controls) {
-        player.editControls([&](Controls& controls) { controls = edited.controls; });
-        draft.controls = player.controls();
+        playing.editControls([&](Controls& controls) { controls = edited.controls; });
+        draft.controls = playing.controls();
     }
-    if (edited.remote != draft.remote || edited.window != draft.window) {
-        const auto problem = player.editScene([&](Scene& scene) {
-            scene.remote = edited.remote;
-            scene.window = edited.window;
+    Scene settings = withSettingsOf(draft, edited);
+    settings.controls = draft.controls;
+    if (settings != draft) {
+        const auto problem = playing.editScene([&](Scene& scene) {
+            settings.controls = scene.controls;
+            scene = withSettingsOf(scene, settings);
         });
         if (problem) {
             throw InputError("", problem->message);
         }
-        draft.remote = edited.remote;
-        draft.window = edited.window;
+        draft = settings;
     }
 }
 
@@ -87,9 +77,9 @@ void Document::endGesture() {
 }
 
 void Document::cancelSolve() {
-    player.cancelSolve();
-    latest = player.status();
-    known = player.scene();
+    playing.cancelSolve();
+    latest = playing.status();
+    known = playing.scene();
     unsent = awaitingSolution = false;
     refusal.reset();
     if (haveSameContent(known, draft)) {
@@ -107,11 +97,11 @@ void Document::cancelSolve() {
 
 void Document::sync() {
     const std::uint64_t seen = latest.revision;
-    latest = player.status();
+    latest = playing.status();
     if (latest.revision != seen) {
-        Scene held = player.scene();
+        Scene held = playing.scene();
         // The solver may have taken a scene back between those two calls.
-        const Status after = player.status();
+        const Status after = playing.status();
         const bool takenBack = awaitingSolution && !after.solving && after.problem;
         if (!takenBack && !haveSameContent(held, known)) {
             if (past.empty() || !past.back().outside || !future.empty()) {
@@ -124,7 +114,7 @@ void Document::sync() {
         draft = withSettingsOf(draft, held);
         known = std::move(held);
     }
-    draft.controls = player.controls();
+    draft.controls = playing.controls();
     if (awaitingSolution && !latest.solving) {
         awaitingSolution = false;
         // The player may have refused someone else meanwhile, and still have taken the draft.
@@ -169,7 +159,7 @@ void Document::submitIfDue() {
 
 void Document::submit(std::optional<SceneOrigin> origin) {
     unsent = false;
-    refusal = origin ? player.openScene(draft, *origin) : player.setScene(draft);
+    refusal = origin ? playing.openScene(draft, *origin) : playing.setScene(draft);
     awaitingSolution = !refusal;
     if (awaitingSolution) {
         known = draft;
@@ -177,7 +167,7 @@ void Document::submit(std::optional<SceneOrigin> origin) {
     }
     // The next sync() still has to look at this revision: the solver may have refused it already.
     const std::uint64_t seen = latest.revision;
-    latest = player.status();
+    latest = playing.status();
     latest.revision = seen;
 }
 

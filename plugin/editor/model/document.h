@@ -1,6 +1,6 @@
 #pragma once
 
-#include <hushfield/engine/player.h>
+#include <hushfield/player/player.h>
 
 #include <chrono>
 
@@ -15,6 +15,7 @@ public:
     /// Changes nothing in the player, which must outlive it.
     explicit Document(Player& played);
 
+    Player& player() const { return playing; }
     const Scene& scene() const { return draft; }
     /// As of the last sync() or change.
     const Status& status() const { return latest; }
@@ -25,7 +26,7 @@ public:
     /// Rises when another scene takes the place of this one.
     int openCount() const { return opened; }
 
-    /// One step of the history. Controls, remote and window act at once, and are not part of it.
+    /// One step of the history. Controls and instance settings act at once, and are not part of it.
     void edit(const std::string& name, const std::function<void(Scene&)>& change);
     void open(const Scene& scene, SceneOrigin origin);
 
@@ -61,7 +62,7 @@ private:
     void submitIfDue();
     void passOnSettings(const Scene& edited);
 
-    Player& player;
+    Player& playing;
     Status latest;
     Scene draft;
     /// What the player is believed to hold.

@@ -2,7 +2,7 @@
 
 #include "editor/forms/form.h"
 
-#include <hushfield/engine/player.h>
+#include <hushfield/player/player.h>
 
 #include <filesystem>
 

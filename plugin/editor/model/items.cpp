@@ -33,12 +33,12 @@ Vec3 freePlaceNear(Vec3 center, double spacing, const std::vector<Marker>& other
     return place;
 }
 
-int freeInput(const Scene& scene) {
-    int input = 2;
+int freeInput(const Scene& scene, int first) {
+    int input = first;
     while (std::ranges::count(scene.microphones, input, &Microphone::input) > 0) {
         ++input;
     }
-    return input;
+    return input <= limits::inputs || first == 2 ? input : freeInput(scene, 2);
 }
 
 template <typename Entries>
@@ -148,7 +148,8 @@ void moveItem(Scene& scene, Item item, Vec3 position) {
     }
 }
 
-Item addItem(Scene& scene, const Setup& setup, Item::Kind kind, std::optional<Vec3> position) {
+Item addItem(Scene& scene, const Setup& setup, Item::Kind kind, std::optional<Vec3> position,
+             std::optional<int> firstInput) {
     std::vector<Marker> others = markersOf(scene, setup);
     const Target target = firstTarget(scene);
     const double range = distance(target.center, scene.source.position);
@@ -161,7 +162,7 @@ Item addItem(Scene& scene, const Setup& setup, Item::Kind kind, std::optional<Ve
     if (kind == ItemKind::microphone) {
         std::erase_if(others, [](const Marker& other) { return other.item.kind != ItemKind::microphone; });
         const Vec3 place = freePlaceNear(target.center, std::max(target.radius / 2, range / 100), others);
-        scene.microphones.push_back({freeInput(scene), position.value_or(place)});
+        scene.microphones.push_back({freeInput(scene, firstInput.value_or(2)), position.value_or(place)});
         return {kind, lastIndex(scene.microphones)};
     }
     if (!usesFixedMaskers(scene)) {

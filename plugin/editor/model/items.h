@@ -37,7 +37,9 @@ int measuredMicrophones(const Scene& scene);
 /// Does nothing to a placed masker or the probe, which are not part of the scene.
 void moveItem(Scene& scene, Item item, Vec3 position);
 /// Appends a target, a masker or a microphone, at `position` or else at a free place near the others.
-Item addItem(Scene& scene, const Setup& setup, Item::Kind kind, std::optional<Vec3> position = {});
+/// A microphone gets a free input, from `firstInput` on if there is one.
+Item addItem(Scene& scene, const Setup& setup, Item::Kind kind, std::optional<Vec3> position = {},
+             std::optional<int> firstInput = {});
 bool canAdd(const Scene& scene, Item::Kind kind);
 bool canRemove(const Scene& scene, Item item);
 void removeItem(Scene& scene, Item item);

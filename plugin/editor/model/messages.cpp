@@ -1,6 +1,7 @@
 #include "editor/forms/wording.h"
 #include "editor/model/workspace.h"
 
+#include <hushfield/support/files.h>
 #include <hushfield/support/text.h>
 
 namespace hushfield::editor {
@@ -29,7 +30,23 @@ Message unplayableMessage(Workspace& workspace) {
         message.actions.push_back(
             {"Simulate on headphones", [&workspace] { workspace.setAudition(true); }, true, true});
     }
+    if (status.audio && !status.outputsAreKnown && status.outputsNeeded > status.audio->outputCount) {
+        message.actions.push_back(
+            {"Change the number", [&workspace] { workspace.reveal("confirmedOutputs"); }});
+    }
     return message;
+}
+
+Message unreadStateMessage(Workspace& workspace, const std::shared_ptr<const UnreadState>& state) {
+    const auto saveAsFile = [&workspace, state] {
+        workspace.chooseFiles(
+            {FileRequest::Kind::save, "Save the unread scene", "*.json", "unread-scene.json"},
+            [state](const EditorContext::Files& files) { writeFile(files.front(), state->bytes); });
+    };
+    return {"The saved scene cannot be used, and is kept as it is until you edit this one. " +
+                plainText({state->reason.field, state->reason.message, "that scene"}),
+            Severity::error,
+            {{"Save it as a file\u2026", saveAsFile}}};
 }
 
 void addControlMessages(Workspace& workspace, std::vector<Message>& messages) {
@@ -72,6 +89,9 @@ std::vector<Message> Workspace::messages() {
         all.insert(notice && notice->severity == Severity::error ? all.end() : all.begin(),
                    std::move(message));
     }
+    if (now.unreadState) {
+        all.push_back(unreadStateMessage(*this, now.unreadState));
+    }
     if (now.solving && Clock::now() - idleAt > longSolve && !document.inGesture()) {
         all.insert(all.begin(), {"Solving. The last solution stays until this one is ready.",
                                  Severity::plain,
@@ -93,6 +113,11 @@ std::vector<Message> Workspace::messages() {
     if (now.unplayable) {
         all.push_back(unplayableMessage(*this));
     }
+    if (needsOutputsConfirmed()) {
+        all.push_back({"Hushfield cannot see how many outputs reach loudspeakers. This scene needs " +
+                           std::to_string(now.outputsNeeded) + ", and with fewer it does not cancel.",
+                       Severity::warning, outputConfirmations()});
+    }
     if (const remote::RemoteStatus osc = remoteStatus(); osc.problem && !osc.listening) {
         all.push_back({"OSC is not listening. " + asSentence(osc.problem->message),
                        Severity::error,
@@ -109,6 +134,10 @@ std::vector<Message> Workspace::messages() {
                        "into account.",
                        Severity::warning,
                        {showAction(*this, "design.method")}});
+    }
+    if (!now.audio) {
+        all.push_back({"No audio is running, so nothing plays. Choose a device, or start the host's audio.",
+                       Severity::warning});
     }
     if (all.empty()) {
         all.push_back({scene().controls.play ? "Playing. Escape stops the sound."

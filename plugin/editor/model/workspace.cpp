@@ -2,7 +2,7 @@
 
 #include "editor/forms/wording.h"
 
-#include <hushfield/engine/identify.h>
+#include <hushfield/player/identify.h>
 #include <hushfield/scene/layout.h>
 #include <hushfield/scene/presets.h>
 #include <hushfield/scene/scene_file.h>
@@ -24,9 +24,13 @@ bool looksLikeScene(const std::filesystem::path& file) {
 
 } // namespace
 
-Workspace::Workspace(Player& played, Hooks windowHooks)
-    : document(played), playing(played), hooks(std::move(windowHooks)), noticesSeen(status().noticeCount),
-      activitySeen(status().activity.activity), endingShown(!status().activity.running) {}
+Workspace::Workspace(Document& edited, WindowHooks windowHooks)
+    : document(edited), playing(edited.player()), hooks(std::move(windowHooks)) {
+    document.sync();
+    noticesSeen = status().noticeCount;
+    activitySeen = status().activity.activity;
+    endingShown = !status().activity.running;
+}
 
 const MicrophoneScores* Workspace::microphoneScores() const {
     const Findings& findings = analysis.findings();
@@ -92,7 +96,8 @@ void Workspace::update() {
         notify(plainText(*now.notice), Severity::warning);
     }
     // What the host or a remote client sent was refused. The user's own problems are the document's.
-    if (std::exchange(problemSeen, now.problem) != now.problem && now.problem && !document.isStale()) {
+    if (std::exchange(problemSeen, now.problem) != now.problem && now.problem && !document.isStale() &&
+        !(now.unreadState && now.unreadState->reason == now.problem)) {
         notify("A change was refused, and the last good scene stays. " + plainText(*now.problem),
                Severity::error);
     }
@@ -155,7 +160,7 @@ void Workspace::add(Item::Kind kind, std::optional<Vec3> position) {
     const Method before = scene().design.method;
     Item added;
     edit("Add " + lowercase(kindName(kind)),
-         [&](Scene& s) { added = addItem(s, solved->setup, kind, position); });
+         [&](Scene& s) { added = addItem(s, solved->setup, kind, position, firstSafeInput()); });
     select(added);
     if (scene().design.method != before) {
         notify("The maskers now stand where you put them, and the method is " +
@@ -219,6 +224,29 @@ void Workspace::setAudition(bool on) {
          [on](Scene& s) { s.audition = on ? std::optional(Audition{}) : std::nullopt; });
 }
 
+bool Workspace::needsOutputsConfirmed() const {
+    const Status& now = status();
+    return now.audio && !now.outputsAreKnown && !scene().confirmedOutputs && now.outputsNeeded > 2;
+}
+
+std::vector<Action> Workspace::outputConfirmations() {
+    const auto confirming = [this](int count) {
+        return [this, count] { edit("Confirm outputs", [count](Scene& s) { s.confirmedOutputs = count; }); };
+    };
+    const int needed = status().outputsNeeded;
+    return {{"All " + std::to_string(needed) + " are connected", confirming(needed)},
+            {"Only a stereo pair", confirming(2)},
+            {"Another number\u2026", [this] { reveal("confirmedOutputs"); }}};
+}
+
+std::optional<int> Workspace::firstSafeInput() const {
+    int highestOutput = 1;
+    for (const Channel& channel : solution().setup.channels) {
+        highestOutput = std::max(highestOutput, channel.output);
+    }
+    return hooks.isHosted ? std::optional(highestOutput + 1) : std::nullopt;
+}
+
 void Workspace::openPreset(const std::string& name) {
     Scene preset = presetScene(name);
     // Someone who wears headphones still does.
@@ -256,9 +284,7 @@ void Workspace::save(const std::filesystem::path& file) {
         throw InputError("", "Not saved: mend or undo this first. " + plainText(*problem));
     }
     // A scene file holds no settings of this instance, and must not start to sound when a host loads it.
-    Scene saved = scene();
-    saved.remote = {};
-    saved.window.reset();
+    Scene saved = withoutInstanceSettings(scene());
     saved.controls.play = false;
     saveScene(saved, file);
     lastStem = toUtf8(file.stem());

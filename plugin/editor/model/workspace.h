@@ -39,17 +39,20 @@ struct LayoutRecipe {
     std::optional<Vec3> last;
 };
 
+/// What a Workspace needs of a window and of the plugin. Each may be left empty.
+struct WindowHooks {
+    std::function<void(const FileRequest&, std::function<void(const EditorContext::Files&)>)> chooseFiles;
+    std::function<void(const std::string& field)> reveal;
+    std::function<remote::RemoteStatus()> remoteStatus;
+    /// True in a plugin, whose host may pass the inputs to the outputs.
+    bool isHosted = false;
+};
+
 /// All that an open editor knows and does, without a window. Message thread only.
 class Workspace final : public EditorContext {
 public:
-    /// What it needs of a window and of the plugin. Each may be left empty.
-    struct Hooks {
-        std::function<void(const FileRequest&, std::function<void(const Files&)>)> chooseFiles;
-        std::function<void(const std::string& field)> reveal;
-        std::function<remote::RemoteStatus()> remoteStatus;
-    };
-
-    explicit Workspace(Player& played, Hooks windowHooks = {});
+    /// `edited` must outlive it.
+    explicit Workspace(Document& edited, WindowHooks windowHooks = {});
 
     Player& player() override { return playing; }
     const Status& status() const override { return document.status(); }
@@ -86,6 +89,13 @@ public:
     void identify(std::vector<int> outputs);
     void setAudition(bool on);
 
+    /// True if the scene needs more than a stereo pair, and nobody knows that there are that many outputs.
+    bool needsOutputsConfirmed() const;
+    /// The answers that the user may give to that.
+    std::vector<Action> outputConfirmations();
+    /// The lowest input on which a host cannot pass a microphone to a loudspeaker. Nothing outside a host.
+    std::optional<int> firstSafeInput() const;
+
     /// These throw an InputError that names the file.
     void openPreset(const std::string& name);
     /// A scene or a layout, told apart by content.
@@ -101,7 +111,7 @@ public:
     void askToExport(const std::string& what, const std::string& extension,
                      std::function<std::string()> bytes);
 
-    Document document;
+    Document& document;
     Analysis analysis;
     ShownEntries shown;
     LayoutRecipe recipe;
@@ -118,7 +128,7 @@ private:
     std::string fileStem() const;
 
     Player& playing;
-    Hooks hooks;
+    WindowHooks hooks;
     std::optional<Item> selected;
     std::optional<Message> notice;
     Clock::time_point noticeAt;

@@ -1,7 +1,7 @@
 #include "editor/forms/wording.h"
 #include "editor/outputs/dock.h"
 
-#include <hushfield/engine/identify.h>
+#include <hushfield/player/identify.h>
 #include <hushfield/support/text.h>
 
 namespace hushfield::editor {

@@ -61,7 +61,7 @@ void describeTrials(SceneForm& form, const Forecast& forecast) {
     }
     for (const ErrorCost& cost : forecast.costs) {
         form.readout(
-            {"", plainField(errorName(cost.kind)), "", "Reduce the first of these to gain the most."},
+            {"", plainLabel(errorName(cost.kind)), "", "Reduce the first of these to gain the most."},
             displayDb(cost.medianDb));
     }
 }

@@ -84,7 +84,7 @@ void describeRemote(SceneForm& form) {
         form.note(asSentence(status.text), Severity::good);
     }
     if (status.listening && status.problem) {
-        form.note("Last refused: " + status.problem->text(), Severity::warning);
+        form.note("A message was refused. " + plainText(*status.problem), Severity::warning);
     }
 }
 
@@ -99,6 +99,12 @@ void describeHost(SceneForm& form) {
         form.readout({"", "Outputs", "", "With too few, Hushfield stays silent."},
                      std::to_string(audio->outputCount) + " given, " + std::to_string(status.outputsNeeded) +
                          " needed");
+        if (!status.outputsAreKnown) {
+            form.bind({"confirmedOutputs", "Connected outputs", "",
+                       "How many outputs, from the first on, reach a loudspeaker. The host or device does "
+                       "not say."},
+                      partOf(&Scene::confirmedOutputs), "unknown");
+        }
         form.readout({"", "Latency", "", "From input 1 to the source's output, as reported to the host."},
                      counted(status.latencySamples, "sample"));
     } else {
@@ -137,7 +143,7 @@ std::vector<void (*)(SceneForm&)> sectionsOf(Page page) {
 } // namespace
 
 Page pageOf(const std::string& field) {
-    constexpr std::array<std::pair<const char*, Page>, 13> homes{{{"design", Page::maskers},
+    constexpr std::array<std::pair<const char*, Page>, 14> homes{{{"design", Page::maskers},
                                                                   {"maskers", Page::maskers},
                                                                   {"controls.tracking", Page::measure},
                                                                   {"controls", Page::maskers},
@@ -148,6 +154,7 @@ Page pageOf(const std::string& field) {
                                                                   {"measurement", Page::microphones},
                                                                   {"audition", Page::listen},
                                                                   {"remote", Page::setup},
+                                                                  {"confirmedOutputs", Page::setup},
                                                                   {"name", Page::setup},
                                                                   {"description", Page::setup}}};
     const auto home =

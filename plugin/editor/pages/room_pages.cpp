@@ -134,6 +134,20 @@ void describeDesignMicrophones(SceneForm& form) {
               "all microphones");
 }
 
+void describeSafeInputs(SceneForm& form) {
+    const auto firstSafe = form.workspace.firstSafeInput();
+    if (!firstSafe) {
+        return;
+    }
+    const bool canFeedBack = std::ranges::any_of(
+        form.scene.microphones, [&](const Microphone& each) { return each.input < *firstSafe; });
+    form.note(std::string(canFeedBack ? "A microphone could feed back. " : "") +
+                  "A host that deactivates Hushfield passes each input to the output of the same number. Put "
+                  "microphones on inputs from " +
+                  std::to_string(*firstSafe) + " on, and leave those outputs unconnected.",
+              canFeedBack ? Severity::warning : Severity::plain);
+}
+
 } // namespace
 
 void describeMedium(SceneForm& form) {
@@ -191,6 +205,7 @@ void describeMicrophones(SceneForm& form) {
     int& shown = form.workspace.shown.microphone;
     form.heading("Live microphones", form.listActions({Item::Kind::microphone, entryWithin(shown, count)}));
     form.rows.back().caption.field = "microphones";
+    describeSafeInputs(form);
     if (count == 0) {
         form.note(
             "Add the microphones that stand in the quiet zone, to measure the room and verify the result.");
@@ -203,9 +218,9 @@ void describeMicrophones(SceneForm& form) {
     const auto microphone = entryOf(partOf(&Scene::microphones), i);
     const auto position = partOf(microphone, &Microphone::position);
     const std::string field = entryField("microphones", i);
-    form.bind(
-        {field + ".input", "Input", "", "From 2: input 1 carries the programme. It never reaches an output."},
-        partOf(microphone, &Microphone::input));
+    form.bind({field + ".input", "Input", "",
+               "From 2: input 1 carries the programme. Hushfield never plays a microphone."},
+              partOf(microphone, &Microphone::input));
     const Caption placed{field + ".placed", "Show on the map", "",
                          "A position is optional: measuring needs none."};
     form.toggle(

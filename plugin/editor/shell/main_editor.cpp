@@ -76,13 +76,15 @@ juce::AudioProcessorEditor* createEditor(Processor& processor) {
 
 MainEditor::MainEditor(Processor& owner)
     : AudioProcessorEditor(owner),
-      space(owner.player(),
+      space(owner.document(),
             {[this](const FileRequest& request, auto then) { chooseFiles(request, std::move(then)); },
              [this](const std::string& field) {
                  showPage(pageOf(field));
                  form.scrollTo(field);
              },
-             [&owner] { return owner.remoteStatus(); }}),
+             [&owner] { return owner.remoteStatus(); },
+             owner.wrapperType == Processor::wrapperType_VST3 ||
+                 owner.wrapperType == Processor::wrapperType_LV2}),
       sceneWindow(space.scene().window), topBar(space), measurePanel(makeMeasurePanel(space)),
       testPanel(makeExperimentPanel(space)), mapPane(space), dock(space), presetBrowser(space),
       folder(juce::File::getSpecialLocation(juce::File::userHomeDirectory)) {
@@ -112,10 +114,18 @@ MainEditor::MainEditor(Processor& owner)
     presetBrowser.setVisible(false);
     setOpaque(true);
     setTitle("Hushfield");
-    setWantsKeyboardFocus(true);
 
     settledSize = withinLimits(sceneWindow.value_or(defaultSize));
     setSize(settledSize.width, settledSize.height);
+    // Ardour's window cannot shrink below the size that a VST3 opened with, nor that which an LV2 last asked
+    // for. An LV2 that asks for less than the window has is given the whole window again.
+    if (juce::PluginHostType().isArdour()) {
+        const bool isVst3 = owner.wrapperType == Processor::wrapperType_VST3;
+        sizeOnceShown = isVst3 ? settledSize : smallestSize;
+        if (isVst3) {
+            setSize(smallestSize.width, smallestSize.height);
+        }
+    }
     setResizable(true, true);
     setResizeLimits(smallestSize.width, smallestSize.height, largestSize.width, largestSize.height);
     refresh();
@@ -170,7 +180,7 @@ void MainEditor::refreshViews() {
     messageBar.show(space.messages());
     showViews();
     keepWindowSize();
-    claimIdleKeyboard();
+    keyboard.claimIfIdle(cover != nullptr ? *cover : *this);
 }
 
 void MainEditor::showViews() {
@@ -201,24 +211,18 @@ void MainEditor::setCover(Component* next) {
     }
 }
 
-/// Keys go to whatever has the focus, so without this Escape could go unheard.
-void MainEditor::claimIdleKeyboard() {
-    if (!isShowing() || !getPeer()->isFocused() || isCurrentlyBlockedByAnotherModalComponent()) {
-        return;
-    }
-    const Component* focused = getCurrentlyFocusedComponent();
-    Component* wanted = cover != nullptr ? cover.getComponent() : this;
-    if (focused == nullptr || focused->isParentOf(wanted)) {
-        wanted->grabKeyboardFocus();
-    }
-}
-
 void MainEditor::keepWindowSize() {
     const WindowSize size{getWidth(), getHeight()};
-    if (std::exchange(sceneWindow, space.scene().window) != space.scene().window && sceneWindow) {
+    const bool isAtRest = Clock::now() - resizedAt > std::chrono::milliseconds(200);
+    if (sizeOnceShown) {
+        if (isShowing() && isAtRest) {
+            setSize(sizeOnceShown->width, sizeOnceShown->height);
+            sizeOnceShown.reset();
+        }
+    } else if (std::exchange(sceneWindow, space.scene().window) != space.scene().window && sceneWindow) {
         settledSize = withinLimits(*sceneWindow);
         setSize(settledSize.width, settledSize.height);
-    } else if (size != settledSize && Clock::now() - resizedAt > std::chrono::milliseconds(200)) {
+    } else if (size != settledSize && isAtRest) {
         settledSize = size;
         space.attempt([&] { space.edit("Resize", [&](Scene& scene) { scene.window = size; }); });
         sceneWindow = space.scene().window;
@@ -300,6 +304,7 @@ bool MainEditor::keyPressed(const juce::KeyPress& key) {
         space.player().stopSound();
         space.offersToFixMaskers = false;
         presetBrowser.setVisible(false);
+        keyboard.leaveButton();
         return true;
     }
     if (!key.getModifiers().isCommandDown() || cover != nullptr) {
@@ -318,6 +323,10 @@ bool MainEditor::keyPressed(const juce::KeyPress& key) {
         return false;
     }
     return true;
+}
+
+std::unique_ptr<juce::ComponentTraverser> MainEditor::createKeyboardFocusTraverser() {
+    return KeyboardFocus::makeTraverser();
 }
 
 bool MainEditor::isInterestedInFileDrag(const juce::StringArray& files) {

@@ -2,9 +2,10 @@
 
 #include "editor/map/map_pane.h"
 #include "editor/outputs/dock.h"
+#include "editor/shell/keyboard_focus.h"
 #include "editor/shell/navigation.h"
-#include "editor/shell/panel.h"
 #include "editor/widgets/look_and_feel.h"
+#include "editor/widgets/panel.h"
 #include "processor/processor.h"
 
 namespace hushfield::editor {
@@ -31,6 +32,7 @@ public:
     void paintOverChildren(juce::Graphics& g) override;
     void resized() override;
     bool keyPressed(const juce::KeyPress& key) override;
+    std::unique_ptr<juce::ComponentTraverser> createKeyboardFocusTraverser() override;
 
     bool isInterestedInFileDrag(const juce::StringArray& files) override;
     void fileDragEnter(const juce::StringArray& files, int x, int y) override;
@@ -43,7 +45,6 @@ private:
     void showViews();
     void setCover(Component* next);
     void keepWindowSize();
-    void claimIdleKeyboard();
     void chooseFiles(const FileRequest& request, std::function<void(const EditorContext::Files&)> then);
 
     juce::SharedResourcePointer<LookAndFeel> look;
@@ -56,7 +57,9 @@ private:
     WindowSize settledSize;
     Clock::time_point resizedAt;
     Clock::time_point refreshedAt;
+    std::optional<WindowSize> sizeOnceShown;
     bool fileHovers = false;
+    KeyboardFocus keyboard{*this};
 
     /// Holds all that a cover hides.
     juce::Component content;

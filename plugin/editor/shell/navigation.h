@@ -32,6 +32,8 @@ private:
     juce::ToggleButton masking;
     juce::Slider levelSlider;
     ExactField level;
+    /// Shown until the user has confirmed how many there are.
+    juce::TextButton outputs;
     juce::TextButton play;
     std::string sceneName;
     juce::Rectangle<int> nameArea;

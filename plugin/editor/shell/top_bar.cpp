@@ -55,6 +55,12 @@ void TopBar::addTransport() {
     theme::describe(level, "Level", levelHelp);
     addAndMakeVisible(level);
 
+    addButton(*this, outputs, "Outputs?",
+              "Hushfield cannot see how many outputs reach loudspeakers. Part of a design does not cancel.",
+              [this] { showMenu(outputs, workspace.outputConfirmations()); });
+    outputs.setColour(juce::TextButton::textColourOffId, theme::warning);
+    outputs.setVisible(false);
+
     addButton(*this, play, "Play", "Start or stop the sound. Escape stops it too.", [this] { togglePlay(); });
     play.setColour(juce::TextButton::textColourOffId, theme::window);
 }
@@ -101,6 +107,11 @@ void TopBar::refresh() {
         levelSlider.setValue(scene.controls.level, juce::dontSendNotification);
     }
     level.show(formatRounded(scene.controls.level, 6));
+    if (const bool asks = workspace.needsOutputsConfirmed(); asks != outputs.isVisible()) {
+        outputs.setVisible(asks);
+        resized();
+        repaint();
+    }
     play.setButtonText(isSounding() ? "Stop" : scene.audition ? "Simulate" : "Play");
     play.setTitle(play.getButtonText());
     play.setColour(juce::TextButton::buttonColourId, isSounding() ? theme::warning : theme::accent);
@@ -140,6 +151,9 @@ void TopBar::resized() {
         control.setBounds(slot.withSizeKeepingCentre(slot.getWidth(), height));
     };
     place(play, area.removeFromRight(92), 34);
+    if (outputs.isVisible()) {
+        place(outputs, area.removeFromRight(76 + theme::gap).withTrimmedRight(theme::gap));
+    }
     area.removeFromRight(levelUnitWidth + theme::gap);
     place(level, area.removeFromRight(54));
     place(levelSlider, area.removeFromRight(std::clamp(getWidth() - 910, 80, 150)));

@@ -1,4 +1,4 @@
-#include "core/engine/player_bench.h"
+#include "core/player/player_bench.h"
 
 #include <hushfield/support/random.h>
 

@@ -2,8 +2,8 @@
 
 #include "core/measurement/simulated_room.h"
 
-#include <hushfield/engine/player.h>
 #include <hushfield/measurement/tracking.h>
+#include <hushfield/player/player.h>
 #include <hushfield/scene/scene_file.h>
 
 #include <catch2/catch.hpp>

@@ -1,8 +1,8 @@
 // Written for ThreadSanitizer: every call that a host, an editor and a remote control may make at once.
 
-#include "core/engine/player_bench.h"
+#include "core/player/player_bench.h"
 
-#include <hushfield/engine/identify.h>
+#include <hushfield/player/identify.h>
 #include <hushfield/scene/scene_file.h>
 #include <hushfield/support/random.h>
 
@@ -63,8 +63,12 @@ void meddle(std::span<Player> players, const std::vector<Scene>& scenes, std::ui
     };
     const std::vector<std::function<void(Player&)>> calls{
         [&](Player& player) { player.restoreState(sceneToJson(anyScene())); },
+        [&](Player& player) { player.beginRestoringState(sceneToJson(anyScene())); },
         [&](Player& player) { player.restoreState("garbage"); },
-        [&](Player& player) { parseScene(player.saveState()); },
+        [&](Player& player) { player.choosePreset(random.below(2)); },
+        [&](Player& player) { player.restart(); },
+        [&](Player& player) { player.reportOutputs(random.below(2) == 0 ? 2 : 64, true); },
+        [&](Player& player) { player.saveState(); },
         [&](Player& player) { player.setScene(anyScene()); },
         [&](Player& player) { player.openScene(anyScene(), SceneOrigin::file); },
         [&](Player& player) { player.editControls(anyControls); },
@@ -116,6 +120,7 @@ TEST_CASE("Eight players survive states, edits, activities and new rates while t
     CHECK(std::ranges::max(largest) <= loudestAllowed);
 
     for (Player& player : players) {
+        player.reportOutputs(3, true);
         player.prepare({48000, 0, 3});
         REQUIRE(!player.restoreState(sceneToJson(scenes[1])));
         Sound sound = silentSound(3, 9600);

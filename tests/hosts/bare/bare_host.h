@@ -21,6 +21,12 @@ public:
     virtual void automate(const std::string& id, double value) = 0;
     virtual void setBypassed(bool bypassed) = 0;
     virtual void setOffline(bool offline) = 0;
+    /// Stops the processing and starts it again, as hosts do before a render.
+    virtual void restart() = 0;
+    /// Leaves the outputs from this one on, counted from 0, connected to nothing that is heard.
+    virtual void useOnlyOutputs(int count) = 0;
+    /// How often the plugin has asked for a restart from inside one of the host's calls.
+    virtual int reentrantCalls() const { return 0; }
     virtual int latency() = 0;
     virtual int channelCount() const = 0;
 

@@ -123,13 +123,25 @@ public:
 
     void setBypassed(bool bypassed) override { enabled = bypassed ? 0 : 1; }
     void setOffline(bool offline) override { freeWheeling = offline ? 1 : 0; }
+
+    void restart() override {
+        lilv_instance_deactivate(instance);
+        lilv_instance_activate(instance);
+    }
+
+    void useOnlyOutputs(int count) override { usedOutputs = count; }
     int latency() override { return static_cast<int>(latencyPort); }
     int channelCount() const override { return 64; }
 
     void process(std::vector<float*> channels, int frames) override {
         for (std::size_t n = 0; n < channels.size(); ++n) {
-            lilv_instance_connect_port(instance, inputPorts[n], channels[n]);
-            lilv_instance_connect_port(instance, outputPorts[n], channels[n]);
+            // Hosts leave a port unconnected, or give all such ports one buffer.
+            float* unused = usedOutputs % 2 == 0 ? scratch.data() : nullptr;
+            lilv_instance_connect_port(instance, inputPorts[n], n < usedOutputs ? channels[n] : unused);
+            lilv_instance_connect_port(instance, outputPorts[n], n < usedOutputs ? channels[n] : unused);
+            if (n >= usedOutputs) {
+                std::fill_n(channels[n], frames, 0.0F);
+            }
         }
         eventsOut[0] = {sizeof(eventsOut) - sizeof(LV2_Atom), urid(LV2_ATOM__Chunk)};
         lilv_instance_run(instance, frames);
@@ -180,6 +192,8 @@ private:
     alignas(8) std::array<LV2_Atom, 2048> eventsOut{};
     LV2_Atom_Forge forge{};
     LV2_Atom_Forge_Frame sequence{};
+    std::size_t usedOutputs = 64;
+    std::array<float, longestBlock> scratch{};
     float latencyPort = 0;
     float freeWheeling = 0;
     float enabled = 1;

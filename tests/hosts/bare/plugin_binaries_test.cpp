@@ -6,6 +6,8 @@
 
 #include <bit>
 #include <numeric>
+#include <set>
+#include <sstream>
 #include <thread>
 
 namespace hushfield::test {
@@ -54,8 +56,8 @@ Sound playFor(BareHost& host, int frames, int blockFrames = 512) {
 }
 
 /// For each output, which of the counting scene's signals it carries.
-std::vector<long> signalsHeard(BareHost& host) {
-    const int count = host.channelCount();
+std::vector<long> signalsHeard(BareHost& host, std::optional<int> signalCount = {}) {
+    const int count = signalCount.value_or(host.channelCount());
     host.setState(countingScene(count));
     std::vector<double> amplitudes;
     for (const std::vector<float>& channel : playFor(host, 2400)) {
@@ -204,6 +206,75 @@ TEST_CASE("A saved state reopens, a program replaces it, and garbage does not") 
     CHECK(host->state() != saved);
     host->selectProgram(0);
     CHECK(heardResidualDb(playFor(*host, 4800), 48000, labAxis) == Approx(-91.05).margin(0.02));
+}
+
+TEST_CASE("On a track narrower than its ports, each binary plays a design whole or not at all") {
+    const std::string format = GENERATE("VST3", "LV2");
+    for (const int width : {1, 2, 3, 8, 12, 25, 62}) {
+        CAPTURE(format, width);
+        const auto host = format == "VST3" ? openVst3(48000, 0) : openLv2(48000);
+        host->setState(countingScene(width + 1));
+        host->useOnlyOutputs(width);
+        CHECK(largestSample(playFor(*host, 2400)) == 0);
+        if (width > 1) {
+            std::vector<long> expected = oneTo(width);
+            expected.resize(64);
+            CHECK(signalsHeard(*host, width) == expected);
+        }
+    }
+}
+
+TEST_CASE("After a host restarts the processing, no old programme plays and seeded noise repeats") {
+    const auto host = openHost(GENERATE("VST3", "LV2"));
+    host->setOffline(GENERATE(false, true));
+    Json scene = playingPreset("lab");
+    scene["signal"] = {{"type", "noise"}, {"band", {200, 2000}}, {"seed", 5}};
+    host->setState(scene.dump());
+    const Sound first = playFor(*host, 9001);
+    REQUIRE(largestSample(first) > 0.01);
+    host->restart();
+    CHECK((playFor(*host, 9001) == first));
+
+    host->setState(playingPreset("speech").dump());
+    REQUIRE(largestSample(playFor(*host, 6000)) > 0.01);
+    host->restart();
+    CHECK(largestSample(playThrough(*host, silentSound(host->channelCount(), 9000))) == 0);
+}
+
+TEST_CASE("A host can choose the present program again, and is never called back from inside a call") {
+    const auto host = openHost(GENERATE("VST3", "LV2"));
+    const std::string untouched = host->state();
+    host->automate("frequency", 600);
+    playFor(*host, 100);
+    REQUIRE(host->state() != untouched);
+    host->selectProgram(0);
+    CHECK(host->state() == untouched);
+
+    host->setState(playingPreset("speech").dump());
+    playFor(*host, 100);
+    CHECK(host->latency() > 0);
+    host->selectProgram(1);
+    playFor(*host, 100);
+    CHECK(host->latency() == 0);
+    CHECK(host->reentrantCalls() == 0);
+}
+
+TEST_CASE("A later release's state comes back as it was") {
+    const auto host = openHost(GENERATE("VST3", "LV2"));
+    const std::string later = R"({"version": 99, "measurement": "a day's work"})";
+    host->setState(later);
+    playFor(*host, 100);
+    CHECK_THAT(host->state(), Catch::StartsWith(later));
+}
+
+TEST_CASE("Each binary exports only its format's entry points") {
+    const auto exportsOf = [](const std::string& binary) {
+        std::istringstream names(runProgram({"nm", "-D", "--defined-only", "-j", binary}).out);
+        return std::set<std::string>(std::istream_iterator<std::string>(names), {});
+    };
+    using Names = std::set<std::string>;
+    CHECK(exportsOf(HUSHFIELD_VST3_BINARY) == Names{"GetPluginFactory", "ModuleEntry", "ModuleExit"});
+    CHECK(exportsOf(HUSHFIELD_LV2_BUNDLE "libHushfield.so") == Names{"lv2_descriptor", "lv2ui_descriptor"});
 }
 
 TEST_CASE("A stereo VST3 stays silent rather than play part of a design") {

@@ -7,11 +7,13 @@
 #include <pluginterfaces/vst/ivstparameterchanges.h>
 
 #include <algorithm>
+#include <atomic>
 #include <bit>
 #include <cmath>
 #include <dlfcn.h>
 #include <map>
 #include <stdexcept>
+#include <thread>
 
 namespace hushfield::test {
 
@@ -87,6 +89,22 @@ struct Changes final : Lent<Vst::IParameterChanges> {
     std::vector<OneChange> list;
 };
 
+struct Handler final : Lent<Vst::IComponentHandler> {
+    tresult PLUGIN_API beginEdit(Vst::ParamID /*id*/) override { return kResultOk; }
+    tresult PLUGIN_API performEdit(Vst::ParamID /*id*/, Vst::ParamValue /*value*/) override {
+        return kResultOk;
+    }
+    tresult PLUGIN_API endEdit(Vst::ParamID /*id*/) override { return kResultOk; }
+    tresult PLUGIN_API restartComponent(int32 /*flags*/) override {
+        // This host has no message loop, so on its own thread it can only be inside a call to the plugin.
+        reentrantCalls += std::this_thread::get_id() == hostThread ? 1 : 0;
+        return kResultOk;
+    }
+
+    std::thread::id hostThread = std::this_thread::get_id();
+    std::atomic<int> reentrantCalls{0};
+};
+
 struct Releaser {
     void operator()(FUnknown* object) const { object->release(); }
 };
@@ -131,6 +149,7 @@ public:
         TUID controllerId{};
         expectOk(component->getControllerClassId(controllerId), "getControllerClassId");
         controller = createVst3Class<Vst::IEditController>(controllerId, Vst::IEditController_iid);
+        controller->setComponentHandler(&handler);
         connection(*controller)->connect(connection(*component).get());
         connection(*component)->connect(connection(*controller).get());
 
@@ -190,6 +209,22 @@ public:
         changes.list.emplace_back(parameter(u"Bypass").id, bypassed ? 1 : 0);
     }
     void setOffline(bool offline) override { mode = offline ? Vst::kOffline : Vst::kRealtime; }
+
+    void restart() override {
+        audio->setProcessing(0);
+        audio->setProcessing(1);
+    }
+
+    /// As Ardour 7.3 does: it agrees on the narrow bus, and still passes every buffer.
+    void useOnlyOutputs(int count) override {
+        Vst::SpeakerArrangement speakers =
+            count == 1 ? Vst::SpeakerArr::kMono : ~std::uint64_t{0} >> (64 - count);
+        component->setActive(0);
+        expectOk(audio->setBusArrangements(&speakers, 1, &speakers, 1), "setBusArrangements");
+        component->setActive(1);
+    }
+
+    int reentrantCalls() const override { return handler.reentrantCalls; }
     int latency() override { return static_cast<int>(audio->getLatencySamples()); }
     int channelCount() const override { return width; }
 
@@ -222,6 +257,7 @@ private:
         throw std::runtime_error("the VST3 lacks a parameter");
     }
 
+    Handler handler;
     Held<Vst::IComponent> component;
     Held<Vst::IAudioProcessor> audio;
     Held<Vst::IEditController> controller;

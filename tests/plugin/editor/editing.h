@@ -22,7 +22,8 @@ struct Editing {
     Player player;
     /// What the next file dialog answers.
     EditorContext::Files files;
-    Workspace workspace{player, {[this](const FileRequest&, const auto& then) { then(files); }, {}, {}}};
+    Document document{player};
+    Workspace workspace{document, {[this](const FileRequest&, const auto& then) { then(files); }, {}, {}}};
 
     void settle() {
         player.settle();

@@ -194,7 +194,7 @@ TEST_CASE_METHOD(Editing, "A problem appears beside its field, and the last good
         type("medium.speed", "0");
         CHECK(row("medium.speed")->severity == Severity::error);
         CHECK(cell("medium.speed").text == "0");
-        CHECK_THAT(workspace.messages().front().text, Catch::StartsWith("Medium speed: "));
+        CHECK_THAT(workspace.messages().front().text, Catch::StartsWith("The speed of sound is "));
     }
     SECTION("found by the solver") {
         type("targets[0].radius", "2.8");
@@ -293,10 +293,64 @@ TEST_CASE_METHOD(Editing, "Headphones are offered when the host has too few outp
     CHECK_THAT(workspace.messages().front().text, Contains("simulation"));
 }
 
+TEST_CASE("The editor asks how many outputs there are when the host cannot say, and never claims to play "
+          "without audio") {
+    Editing editing;
+    auto& [player, files, document, workspace] = editing;
+    player.editControls([](Controls& controls) { controls.play = true; });
+    editing.settle();
+    CHECK_THAT(workspace.messages().front().text, Contains("No audio is running"));
+
+    player.prepare({48000, 0, 64});
+    player.reportOutputs(64, false);
+    editing.settle();
+    REQUIRE(workspace.needsOutputsConfirmed());
+    CHECK_THAT(workspace.messages().front().text, Contains("cannot see how many outputs"));
+    workspace.outputConfirmations().at(1).run();
+    editing.settle();
+    CHECK_THAT(workspace.messages().front().text, Contains("needs 3 outputs but has only 2"));
+    editing.type("confirmedOutputs", "8");
+    editing.settle();
+    CHECK_THAT(workspace.messages().front().text, Contains("Playing"));
+    CHECK(document.undoName().empty());
+}
+
+TEST_CASE("A state that cannot be used is shown until an edit, and can be saved as a file") {
+    Editing editing;
+    const test::TemporaryFolder folder;
+    const std::string later = R"({"version": 99})";
+    editing.player.restoreState(later);
+    editing.settle();
+    const Message message = editing.workspace.messages().front();
+    CHECK_THAT(message.text, Contains("is kept as it is"));
+    editing.files = {folder / "later.json"};
+    message.actions.at(0).run();
+    CHECK(test::contentsOf(folder / "later.json") == later);
+    editing.type("targets[0].radius", "0.1");
+    editing.settle();
+    CHECK_THAT(editing.workspace.messages().front().text, !Contains("is kept as it is"));
+}
+
+TEST_CASE("In a host, microphones get inputs that cannot reach a loudspeaker, and others get a warning") {
+    Player player;
+    Document document(player);
+    Workspace workspace(document, {.isHosted = true});
+    const auto advice = [&] { return describePage(workspace, Page::microphones).rows.at(1); };
+    workspace.add(Item::Kind::microphone);
+    workspace.add(Item::Kind::microphone);
+    CHECK(workspace.scene().microphones.at(0).input == 4);
+    CHECK(workspace.scene().microphones.at(1).input == 5);
+    CHECK(advice().severity == Severity::plain);
+    workspace.edit("", [](Scene& scene) { scene.microphones[1].input = 3; });
+    CHECK(advice().severity == Severity::warning);
+    CHECK_THAT(advice().message, Contains("could feed back") && Contains("from 4 on"));
+}
+
 TEST_CASE("A busy OSC port is shown beside its field") {
     Player player;
+    Document document(player);
     Workspace workspace(
-        player,
+        document,
         {{}, {}, [] { return remote::RemoteStatus{false, "Off", Problem{"", "port 9000 is busy"}}; }});
     const Form form = describePage(workspace, Page::setup);
     const auto port =
@@ -328,11 +382,21 @@ TEST_CASE_METHOD(Editing, "The outputs are exported with the closed form's weigh
     CHECK(*parseNumber(front[9]) == Approx(0.3 / 343));
 }
 
-TEST_CASE("Fields are named as people say them") {
-    CHECK(plainField("targets[11].radius") == "Target 12 radius");
-    CHECK(plainField("design.maxGain") == "Design max gain");
-    CHECK(plainText({"maskers[0].gainDb", "is too large", "a.json"}) ==
-          "a.json: Masker 1 gain: is too large.");
+TEST_CASE("Problems are whole sentences, which name a key only where a file has to be mended") {
+    const auto [problem, sentence] = GENERATE(table<Problem, std::string>(
+        {{{"targets[11].radius", "is too large"}, "The radius of target 12 is too large."},
+         {{"maskers[0].gainDb", "must be lower"}, "The gain of masker 1 must be lower."},
+         {{"maskers", "are not used, because design.count is set"},
+          "The maskers are not used, because the number of maskers is set."},
+         {{"controls.tracking", "stopped, and went back"}, "Tracking stopped, and went back."},
+         {{"design.radius", "a shell reaches targets[0]. Move it"}, "A shell reaches target 1. Move it."},
+         {{"maskers[2].output", "output 2 is taken"}, "For the output of masker 3, output 2 is taken."},
+         {{"signal.frequency", "30000 Hz is too high"}, "For the frequency, 30000 Hz is too high."},
+         {{"", "it is the source. See source.wav"}, "It is the source. See source.wav."},
+         {{"maskers[0].gainDb", "is too large", "a.json"}, R"(In a.json, "maskers[0].gainDb" is too large.)"},
+         {{"row 7", "the cell is empty", "a.csv"}, "In a.csv at row 7, the cell is empty."},
+         {{"", "is cut short", "a.wav"}, "a.wav is cut short."}}));
+    CHECK(plainText(problem) == sentence);
     CHECK(fieldMatch("targets[1].radius", "targets[10].radius") == 0);
 }
 

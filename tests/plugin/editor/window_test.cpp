@@ -158,6 +158,18 @@ std::string faultsOfControls(const juce::Component& editor) {
 
 } // namespace
 
+TEST_CASE("Undo outlives the window, and covers what changed while it was closed") {
+    const juce::ScopedJuceInitialiser_GUI juce;
+    Processor processor;
+    MainEditor(processor).workspace().edit("Shrink", [](Scene& scene) { scene.targets[0].radius = 0.1; });
+    processor.setCurrentProgram(1);
+    MainEditor reopened(processor);
+    reopened.workspace().document.undo();
+    CHECK(processor.player().scene().targets[0].radius == 0.1);
+    reopened.workspace().document.undo();
+    CHECK(processor.player().scene() == defaultScene());
+}
+
 TEST_CASE("Opening and closing the editor 100 times changes neither the scene nor the sound") {
     const juce::ScopedJuceInitialiser_GUI juce;
     Processor watched;

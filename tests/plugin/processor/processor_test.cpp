@@ -1,8 +1,8 @@
-#include "core/engine/player_bench.h"
+#include "core/player/player_bench.h"
 #include "plugin/processor/realtime_watch.h"
 #include "processor/processor.h"
 
-#include <hushfield/engine/identify.h>
+#include <hushfield/player/identify.h>
 #include <hushfield/scene/scene_file.h>
 #include <hushfield/support/random.h>
 
@@ -90,11 +90,13 @@ TEST_CASE("The processor never allocates, frees or locks while it processes audi
         [&] { player.setScene(labWith(TonesSignal{{{200}, {300}, {450}}})); },
         [&] { player.setScene(labWith(NoiseSignal{})); },
         [&] { bench.restorePlaying(longFilters); },
+        [&] { bench.processor.reset(); },
         [&] { player.setScene(unsolvableScene()); },
         [&] { player.setScene(audition); },
         [&] { bench.restore("garbage"); },
         [&] { bench.processor.setCurrentProgram(1); },
         [&] { player.startActivity(std::make_shared<Identify>()); },
+        [&] { CHECK(countRealtimeOffences([&] { bench.processor.reset(); }) == 0); },
         [&] { player.stopSound(); }};
 
     Random random(1);
@@ -161,7 +163,7 @@ TEST_CASE("The presets are the programs, and selecting one around a restore wipe
     REQUIRE(bench.processor.getNumPrograms() == std::ssize(presetNames()));
     bench.processor.setCurrentProgram(2);
     CHECK(bench.processor.getCurrentProgram() == 2);
-    CHECK(bench.processor.getProgramName(2).toStdString() == presetNames()[2]);
+    CHECK(bench.processor.getProgramName(2).toStdString() == presetScene(presetNames()[2]).name);
     Scene edited = bench.saved();
     CHECK(edited == presetScene(presetNames()[2]));
 
@@ -174,6 +176,36 @@ TEST_CASE("The presets are the programs, and selecting one around a restore wipe
     reopened.processor.setCurrentProgram(bench.processor.getCurrentProgram());
     reopened.processor.setCurrentProgram(-1);
     CHECK(reopened.saved() == edited);
+}
+
+TEST_CASE("A host can choose the first preset from a scene of the user's, and an edited preset again") {
+    ProcessorBench bench;
+    const int program = GENERATE(0, 2);
+    bench.processor.setCurrentProgram(program);
+    bench.processor.player().editScene([&](Scene& scene) {
+        scene.targets[0].radius /= 2;
+        scene.name = program == 0 ? "Mine" : scene.name;
+    });
+    REQUIRE(bench.processor.getCurrentProgram() == program);
+    bench.processor.setCurrentProgram(program);
+    CHECK(bench.saved() == presetScene(presetNames()[program]));
+}
+
+TEST_CASE(
+    "While audio runs on another thread, choosing a preset is wait-free and no call waits for a solve") {
+    ProcessorBench bench;
+    const auto playElsewhere = [&] { std::thread([&] { bench.run(1); }).join(); };
+    const int speech = presetTitled("Speech from the input").value();
+    const std::function<void()> choose = [&] { bench.processor.setCurrentProgram(speech); };
+    playElsewhere();
+    CHECK(countRealtimeOffences(choose) == 0);
+    CHECK(bench.processor.getCurrentProgram() == speech);
+    CHECK(bench.saved().name == "Speech from the input");
+
+    playElsewhere();
+    bench.restore(sceneToJson(slowScene()));
+    CHECK(bench.saved() == slowScene());
+    CHECK(bench.processor.player().status().solving);
 }
 
 struct HostListener final : juce::AudioProcessorListener {

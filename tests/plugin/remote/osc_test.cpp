@@ -63,9 +63,90 @@ TEST_CASE("OSC packets decode as the specification lays them out") {
     CHECK(decodeOsc(bundle) == std::vector{expected, expected});
     CHECK(decodeOsc(bundle.substr(0, bundle.size() - 4)).empty());
     for (std::size_t size = 0; size < message.size(); ++size) {
-        REQUIRE(decodeOsc(message.substr(0, size)).empty());
+        // Cut just after its address, it is a message of the old kind, with no type tags.
+        REQUIRE(decodeOsc(message.substr(0, size)).size() == (size == 8 ? 1 : 0));
     }
-    CHECK(decodeOsc("/a\0\0,f\0\0\x7f\xc0\0\0"s).empty()); // NaN
+    const OscMessage notANumber{"/a", {std::monostate()}};
+    CHECK(decodeOsc("/a\0\0,f\0\0\x7f\xc0\0\0"s) == std::vector{notANumber});
+}
+
+TEST_CASE("Stop is obeyed whatever comes with it") {
+    const std::string stop = "/hushfield/stop\0"s;
+    const auto bundleAfter = [&](const std::string& other) {
+        return "#bundle\0\0\0\0\0\0\0\0\1\0\0\0"s + static_cast<char>(other.size()) + other + "\0\0\0\x14"s +
+               stop + ",\0\0\0"s;
+    };
+    Player player;
+    OscCommands commands(player);
+    for (const std::string& packet :
+         {stop, stop + ",I\0\0"s, stop + ",N\0\0"s, stop + ",b\0\0\0\0\0\1x\0\0\0"s,
+          stop + ",f\0\0\x7f\xc0\0\0"s, bundleAfter("/x\0\0,b\0\0\0\0\0\4blob"s),
+          bundleAfter("/x\0\0,[i]\0\0\0\0\0\0\0\1"s), bundleAfter("junk"s)}) {
+        player.editControls([](Controls& controls) { controls.play = true; });
+        for (const OscMessage& message : decodeOsc(packet)) {
+            commands.receive(message, {});
+        }
+        CAPTURE(packet);
+        CHECK_FALSE(player.controls().play);
+    }
+}
+
+TEST_CASE("A burst of OSC messages ends as the same messages do one at a time") {
+    const std::vector<OscMessage> choices{{"/hushfield/preset", {"lab"}},
+                                          {"/hushfield/preset", {"array-8"}},
+                                          {"/hushfield/masking", {0.0}},
+                                          {"/hushfield/masking", {1.0}},
+                                          {"/hushfield/level", {-6.0}},
+                                          {"/hushfield/level", {-20.0}},
+                                          {"/hushfield/level", {-40.0}},
+                                          {"/hushfield/maskerGain", {3.0}},
+                                          {"/hushfield/frequency", {300.0}},
+                                          {"/hushfield/target", {2.5, 0.5, 0.0}},
+                                          {"/hushfield/play", {1.0}},
+                                          {"/hushfield/play", {0.0}},
+                                          {"/hushfield/stop", {}}};
+    const auto outcomeOf = [](const std::vector<OscMessage>& messages, bool oneAtATime) {
+        Player player;
+        OscCommands commands(player);
+        const auto finish = [&] {
+            commands.receive({"/hushfield/residual", {}}, {});
+            while (commands.advance().empty()) {
+                player.settle();
+            }
+        };
+        for (const OscMessage& message : messages) {
+            REQUIRE_FALSE(commands.receive(message, {}));
+            oneAtATime ? finish() : void();
+        }
+        finish();
+        return player.scene();
+    };
+    CHECK(outcomeOf({choices[1], choices[2], choices[4]}, false).controls ==
+          Controls{.level = -6, .masking = false});
+    Random random(3);
+    for (int round = 0; round < 60; ++round) {
+        std::vector<OscMessage> messages(6);
+        std::ranges::generate(messages,
+                              [&] { return choices[random.below(static_cast<int>(choices.size()))]; });
+        CAPTURE(round);
+        CHECK(outcomeOf(messages, false) == outcomeOf(messages, true));
+    }
+}
+
+TEST_CASE("Play waits for the changes before it, and stopping waits for nothing") {
+    Player player;
+    OscCommands commands(player);
+    commands.receive({"/hushfield/preset", {"speech"}}, {});
+    commands.receive({"/hushfield/play", {1.0}}, {});
+    REQUIRE(eventually([&] {
+        commands.advance();
+        return player.controls().play;
+    }));
+    CHECK(player.status().solution->filters);
+
+    commands.receive({"/hushfield/preset", {"room"}}, {});
+    commands.receive({"/hushfield/play", {0.0}}, {});
+    CHECK_FALSE(player.controls().play);
 }
 
 TEST_CASE("OSC messages reach the controls and the scene, and a query waits for the changes before it") {
@@ -97,6 +178,7 @@ TEST_CASE("A wrong OSC message is refused and changes nothing") {
     for (const OscMessage& message : std::vector<OscMessage>{{"/hushfield/play", {}},
                                                              {"/hushfield/play", {"on"}},
                                                              {"/hushfield/play", {0.5}},
+                                                             {"/hushfield/level", {std::monostate()}},
                                                              {"/hushfield/level", {100.0}},
                                                              {"/hushfield/frequency", {-1.0}},
                                                              {"/hushfield/target", {1.0, 2.0}},

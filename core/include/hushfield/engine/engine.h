@@ -46,6 +46,9 @@ public:
     void process(const Controls& controls, const float* input, std::span<float* const> outputs,
                  int frames) noexcept;
 
+    /// Forgets all input and sound so far. What follows is what a new engine with the same playback gives.
+    void restart() noexcept;
+
     /// True once a fade to silence is over, and before the first sound.
     bool isSilent() const noexcept;
     /// The lowest factor by which the ceiling lowered all channels in the last process(); 1 if it did not.

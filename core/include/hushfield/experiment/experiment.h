@@ -1,7 +1,7 @@
 #pragma once
 
-#include <hushfield/engine/activity.h>
 #include <hushfield/experiment/results.h>
+#include <hushfield/player/activity.h>
 
 namespace hushfield {
 

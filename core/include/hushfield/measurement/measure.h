@@ -1,7 +1,7 @@
 #pragma once
 
-#include <hushfield/engine/activity.h>
 #include <hushfield/measurement/calibration.h>
+#include <hushfield/player/activity.h>
 
 namespace hushfield {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <hushfield/engine/activity.h>
+#include <hushfield/player/activity.h>
 
 namespace hushfield {
 

@@ -14,4 +14,10 @@ Scene presetScene(std::string_view name);
 
 Scene defaultScene();
 
+/// The presets' scenes, in the order of presetNames(). A scene's `name` is its preset's title.
+const std::vector<Scene>& presetScenes();
+
+/// The position of the preset that has this title.
+std::optional<int> presetTitled(std::string_view title);
+
 } // namespace hushfield

@@ -170,9 +170,11 @@ struct Scene {
     std::vector<Microphone> microphones;
     std::optional<Audition> audition;
     Controls controls;
-    /// These two belong to a plugin instance: only host state sets them, never an opened file or a preset.
+    /// The last three are instance settings: only host state sets them, never an opened file or a preset.
     Remote remote;
     std::optional<WindowSize> window;
+    /// How many outputs reach a loudspeaker, by the user's word. It counts only where the host cannot tell.
+    std::optional<int> confirmedOutputs;
     bool operator==(const Scene&) const = default;
 };
 
@@ -182,7 +184,13 @@ bool isOptimizing(Method method);
 bool usesFixedMaskers(const Scene& scene);
 /// The name that a scene file uses, such as "two-point".
 std::string methodName(Method method);
-/// True if the scenes differ at most in what needs no new solution: names, controls, remote and window.
+/// `scene` with the controls and the instance settings of `other`.
+Scene withSettingsOf(Scene scene, const Scene& other);
+/// `scene` as a file should hold it: with the default instance settings.
+Scene withoutInstanceSettings(Scene scene);
+/// True if the scenes differ at most in their controls and instance settings.
+bool haveSameContent(const Scene& a, const Scene& b);
+/// True if they differ at most in those and in their names, and so need no new solution.
 bool needSameSolution(const Scene& a, const Scene& b);
 
 } // namespace hushfield

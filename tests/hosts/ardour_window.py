@@ -1,0 +1,138 @@
+"""Uses a plugin's editor inside Ardour, on the present display, which needs a window manager.
+
+HUSHFIELD_PLACES says where the controls are in an editor of the default size, as JSON: {name: "X Y"}.
+"""
+
+import base64
+import json
+import os
+import re
+import subprocess
+import time
+import unittest
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from ardour_test import ArdourTest
+from host_bench import scene_in_state
+
+PRESETS = Path(__file__).resolve().parents[2] / "presets"
+EDITOR_WIDTH, EDITOR_HEIGHT = 1280, 820
+
+# Skips the dialogs of a first start, and runs the dummy backend.
+CONFIG = """<Ardour><Config>
+<Option name="try-autostart-engine" value="1"/><Option name="hide-dummy-backend" value="0"/>
+</Config><Extra><AudioMIDISetup><EngineStates>
+<State backend="None (Dummy)" driver="Normal Speed" device="Silence" input-device="" output-device=""
+ sample-rate="48000" buffer-size="2048" n-periods="0" input-latency="0" output-latency="0" active="1"
+ use-buffered-io="0" midi-option="No MIDI I/O" lm-input="" lm-output=""/>
+</EngineStates></AudioMIDISetup></Extra></Ardour>"""
+
+
+class Window(ArdourTest):
+    def xdotool(self, *words: str | float) -> str:
+        return self.call("xdotool", *map(str, words))
+
+    def find_window(self, title: str) -> str:
+        search = ["xdotool", "search", "--onlyvisible", "--name", title]
+        return subprocess.run(search, env=self.environment, capture_output=True, text=True).stdout.strip()
+
+    def size(self) -> tuple[int, int]:
+        width, height = re.findall(r"Geometry: (\d+)x(\d+)", self.xdotool("getwindowgeometry", self.window))[0]
+        return int(width), int(height)
+
+    def open_editor(self, plugin: str) -> None:
+        session = self.folder / plugin
+        printed = self.run_script("ardour_window.lua", session, plugin)
+        name = re.findall(r"^window\s+(\S+)", printed, re.MULTILINE)[0]
+        shown = f'<Extra><UI><Window name="{name}" visible="1" x-off="0" y-off="0" custom-ui="1"/></UI></Extra>'
+        file = session / "lab.ardour"
+        text = re.sub(r"<EngineHints[^>]*/>", "", file.read_text())
+        file.write_text(text.replace("</Session>", shown + "</Session>"))
+
+        settings = self.folder / ".config" / "ardour7"
+        (settings / ".a7").touch()
+        (settings / "config").write_text(CONFIG)
+        (settings / "instant.xml").write_text("<instant><no-memory-warning/></instant>")
+        self.environment |= {name: os.environ[name] for name in ("DISPLAY", "XAUTHORITY") if name in os.environ}
+        self.addCleanup(self.start("ardour", "--no-announcements", "--no-splash", file).kill)
+        self.wait_until(lambda: bool(self.find_window("Array: Hushfield")), "the editor never opened")
+        self.session, self.window = session, self.find_window("Array: Hushfield")
+        self.wait_until(lambda: self.size()[0] == EDITOR_WIDTH, "the editor never reached its size")
+        time.sleep(3)
+        self.toolbar_height = self.size()[1] - EDITOR_HEIGHT
+
+    def click(self, x: int, y: int) -> None:
+        self.xdotool("windowactivate", "--sync", self.window, "mousemove", "--window", self.window, x, y)
+        self.xdotool("sleep", 0.3, "click", 1, "sleep", 0.6)
+
+    def click_control(self, name: str) -> None:
+        x, y = map(int, json.loads(os.environ["HUSHFIELD_PLACES"])[name].split())
+        self.click(x, y + self.toolbar_height)
+
+    def type_into(self, name: str, text: str) -> None:
+        self.click_control(name)
+        self.xdotool("type", "--", text)
+
+    def choose_from_menu(self, title: str) -> None:
+        titles = sorted(json.loads(file.read_text())["name"] for file in PRESETS.glob("*.json"))
+        self.click(EDITOR_WIDTH - 230, self.toolbar_height // 2)
+        self.xdotool("key", "Home", *["Down"] * titles.index(title), "Return", "sleep", 0.5)
+
+    def saved_scene(self) -> Any:
+        """What Ardour's own Save gets from the plugin."""
+        file = self.session / "lab.ardour"
+        before = file.stat().st_mtime_ns
+        self.xdotool("windowactivate", "--sync", self.find_window("lab - Ardour"), "sleep", 0.3, "key", "ctrl+s")
+        self.wait_until(lambda: file.stat().st_mtime_ns != before, "Ardour hangs")
+        if chunk := re.search(r"<chunk>([^<]*)</chunk>", file.read_text()):
+            state = base64.b64decode(chunk[1]).decode("latin-1")
+            return json.JSONDecoder().raw_decode(state, state.index("{\n"))[0]
+        states = self.session.glob("plugins/*/state*/state.ttl")
+        return scene_in_state(max(states, key=lambda each: each.stat().st_mtime).read_text())
+
+    def expect(self, what: str, holds: Callable[[Any], bool]) -> Any:
+        self.wait_until(lambda: holds(self.saved_scene()), what)
+        return self.saved_scene()
+
+    def use_editor(self, plugin: str) -> None:
+        self.open_editor(plugin)
+        self.type_into("signal.frequency", "600")
+        self.type_into("targets[0].radius", "0.2")
+        self.type_into("source.clearance", "0.25")
+        self.click_control("Play")
+        scene = self.expect("Play did not start", lambda saved: saved["controls"]["play"])
+        self.assertEqual(scene["signal"]["frequency"], 600)
+        self.assertEqual(scene["targets"][0]["radius"], 0.2)
+        self.assertEqual(scene["source"]["clearance"], 0.25)
+
+        self.click_control("Play")
+        self.click_control("Play")
+        self.xdotool("key", "Escape", "sleep", 0.3, "key", "Return", "space", "sleep", 0.3)
+        self.type_into("Level", "-30")
+        self.xdotool("key", "Return", "sleep", 0.3, "key", "Return", "Return", "sleep", 0.5)
+        scene = self.expect("the level was not typed", lambda saved: saved["controls"]["level"] == -30)
+        self.assertFalse(scene["controls"]["play"])
+
+        # The edited preset again, and then one of another latency and back.
+        self.choose_from_menu("Two maskers in a lab")
+        self.expect("the edited preset did not load again", lambda saved: saved["signal"]["frequency"] == 440)
+        for title in ("Speech from the input", "Eight maskers in a room"):
+            self.choose_from_menu(title)
+            self.expect(f"{title} did not load", lambda saved: saved["name"] == title)
+
+        for width, height in ((1000, 660), (1400, 900)):
+            self.xdotool("windowsize", self.window, width, height + self.toolbar_height, "sleep", 1)
+            wanted = {"width": width, "height": height}
+            self.expect(f"the editor did not become {wanted}", lambda saved: saved.get("window") == wanted)
+
+    def test_the_vst3(self) -> None:
+        self.use_editor("VST3")
+
+    def test_the_lv2(self) -> None:
+        self.use_editor("LV2")
+
+
+if __name__ == "__main__":
+    unittest.main()
