@@ -31,6 +31,8 @@ consume() {
     cmake -S "$project/tests/package/consumer" -B "$1" -G Ninja "$2" >/dev/null
     cmake --build "$1" --parallel "$(nproc)" >"$1.log" || { cat "$1.log"; exit 1; }
     expect "-91.05 dB" <<<"$("$1/quiet_zone")"
+    expect "Maximum amplitude:     0.100000" <<<"$(sox -V1 quiet-zone.wav -n remix 1 stat 2>&1)"
+    rm quiet-zone.wav
 }
 consume installed -DCMAKE_PREFIX_PATH="$work/root/usr"
 
