@@ -96,7 +96,7 @@ bool Measure::service(ActivityHost& host) {
     run->output = 0;
     run->calibration = calibrate(run->plan, run->recorder->clip(), job.part(sweepingShare, 0.97));
     run->calibrated = true;
-    host.adoptScene(withResponses(host.scene()));
+    host.changeScene([this](Scene& scene) { scene = withResponses(scene); });
     run->adopted = true;
     for (const Problem& warning : run->calibration.warnings) {
         host.tell(warning);

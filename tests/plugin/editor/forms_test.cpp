@@ -274,7 +274,7 @@ TEST_CASE_METHOD(Editing, "Changes from outside are shown, and undo leaves the c
     CHECK(player.scene().targets[0].radius == 0.15);
     CHECK(player.controls().level == -40);
 
-    player.restoreState("garbage");
+    player.editScene([](Scene& scene) { scene.targets[0].radius = -1; });
     settle();
     CHECK_THAT(workspace.messages().front().text, Contains("last good scene stays"));
 }
