@@ -8,6 +8,7 @@ namespace {
 
 // With three samples to a lobe, the sample nearest to a peak holds at least this much of it.
 constexpr double sampledShareOfPeak = 0.7;
+// These bound the time for a ball of many wavelengths.
 constexpr int mostSurfaceSamples = 6000;
 constexpr int mostInnerSpheres = 10;
 
@@ -195,18 +196,14 @@ std::vector<Probe> BallGrid::scatter(int count) const {
     // A ball of several wavelengths has as much going on inside as on its surface.
     const int inside = spheres.size() > 2 ? count / 3 : count / 8;
     std::vector<Probe> probes = fillBall(ball, inside);
-    for (int i = 0; i < count - inside; ++i) {
-        probes.push_back({ball.center + ball.radius * fibonacciDirection(i, count - inside)});
-    }
+    std::ranges::copy(probesOnSphere(ball.center, ball.radius, count - inside), std::back_inserter(probes));
     probes.insert(probes.end(), samples.begin() + firstSuspect, samples.end());
     return probes;
 }
 
 void BallGrid::addSphere(double radius, int count) {
     spheres.push_back({static_cast<int>(samples.size()), count, radius});
-    for (int i = 0; i < count; ++i) {
-        samples.push_back({ball.center + radius * fibonacciDirection(i, count)});
-    }
+    std::ranges::copy(probesOnSphere(ball.center, radius, count), std::back_inserter(samples));
 }
 
 // On a Fibonacci lattice the indices of neighbours differ by Fibonacci numbers.
@@ -281,8 +278,16 @@ Peak BallGrid::maximum(const ProbeValues& values, const Job& job) const {
         values(std::span(samples).subspan(first, count), std::span(sampled).subspan(first, count));
     }
     const std::vector<Peak> tops =
-        peaks(sampled, values, 32 + static_cast<int>(samples.size()) / 40, 2e-5, job);
+        peaks(sampled, values, 32 + static_cast<int>(samples.size()) / 40, peakTolerance, job);
     return tops.empty() ? Peak{samples.front(), 0} : tops.front();
+}
+
+std::vector<Probe> probesOnSphere(Vec3 center, double radius, int count) {
+    std::vector<Probe> probes(count);
+    for (int i = 0; i < count; ++i) {
+        probes[i].position = center + radius * fibonacciDirection(i, count);
+    }
+    return probes;
 }
 
 std::vector<Probe> fillBall(const Target& ball, int count) {
@@ -298,9 +303,8 @@ std::vector<Probe> fillBall(const Target& ball, int count) {
         // The shell's root-mean-square radius, which makes the mean of a quadratic exact.
         const double radius = std::sqrt(0.6 * (std::pow(outer, 5) - std::pow(inner, 5)) / volume);
         const int points = std::max(2, static_cast<int>(std::lround(count * volume)));
-        for (int i = 0; i < points; ++i) {
-            probes.push_back({ball.center + (radius * ball.radius) * fibonacciDirection(i, points)});
-        }
+        std::ranges::copy(probesOnSphere(ball.center, radius * ball.radius, points),
+                          std::back_inserter(probes));
     }
     return probes;
 }

@@ -14,6 +14,9 @@ struct Peak {
     double value = 0;
 };
 
+/// The relative precision of a stated maximum: well within 0.001 dB.
+inline constexpr double peakTolerance = 2e-5;
+
 std::vector<Probe> probesOf(const std::vector<Peak>& peaks);
 
 /// How finely a field varies over a ball.
@@ -40,7 +43,7 @@ public:
     /// About `count` probes spread over the ball, most of them on its surface; or all the separate ones.
     std::vector<Probe> scatter(int count) const;
 
-    /// Climbs from the local maxima of `sampled`, the values at probes(), to those of `values`. Returns them
+    /// Refines the local maxima of `sampled`, the values at probes(), to those of `values`. Returns them
     /// from the highest down, each within about `tolerance` of its top, relatively. Maxima far below the
     /// highest are left out, and so are all but the `limit` highest.
     std::vector<Peak> peaks(std::span<const double> sampled, const ProbeValues& values, int limit,
@@ -65,6 +68,9 @@ private:
     double spacing = 0;
     int firstSuspect = 0;
 };
+
+/// `count` probes spread evenly over a sphere.
+std::vector<Probe> probesOnSphere(Vec3 center, double radius, int count);
 
 /// About `count` probes that each stand for the same volume of the ball. One for a point.
 std::vector<Probe> fillBall(const Target& ball, int count);

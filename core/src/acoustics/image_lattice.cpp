@@ -5,6 +5,7 @@
 namespace hushfield {
 namespace {
 
+/// -100 dB, at which the room's modes have converged too; and -60 dB, as in a reverberation time.
 constexpr double convergedEnergy = 1e-10;
 constexpr double decayedEnergy = 1e-6;
 /// 32 MB of images, and some milliseconds for one loudspeaker at one point.
@@ -90,6 +91,7 @@ Truncation truncate(const Room& room, const Job& job) {
             found.reach = std::max(found.reach, std::sqrt(farthest));
         }
         energy += added;
+        // The rest is a geometric series, whose ratio is kept below 1 so that it has a sum.
         const double decay = std::clamp(added / lastAdded, stepRatio, 0.95);
         lastAdded = std::max(added, weakest);
         found.weakest = weakest;

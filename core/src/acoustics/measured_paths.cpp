@@ -67,8 +67,9 @@ public:
             if (scaleOf(*response.clip) != 1) {
                 return {
                     {"measurement.responses",
-                     "its sample rate differs from the first response's. It is read as a resampled copy, "
-                     "whose samples keep their height. If it was measured at that rate instead, its level "
+                     "this response's sample rate differs from the first one's, so it is taken to be a "
+                     "resampled copy "
+                     "with its sample values unscaled. If it was measured at that rate instead, its level "
                      "is wrong: measure all loudspeakers at one rate.",
                      response.file}};
             }
@@ -132,7 +133,7 @@ std::shared_ptr<const Paths> measuredPaths(const Measurement& measurement, const
         if (2 * highest > response.clip->sampleRate) {
             throw InputError({"measurement.responses",
                               "at a sample rate of " + formatNumber(response.clip->sampleRate) +
-                                  " Hz it says nothing about " + formatRounded(highest, 6) +
+                                  " Hz this response says nothing about " + formatRounded(highest, 6) +
                                   " Hz. Measure at a higher rate, or lower the signal.",
                               response.file});
         }

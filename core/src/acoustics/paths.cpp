@@ -1,16 +1,20 @@
 #include <hushfield/acoustics/paths.h>
 
+#include "acoustics/environment.h"
 #include "acoustics/measured_paths.h"
 #include "acoustics/room_paths.h"
 #include "acoustics/wave_kernels.h"
+
+#include <numeric>
 
 namespace hushfield {
 namespace {
 
 class FreeFieldPaths final : public Paths {
 public:
-    FreeFieldPaths(std::vector<Vec3> positions, double soundSpeed)
-        : origin(positions.empty() ? Vec3{} : positions.front()), speed(soundSpeed) {
+    FreeFieldPaths(std::vector<Vec3> places, double soundSpeed)
+        : positions(std::move(places)), origin(positions.empty() ? Vec3{} : positions.front()),
+          speed(soundSpeed) {
         for (const Vec3& position : positions) {
             sources.add(position - origin, 1);
         }
@@ -28,7 +32,18 @@ public:
         waves::radiate(sources, origin, speed, grid, {&probe, 1}, out);
     }
 
+    void superpose(double frequency, std::span<const Complex> weights, std::size_t sourceCount,
+                   std::span<const Probe> probes, std::span<Complex> source,
+                   std::span<Complex> maskers) const override {
+        const double wavelength = 2 * pi / wavenumber(frequency, speed);
+        const std::span places(positions);
+        waves::superpose(places.first(sourceCount), weights.first(sourceCount), wavelength, probes, source);
+        waves::superpose(places.subspan(sourceCount), weights.subspan(sourceCount), wavelength, probes,
+                         maskers);
+    }
+
 private:
+    std::vector<Vec3> positions;
     Vec3 origin;
     double speed;
     waves::Sources sources;
@@ -36,19 +51,52 @@ private:
 
 } // namespace
 
+void Paths::superpose(double frequency, std::span<const Complex> weights, std::size_t sourceCount,
+                      std::span<const Probe> probes, std::span<Complex> source,
+                      std::span<Complex> maskers) const {
+    std::vector<Complex> heard(probes.size() * weights.size());
+    transfer(frequency, probes, heard);
+    const auto split = weights.begin() + static_cast<std::ptrdiff_t>(sourceCount);
+    for (std::size_t i = 0; i < probes.size(); ++i) {
+        const Complex* row = heard.data() + i * weights.size();
+        source[i] = std::inner_product(weights.begin(), split, row, Complex{});
+        maskers[i] = std::inner_product(split, weights.end(), row + sourceCount, Complex{});
+    }
+}
+
+const Environment& Paths::environment() const {
+    return environmentOf(model());
+}
+
 std::shared_ptr<const Paths> freeFieldPaths(std::vector<Vec3> positions, double speed) {
     return std::make_shared<FreeFieldPaths>(std::move(positions), speed);
 }
 
-std::shared_ptr<const Paths> makePaths(const Scene& scene, std::vector<Vec3> positions, const Job& job) {
+template <std::same_as<Channel> Loudspeaker>
+std::shared_ptr<const Paths> makePaths(const Scene& scene, const std::vector<Loudspeaker>& loudspeakers,
+                                       const Job& job) {
     job.check();
     if (scene.measurement) {
         return measuredPaths(*scene.measurement, scene.signal);
     }
     if (scene.room) {
-        return roomPaths(scene, std::move(positions), job);
+        return roomPaths(scene, positionsOf(loudspeakers), job);
     }
-    return freeFieldPaths(std::move(positions), speedOfSound(scene.medium));
+    return freeFieldPaths(positionsOf(loudspeakers), speedOfSound(scene.medium));
+}
+template std::shared_ptr<const Paths> makePaths(const Scene&, const std::vector<Channel>&, const Job&);
+
+// NOLINTNEXTLINE(performance-unnecessary-value-param): the signature is public
+std::shared_ptr<const Paths> makePaths(const Scene& scene, std::vector<Vec3> positions, const Job& job) {
+    std::vector<Channel> channels(positions.size());
+    std::ranges::transform(positions, channels.begin(), [](Vec3 at) { return Channel{.position = at}; });
+    return makePaths(scene, channels, job);
+}
+
+std::vector<Vec3> positionsOf(std::span<const Channel> channels) {
+    std::vector<Vec3> positions(channels.size());
+    std::ranges::transform(channels, positions.begin(), &Channel::position);
+    return positions;
 }
 
 std::vector<Probe> allMicrophones(const Measurement& measurement) {

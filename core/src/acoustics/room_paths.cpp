@@ -2,6 +2,7 @@
 
 #include "acoustics/arrival_spectrum.h"
 #include "acoustics/local_reflections.h"
+#include "acoustics/zone.h"
 
 #include <hushfield/support/limits.h>
 #include <hushfield/support/text.h>
@@ -13,12 +14,14 @@ namespace hushfield {
 namespace {
 
 /// Designs need smooth fields. Maps need only what the eye can read.
-constexpr double targetTolerance = 1e-8;
+constexpr double zoneTolerance = 1e-8;
 constexpr double mapTolerance = 1e-5;
-/// Searches and tolerances step a little outside a target.
-constexpr double targetMargin = 1.1;
+/// Searches and tolerances step a little outside a zone.
+constexpr double zoneMargin = 1.1;
 constexpr std::size_t expansionCacheBytes = std::size_t{48} << 20;
 
+/// No residual means anything below the energy of the images left out. The first of these is deeper than
+/// tolerances let a real array go, and the second is not.
 constexpr double warnAboveDb = -60;
 constexpr double refuseAboveDb = -25;
 
@@ -27,7 +30,7 @@ using BallKey = std::array<double, 4>;
 
 /// True if most probes lie within `spacing` of the one before, as a map's pixels do.
 bool liesDensely(std::span<const Probe> probes, double spacing) {
-    constexpr std::size_t fewest = 16;
+    constexpr std::size_t fewest = 16; // fewer do not repay an expansion
     std::size_t close = 0;
     for (std::size_t i = 1; i < probes.size(); ++i) {
         close += distance(probes[i].position, probes[i - 1].position) < spacing ? 1 : 0;
@@ -38,7 +41,7 @@ bool liesDensely(std::span<const Probe> probes, double spacing) {
 class RoomPaths final : public Paths {
 public:
     RoomPaths(const Scene& scene, std::vector<Vec3> positions, const Job& job)
-        : room(*scene.room), speed(speedOfSound(scene.medium)), targets(scene.targets),
+        : room(*scene.room), speed(speedOfSound(scene.medium)), zones(ballsOf(scene)),
           loudspeakers(std::move(positions)), direct(freeFieldPaths(loudspeakers, speed)),
           lattice(imageLattice(room, job)) {
         if (lattice->leftOutDb > refuseAboveDb) {
@@ -72,18 +75,18 @@ public:
         const double cellEdge = 2 * cellRadius / std::numbers::sqrt3;
         const bool isMap = liesDensely(probes, cellEdge / 8);
 
-        std::map<BallKey, std::vector<std::size_t>> inTargets;
+        std::map<BallKey, std::vector<std::size_t>> inZones;
         std::vector<std::size_t> others;
         for (std::size_t i = 0; i < probes.size(); ++i) {
-            if (const Target* target = targetAround(probes[i].position)) {
-                const Vec3 center = target->center;
-                inTargets[{center.x, center.y, center.z, targetMargin * target->radius}].push_back(i);
+            if (const ZoneBall* zone = zoneAround(probes[i].position)) {
+                const Vec3 center = zone->center;
+                inZones[{center.x, center.y, center.z, zoneMargin * zone->radius}].push_back(i);
             } else if (holds(probes[i].position)) {
                 others.push_back(i);
             }
         }
-        for (const auto& [ball, members] : inTargets) {
-            if (!addExpanded(k, ball, targetTolerance, probes, members, out)) {
+        for (const auto& [ball, members] : inZones) {
+            if (!addExpanded(k, ball, zoneTolerance, probes, members, out)) {
                 others.insert(others.end(), members.begin(), members.end());
             }
         }
@@ -132,11 +135,11 @@ private:
         return within(0) && within(1) && within(2);
     }
 
-    const Target* targetAround(Vec3 point) const {
-        const auto found = std::ranges::find_if(targets, [&](const Target& ball) {
-            return distance(point, ball.center) < targetMargin * ball.radius;
+    const ZoneBall* zoneAround(Vec3 point) const {
+        const auto found = std::ranges::find_if(zones, [&](const ZoneBall& ball) {
+            return distance(point, ball.center) < zoneMargin * ball.radius;
         });
-        return found == targets.end() ? nullptr : &*found;
+        return found == zones.end() ? nullptr : &*found;
     }
 
     void addSummed(double k, std::span<const Probe> probes, std::span<const std::size_t> members,
@@ -196,7 +199,7 @@ private:
 
     Room room;
     double speed;
-    std::vector<Target> targets;
+    std::vector<ZoneBall> zones;
     std::vector<Vec3> loudspeakers;
     std::shared_ptr<const Paths> direct;
     std::shared_ptr<const ImageLattice> lattice;

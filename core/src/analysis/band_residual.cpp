@@ -1,6 +1,7 @@
 #include <hushfield/analysis/band_residual.h>
 
-#include "design/fields/target_probes.h"
+#include "analysis/residual_measure.h"
+#include "design/fields/zone_field.h"
 #include "design/filters/fir.h"
 #include "design/filters/shaping_filter.h"
 
@@ -58,35 +59,24 @@ bool hasSilentMaskers(const Design& design) {
     });
 }
 
-/// A band's energy varies more slowly over a ball than its top frequency does, and each probe costs far more
-/// than for a tone, above all in a room. So the grids are coarser.
-std::vector<BallGrid> gridsOverBand(const Setup& setup) {
-    const double frequency = bandOf(setup.scene.signal)->high / 4;
-    if (setup.paths->model() != PathModel::room) {
-        return targetGrids(setup, frequency);
+BandEnergy energyInBand(const Design& design, const BandResponse& response, const Probe& probe) {
+    const int sources = design.setup.sourceCount();
+    const int maskers = design.setup.maskerCount();
+    const Eigen::Map<const Eigen::MatrixXcd> weights(response.weights.data(), sources + maskers,
+                                                     response.grid.count);
+    Eigen::MatrixXcd paths(weights.rows(), weights.cols());
+    design.setup.paths->spectrum(response.grid, probe, {paths.data(), response.weights.size()});
+    double alone = 0;
+    double masked = 0;
+    double apart = 0;
+    for (int bin = 0; bin < response.grid.count; ++bin) {
+        const auto heard = paths.col(bin).cwiseProduct(weights.col(bin));
+        const Complex source = heard.head(sources).sum();
+        alone += response.shares[bin] * std::norm(source);
+        masked += response.shares[bin] * std::norm(source + heard.tail(maskers).sum());
+        apart += response.shares[bin] * heard.squaredNorm();
     }
-    std::vector<BallGrid> grids;
-    grids.reserve(setup.scene.targets.size());
-    for (const Target& ball : setup.scene.targets) {
-        grids.emplace_back(ball,
-                           BallDetail{std::min(3.0, wavenumber(frequency, setup.speed) * ball.radius), 3});
-    }
-    return grids;
-}
-
-Peak highestOverBand(const Setup& setup, const ProbeValues& values, const Job& job) {
-    const bool inRoom = setup.paths->model() == PathModel::room;
-    const std::vector<BallGrid> grids = gridsOverBand(setup);
-    std::optional<Peak> highest;
-    for (std::size_t i = 0; i < grids.size(); ++i) {
-        job.report(static_cast<double>(i) / static_cast<double>(grids.size()));
-        std::vector<double> sampled(grids[i].probes().size());
-        values(grids[i].probes(), sampled);
-        for (const Peak& peak : grids[i].peaks(sampled, values, inRoom ? 2 : 6, inRoom ? 1e-2 : 5e-4, job)) {
-            highest = !highest || peak.value > highest->value ? peak : highest;
-        }
-    }
-    return highest.value_or(Peak{});
+    return {masked + roundingPower(design, response.grid) * apart, std::max(alone, 1e-200)};
 }
 
 } // namespace
@@ -124,27 +114,12 @@ BandResponse bandResponse(const Design& design) {
 }
 
 double bandResidualPower(const Design& design, const BandResponse& response, const Probe& probe) {
-    const int sources = design.setup.sourceCount();
-    const int maskers = design.setup.maskerCount();
-    const Eigen::Map<const Eigen::MatrixXcd> weights(response.weights.data(), sources + maskers,
-                                                     response.grid.count);
-    Eigen::MatrixXcd paths(weights.rows(), weights.cols());
-    design.setup.paths->spectrum(response.grid, probe, {paths.data(), response.weights.size()});
-    double alone = 0;
-    double masked = 0;
-    double apart = 0;
-    for (int bin = 0; bin < response.grid.count; ++bin) {
-        const auto heard = paths.col(bin).cwiseProduct(weights.col(bin));
-        const Complex source = heard.head(sources).sum();
-        alone += response.shares[bin] * std::norm(source);
-        masked += response.shares[bin] * std::norm(source + heard.tail(maskers).sum());
-        apart += response.shares[bin] * heard.squaredNorm();
-    }
-    return (masked + roundingPower(design, response.grid) * apart) / std::max(alone, 1e-200);
+    const BandEnergy energy = energyInBand(design, response, probe);
+    return energy.masked / energy.unmasked;
 }
 
-WorstResidual worstBandResidual(const Design& design, const Job& job) {
-    const Probe middle = fillTargets(design.setup, 0, 1).front().front();
+WorstResidual bandResidual(const ResidualMeasure& measure, const Design& design, const Job& job) {
+    const Probe middle = firstTargetProbe(design.setup);
     if (isSilentOverBand(design)) {
         return {.db = floorDb, .where = middle, .selfMasking = true};
     }
@@ -152,14 +127,15 @@ WorstResidual worstBandResidual(const Design& design, const Job& job) {
         return {.db = 0, .where = middle};
     }
     const BandResponse response = bandResponse(design);
-    const auto amplitudes = [&](std::span<const Probe> probes, std::span<double> out) {
-        for (std::size_t i = 0; i < probes.size(); ++i) {
-            job.check();
-            out[i] = std::sqrt(bandResidualPower(design, response, probes[i]));
-        }
-    };
-    const Peak peak = highestOverBand(design.setup, amplitudes, job);
+    const auto energyAt = [&](const Probe& probe) { return energyInBand(design, response, probe); };
+    const Peak peak = highestOverTargets(
+        design.setup, [&](const Zone& zone) { return measure.ofBand(design.setup, zone, energyAt, job); },
+        job);
     return {.db = toDb(peak.value), .where = peak.where};
+}
+
+WorstResidual worstBandResidual(const Design& design, const Job& job) {
+    return bandResidual(worstPoint(), design, job);
 }
 
 std::vector<ResidualAtFrequency> residualSpectrum(const Design& design, int count, const Job& job) {

@@ -1,7 +1,9 @@
 #include <hushfield/analysis/curves.h>
 
+#include "acoustics/environment.h"
 #include "analysis/field_survey.h"
 #include "analysis/tone_field.h"
+#include "design/fields/tuning.h"
 
 #include <hushfield/analysis/band_residual.h>
 #include <hushfield/analysis/residual.h>
@@ -15,8 +17,7 @@ namespace {
 const char* const silentSourceTitle = "The source is self-masking, so it leaves no residual";
 
 std::string modelNoteOf(const Setup& setup) {
-    constexpr std::array notes{", free field", ", simulated room", ", from measured responses"};
-    return notes.at(static_cast<std::size_t>(setup.paths->model()));
+    return ", " + setup.paths->environment().basis();
 }
 
 /// Both ways along the line from the source, both ways across it, then all round.
@@ -73,7 +74,7 @@ Curve redesignedCurve(const Design& design, const Job& job) {
     const double low = lowest.frequency / 4;
     const double high =
         std::max(highest.frequency, std::min(4 * highest.frequency, 0.45 * design.sampleRate));
-    const int count = design.setup.paths->model() == PathModel::room ? 17 : 33;
+    const int count = tuningFor(*design.setup.paths).curveFrequencies;
     Curve curve{"Designed at each frequency"};
     for (int i = 0; i < count; ++i) {
         const double frequency = low * std::pow(high / low, i / (count - 1.0));
@@ -97,7 +98,7 @@ Chart residualAgainstDistance(const Design& design, int target, const Job& job) 
         return chart;
     }
     constexpr std::size_t steps = 60;
-    const Target& ball = setup.scene.targets.at(target);
+    const ZoneBall ball = ballsOf(setup.scene).at(target);
     const double reach = ball.radius > 0 ? 2 * ball.radius : targetWindow(setup, target).width / 2;
     const std::vector<Vec3> directions = directionsFrom(setup.scene.source.position, ball.center);
     const auto radiusAt = [&](std::size_t step) { return reach * static_cast<double>(step + 1) / steps; };
@@ -129,6 +130,7 @@ Chart pressureAgainstTime(const Design& design, const Probe& probe, const Job& j
     const std::vector<Tone> tones = tonesOf(design);
     const auto [lowest, highest] = std::ranges::minmax(tones, {}, &Tone::frequency);
     constexpr int steps = 800;
+    // Four periods of the lowest tone, unless that leaves the highest under 16 points a period.
     const double duration = std::min(4 / lowest.frequency, steps / (16 * highest.frequency));
     Curve unmasked{"Unmasked", {}, std::vector<double>(steps + 1)};
     for (int i = 0; i <= steps; ++i) {

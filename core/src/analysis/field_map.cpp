@@ -1,5 +1,6 @@
 #include <hushfield/analysis/field_map.h>
 
+#include "acoustics/environment.h"
 #include "analysis/field_survey.h"
 #include "analysis/tone_field.h"
 
@@ -42,14 +43,11 @@ std::vector<Value> inRowOrder(const std::vector<Value>& values, const std::vecto
 }
 
 void checkMapRequest(const Design& design, const MapRequest& request) {
-    if (design.setup.scene.measurement) {
-        throw InputError("measurement",
-                         "a measured scene is known only at its microphones, so it has no map; "
-                         "remove the measurement to see a model's");
-    }
+    design.setup.paths->environment().requireWholeField("see the map of a model");
     if (std::min(request.columns, request.rows) < 1 ||
         std::max(request.columns, request.rows) > largestMapSize) {
-        throw InputError("size", "a map has from 1 to " + std::to_string(largestMapSize) + " cells a side");
+        throw InputError("size", "a map has from 1 to " + std::to_string(largestMapSize) +
+                                     " cells a side; choose a size in that range");
     }
     const MapWindow& window = request.window;
     const bool onPlane = window.across != window.up && std::min(window.across, window.up) >= 0 &&
@@ -84,23 +82,25 @@ MapWindow sceneWindow(const Setup& setup, int across, int up) {
     for (const Channel& channel : setup.channels) {
         include(channel.position, coreRadius(profileOf(setup, channel)));
     }
-    for (const Target& target : scene.targets) {
-        include(target.center, target.radius);
+    const std::vector<ZoneBall> balls = ballsOf(scene);
+    for (const ZoneBall& ball : balls) {
+        include(ball.center, ball.radius);
     }
-    if (scene.room) {
+    double margin = 1.3;
+    if (const std::optional<Room>& room = scene.room) {
         include({}, 0);
-        include(scene.room->size, 0);
+        include(room->size, 0);
+        margin = 1.05; // nothing beyond the walls is of interest
     }
     const double extent = std::max(high[across] - low[across], high[up] - low[up]);
-    const double side = extent > 0 ? extent * (scene.room ? 1.05 : 1.3) : 1;
-    MapWindow window{across, up, scene.targets.empty() ? scene.source.position : scene.targets.front().center,
-                     side, side};
+    const double side = extent > 0 ? extent * margin : 1;
+    MapWindow window{across, up, balls.empty() ? scene.source.position : balls.front().center, side, side};
     window.center = window.pointAt((low[across] + high[across]) / 2, (low[up] + high[up]) / 2);
     return window;
 }
 
 MapWindow targetWindow(const Setup& setup, int target, int across, int up) {
-    const Target& ball = setup.scene.targets.at(target);
+    const ZoneBall ball = ballsOf(setup.scene).at(target);
     const double side =
         ball.radius > 0 ? 3 * ball.radius : setup.speed / leadingFrequency(setup.scene.signal) / 2;
     return {across, up, ball.center, side, side};
@@ -154,7 +154,7 @@ std::string mapTitle(const FieldMap& map) {
            (map.selfMasking ? " of a self-masking source"
             : map.masking   ? ""
                             : " without maskers") +
-           (map.model == PathModel::room ? ", simulated room, " : ", free field, ") + "xyz"[normal] + " = " +
+           ", " + environmentOf(map.model).basis() + ", " + "xyz"[normal] + " = " +
            formatRounded(map.window.center[normal]) + " m";
 }
 

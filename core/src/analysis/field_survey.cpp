@@ -1,6 +1,7 @@
 #include "analysis/field_survey.h"
 
 #include "analysis/tone_field.h"
+#include "design/fields/tuning.h"
 
 #include <future>
 #include <thread>
@@ -34,9 +35,8 @@ void surveyTone(const Setup& setup, const Tone& tone, const SurveyPoints& points
             }
         }
     };
-    // A thread is worth starting for about a millisecond of work.
-    const bool slow = setup.paths->model() == PathModel::room;
-    const std::size_t worthwhile = points.count * setup.channels.size() / (slow ? 2000 : 200000);
+    const std::size_t worthwhile =
+        points.count * setup.channels.size() / tuningFor(*setup.paths).pathsPerThread;
     const auto threads = std::min<std::size_t>({std::thread::hardware_concurrency(), 8, worthwhile});
     std::vector<std::future<void>> others;
     for (std::size_t i = 1; i < threads; ++i) {

@@ -1,8 +1,9 @@
 #include <hushfield/analysis/forecast.h>
 
 #include "analysis/spill.h"
-#include "design/fields/target_field.h"
 #include "design/fields/tolerance_model.h"
+#include "design/fields/tuning.h"
+#include "design/fields/zone_field.h"
 
 #include <hushfield/analysis/band_residual.h>
 
@@ -13,6 +14,7 @@ namespace {
 
 /// Paths evaluated under errors in one forecast: about half a second.
 constexpr double affordablePaths = 1.5e8;
+/// Ten of them lie above the 95th percentile.
 constexpr int fewestTrials = 200;
 constexpr int mostTrials = 2000;
 
@@ -73,59 +75,43 @@ struct Effort {
 
 Effort effortFor(const Design& design) {
     const Setup& setup = design.setup;
-    const Scene& scene = setup.scene;
-    const double targets = scene.measurement ? 1 : static_cast<double>(scene.targets.size());
+    const Tuning tuning = tuningFor(*setup.paths);
+    const std::vector<Zone> zones = targetZones(setup);
+    const auto targets = static_cast<double>(zones.size());
     // Each kind of error alone takes a quarter as many trials as all together.
     const double pathsPerPoint =
         2 * targets * (setup.maskerCount() + 2) * std::max<std::size_t>(1, design.tones.size());
     const double points = affordablePaths / pathsPerPoint / fewestTrials;
+    // A band leaves room for 64 frequencies, and a tone for three times the fewest trials.
+    const double wanted = design.filters
+                              ? std::clamp(points / 64, tuning.fewestBandProbes, tuning.mostBandProbes)
+                              : std::clamp(points / 3, 24.0, 200.0 + 12 * setup.maskerCount());
     Effort effort;
-    if (scene.measurement) {
-        effort.pointsPerTarget = static_cast<int>(designMicrophones(*scene.measurement).size());
-    } else if (design.filters) {
-        effort.pointsPerTarget = scene.room ? 14 : static_cast<int>(std::clamp(points / 64, 24.0, 120.0));
-    } else {
-        effort.pointsPerTarget =
-            static_cast<int>(std::clamp(points / 3, 24.0, 200.0 + 12 * setup.maskerCount()));
+    for (const Zone& zone : zones) {
+        effort.pointsPerTarget = std::max(effort.pointsPerTarget, zone.probeCount(static_cast<int>(wanted)));
     }
     if (design.filters) {
-        const double most = setup.paths->model() == PathModel::freeField ? 64 : 512;
-        effort.frequenciesInBand = static_cast<int>(std::clamp(points / effort.pointsPerTarget, 16.0, most));
+        effort.frequenciesInBand =
+            static_cast<int>(std::clamp(points / effort.pointsPerTarget, 16.0, tuning.forecastFrequencies));
     }
     const double trials = fewestTrials * points / (effort.pointsPerTarget * effort.frequenciesInBand);
     effort.trials = static_cast<int>(std::clamp<double>(trials, fewestTrials, mostTrials));
     return effort;
 }
 
-/// For each target, a scatter. A tone adds the peaks that it has with no errors, so that the forecast for
-/// small tolerances meets the worst residual.
-std::vector<std::vector<Probe>> listeningPoints(const Setup& setup, const PlayedSpectrum& spectrum, int count,
-                                                const Job& job) {
-    const FrequencyGrid& grid = spectrum.grid;
-    std::vector<std::vector<Probe>> lists;
-    for (const BallGrid& ball : targetGrids(setup, grid.first + grid.step * (grid.count - 1))) {
-        std::vector<Probe>& probes = lists.emplace_back(ball.scatter(count));
-        if (grid.count == 1 && ball.isContinuous()) {
-            const auto peaks =
-                probesOf(TargetField(setup, grid.first, ball, job).peaks(spectrum.weights[0], 1e-4, job));
-            probes.insert(probes.end(), peaks.begin(),
-                          peaks.begin() + std::min<std::size_t>(peaks.size(), 4 + count / 8));
-        }
-    }
-    return lists;
-}
-
-/// Raises each of `worst` to the largest ratio of powers that its trial leaves at the probes of one target.
-void simulateTarget(std::vector<double>& worst, const std::vector<Errors>& trials, const Setup& setup,
-                    const PlayedSpectrum& spectrum, const std::vector<Probe>& probes, const Job& job) {
-    const std::vector<ToleranceModel> models = toleranceModels(setup, spectrum.grid, probes, job);
+/// Raises each of `worst` to the ratio of powers that its trial leaves at about `count` probes of a target.
+void simulateTarget(std::vector<double>& worst, const ResidualMeasure& measure,
+                    const std::vector<Errors>& trials, const Setup& setup, const PlayedSpectrum& spectrum,
+                    const Zone& zone, int count, const Job& job) {
+    const std::vector<Probe> probes = measure.trialProbes(setup, zone, spectrum, count, job);
+    const std::vector<PerturbedFields> models = PerturbedFields::over(setup, spectrum.grid, probes, job);
     Eigen::MatrixXd with = Eigen::MatrixXd::Zero(probes.size(), trials.size());
     Eigen::MatrixXd without = with;
     double floorPower = 0;
     ProbeFields fields;
     for (std::size_t i = 0; i < models.size(); ++i) {
         const double share = models.size() == 1 ? 1 : spectrum.shares[i];
-        floorPower += share * std::pow(sourceFloor(models[i].nominal(), !setup.scene.measurement), 2);
+        floorPower += share * std::pow(sourceFloor(models[i].nominal(), zone.isBall()), 2);
         for (std::size_t trial = 0; trial < trials.size(); ++trial) {
             job.report((i + static_cast<double>(trial) / trials.size()) / models.size());
             models[i].apply(trials[trial], fields);
@@ -134,8 +120,7 @@ void simulateTarget(std::vector<double>& worst, const std::vector<Errors>& trial
         }
     }
     for (std::size_t trial = 0; trial < trials.size(); ++trial) {
-        const double ratio =
-            with.col(trial).cwiseQuotient(without.col(trial).cwiseMax(floorPower)).maxCoeff();
+        const double ratio = measure.ofTrial(with.col(trial), without.col(trial).cwiseMax(floorPower));
         worst[trial] = std::max(worst[trial], ratio);
     }
 }
@@ -145,36 +130,37 @@ double percentileDb(std::span<double> powers, double share) {
     return powerToDb(powers[static_cast<std::size_t>(std::lround(share * (powers.size() - 1)))]);
 }
 
-void addTrials(std::vector<Errors>& trials, int count, const Tolerances& tolerances, int maskers,
+void addTrials(std::vector<Errors>& trials, int count, const Tolerances& tolerances, const Setup& setup,
                std::uint64_t seed) {
     Random random(seed);
     for (int trial = 0; trial < count; ++trial) {
-        trials.push_back(drawErrors(tolerances, maskers, random));
+        trials.push_back(ToleranceModel(tolerances, setup.speed).draw(setup.maskerCount(), random));
     }
 }
 
-void simulateErrors(Forecast& result, const Setup& setup, const std::vector<PlayedSpectrum>& spectra,
-                    Effort effort, std::uint64_t seed, const Job& job) {
+void simulateErrors(Forecast& result, const ResidualMeasure& measure, const Setup& setup,
+                    const std::vector<PlayedSpectrum>& spectra, Effort effort, std::uint64_t seed,
+                    const Job& job) {
     const Tolerances& tolerances = setup.scene.tolerances;
     const int trialsAlone = effort.trials / 4;
     std::vector<Errors> trials;
-    addTrials(trials, effort.trials, tolerances, setup.maskerCount(), seed);
+    addTrials(trials, effort.trials, tolerances, setup, seed);
     for (const auto& [kind, member] : errorKinds) {
         if (tolerances.*member > 0) {
             Tolerances alone{0, 0, 0, 0};
             alone.*member = tolerances.*member;
-            addTrials(trials, trialsAlone, alone, setup.maskerCount(), seed);
+            addTrials(trials, trialsAlone, alone, setup, seed);
             result.costs.push_back({kind});
         }
     }
 
     std::vector<double> worst(trials.size());
+    const std::vector<Zone> targets = targetZones(setup);
+    const auto parts = static_cast<double>(spectra.size() * targets.size());
     for (std::size_t i = 0; i < spectra.size(); ++i) {
-        const auto targets = listeningPoints(setup, spectra[i], effort.pointsPerTarget, job);
-        const auto parts = static_cast<double>(spectra.size() * targets.size());
         for (std::size_t target = 0; target < targets.size(); ++target) {
             const double done = (i * targets.size() + target) / parts;
-            simulateTarget(worst, trials, setup, spectra[i], targets[target],
+            simulateTarget(worst, measure, trials, setup, spectra[i], targets[target], effort.pointsPerTarget,
                            job.part(done, done + 1 / parts));
         }
     }
@@ -215,7 +201,7 @@ Forecast forecast(const Design& design, const Job& job, std::uint64_t seed) {
     if (spectra.empty()) {
         return {.medianDb = floorDb, .p95Db = floorDb, .selfMasking = true};
     }
-    simulateErrors(result, setup, spectra, effort, seed, job.part(0, 0.9));
+    simulateErrors(result, worstPoint(), setup, spectra, effort, seed, job.part(0, 0.9));
     result.outside = spillOf(setup, spectra, job);
     job.report(1);
     return result;

@@ -60,7 +60,8 @@ MicrophoneEnergies bandEnergies(const Design& design, std::span<const Probe> mic
 
     const Band band = *bandOf(design.setup.scene.signal);
     const double regularization = measuredRegularization(design.setup, band, job.part(0, 0.5));
-    const std::vector<Probe> designed = designMicrophones(*design.setup.scene.measurement);
+    std::vector<Probe> designed(used.size());
+    std::ranges::transform(used, designed.begin(), [&](int index) { return microphones[index]; });
     MicrophoneEnergies coarse(used.size());
     for (const MicrophonePaths& atFrequency :
          microphonePaths(paths, designed, validationGrid(band), job.part(0.5, 1))) {

@@ -1,8 +1,7 @@
 #include <hushfield/analysis/paper_terms.h>
 
 #include "analysis/tone_field.h"
-#include "design/fields/probe_fields.h"
-#include "design/fields/target_probes.h"
+#include "design/fields/zone_field.h"
 
 #include <hushfield/acoustics/symmetric_source.h>
 #include <hushfield/support/text.h>
@@ -27,7 +26,8 @@ double leakOfShell(const Setup& setup, double frequency) {
                         distance(probes[i].position, setup.scene.source.position);
         }
     };
-    return toDb(maximumOverTargets(setup, frequency, overPointSource, {}).value);
+    const auto loudest = [&](const Zone& zone) { return zone.grid(frequency).maximum(overPointSource, {}); };
+    return toDb(highestOverTargets(setup, loudest, {}).value);
 }
 
 std::string listOf(const std::vector<double>& values) {
@@ -77,8 +77,9 @@ SourceReport reportSource(const Setup& setup, double frequency) {
         report.selfMaskingFrequencies.push_back(product * setup.speed / (2 * pi * coreRadius(profile)));
     }
     if (setup.paths->model() == PathModel::freeField) {
-        for (const Target& target : setup.scene.targets) {
-            report.steadyAfter = std::max(report.steadyAfter, steadyTime(setup, target));
+        for (const Zone& zone : targetZones(setup)) {
+            const Target ball{zone.ball().center, zone.ball().radius};
+            report.steadyAfter = std::max(report.steadyAfter, steadyTime(setup, ball));
         }
         if (const auto* shell = std::get_if<ShellProfile>(&profile); shell != nullptr && shell->count) {
             report.leakDb = leakOfShell(setup, frequency);

@@ -1,5 +1,7 @@
 #include <hushfield/analysis/probe.h>
 
+#include "acoustics/environment.h"
+#include "acoustics/walls.h"
 #include "acoustics/wave_kernels.h"
 #include "analysis/tone_field.h"
 
@@ -10,10 +12,7 @@ namespace hushfield {
 namespace {
 
 void checkProbePlace(const Setup& setup, Vec3 at) {
-    if (setup.scene.measurement) {
-        throw InputError("measurement", "a measured scene is known only at its microphones; remove the "
-                                        "measurement to probe a model");
-    }
+    setup.paths->environment().requireWholeField("probe a model");
     for (const Channel& channel : setup.channels) {
         if (distance(at, channel.position) < waves::nearestDistance &&
             coreRadius(profileOf(setup, channel)) == 0) {
@@ -21,10 +20,8 @@ void checkProbePlace(const Setup& setup, Vec3 at) {
                                      " stands at the probe, and its field is infinite there; move the probe");
         }
     }
-    for (int axis = 0; setup.scene.room && axis < 3; ++axis) {
-        if (at[axis] < 0 || at[axis] > setup.scene.room->size[axis]) {
-            throw InputError("room", "the probe is outside the room; move it inside");
-        }
+    if (!isInside(wallsOf(setup.scene), at)) {
+        throw InputError("room", "the probe is outside the room; move it inside");
     }
 }
 

@@ -1,6 +1,7 @@
 #include "analysis/tone_field.h"
 
 #include "acoustics/wave_kernels.h"
+#include "design/fields/tuning.h"
 #include "design/filters/shaping_filter.h"
 
 #include <hushfield/analysis/band_residual.h>
@@ -37,7 +38,7 @@ std::vector<Tone> tonesOf(const Design& design) {
     if (!band) {
         return design.tones;
     }
-    const int count = design.setup.paths->model() == PathModel::room ? 24 : 96;
+    const int count = tuningFor(*design.setup.paths).mapFrequencies;
     // The band's sloping edges pass as much energy as sharp ones this far inside.
     const double inset = std::min(0.6 * edgeWidth(*band), 0.4 * (band->high - band->low));
     // Even steps would draw false fringes wherever two paths differ by a multiple of c / step.
@@ -60,6 +61,7 @@ ToneField::Group::Group(const Profile& profile, double k, std::size_t firstChann
         return;
     }
     const double strength = sourceStrength(profile, k);
+    // 200 steps to a wavelength, for a cubic that is true to a float, in at most 2 MB.
     const int steps = static_cast<int>(std::clamp(32 * k * radius, 1024.0, 262144.0));
     for (int i = 0; i <= steps; ++i) {
         const double r = radius * i / steps;
@@ -78,8 +80,9 @@ double ToneField::Group::excessAt(double r) const {
 }
 
 ToneField::ToneField(const Setup& setup, const Tone& tone)
-    : paths(*setup.paths), frequency(tone.frequency), k(wavenumber(tone.frequency, setup.speed)),
-      weights(tone.weights), sourceGroup(profileOf(setup, setup.channels.front()), k, 0, setup.sourceCount()),
+    : paths(*setup.paths), frequency(tone.frequency), speed(setup.speed),
+      k(wavenumber(tone.frequency, setup.speed)), weights(tone.weights),
+      sourceGroup(profileOf(setup, setup.channels.front()), k, 0, setup.sourceCount()),
       maskerGroup(profileOf(setup, setup.channels.back()), k, setup.sourceCount(), setup.channels.size()) {
     const double maskerStrength = sourceStrength(profileOf(setup, setup.channels.back()), k);
     for (std::size_t i = 0; i < weights.size(); ++i) {
@@ -90,21 +93,16 @@ ToneField::ToneField(const Setup& setup, const Tone& tone)
 
 Probed<Complex> ToneField::at(const Probe& probe) const {
     std::vector<Complex> heard(weights.size());
-    if (paths.model() != PathModel::freeField) {
-        paths.transfer(frequency, {&probe, 1}, heard);
-    }
+    paths.transfer(frequency, {&probe, 1}, heard);
+    std::vector<Complex> direct(weights.size());
+    freeFieldPaths(positions, speed)->transfer(frequency, {&probe, 1}, direct);
     const auto sumOver = [&](const Group& group) {
         Complex sum = 0;
         for (std::size_t i = group.first; i < group.last; ++i) {
+            // Inside a core, the profile's own field replaces the direct sound of the point.
             const double r = std::max(distance(probe.position, positions[i]), waves::nearestDistance);
-            if (paths.model() == PathModel::freeField) {
-                sum += drives[i] * group.field(r);
-            } else {
-                const bool inCore = r < group.radius;
-                sum += inCore
-                           ? drives[i] * group.field(r) + weights[i] * (heard[i] - std::polar(1 / r, -k * r))
-                           : weights[i] * heard[i];
-            }
+            sum += r < group.radius ? drives[i] * group.field(r) + weights[i] * (heard[i] - direct[i])
+                                    : weights[i] * heard[i];
         }
         return sum;
     };
@@ -114,29 +112,9 @@ Probed<Complex> ToneField::at(const Probe& probe) const {
 
 void ToneField::fill(std::span<const Probe> probes, std::span<Complex> source,
                      std::span<Complex> maskers) const {
-    if (paths.model() == PathModel::freeField) {
-        const std::span<const Vec3> places = positions;
-        const std::span<const Complex> gains = weights;
-        const std::size_t split = sourceGroup.last;
-        waves::superpose(places.first(split), gains.first(split), 2 * pi / k, probes, source);
-        waves::superpose(places.subspan(split), gains.subspan(split), 2 * pi / k, probes, maskers);
-    } else {
-        fillFromPaths(probes, source, maskers);
-    }
+    paths.superpose(frequency, weights, sourceGroup.last, probes, source, maskers);
     addCores(sourceGroup, probes, source);
     addCores(maskerGroup, probes, maskers);
-}
-
-void ToneField::fillFromPaths(std::span<const Probe> probes, std::span<Complex> source,
-                              std::span<Complex> maskers) const {
-    std::vector<Complex> heard(probes.size() * weights.size());
-    paths.transfer(frequency, probes, heard);
-    const auto split = weights.begin() + static_cast<std::ptrdiff_t>(sourceGroup.last);
-    for (std::size_t i = 0; i < probes.size(); ++i) {
-        const Complex* row = heard.data() + i * weights.size();
-        source[i] = std::inner_product(weights.begin(), split, row, Complex{});
-        maskers[i] = std::inner_product(split, weights.end(), row + sourceGroup.last, Complex{});
-    }
 }
 
 void ToneField::addCores(const Group& group, std::span<const Probe> probes, std::span<Complex> field) const {

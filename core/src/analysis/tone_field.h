@@ -41,12 +41,11 @@ private:
         std::vector<double> table;
     };
 
-    void fillFromPaths(std::span<const Probe> probes, std::span<Complex> source,
-                       std::span<Complex> maskers) const;
     void addCores(const Group& group, std::span<const Probe> probes, std::span<Complex> field) const;
 
     const Paths& paths;
     double frequency;
+    double speed;
     double k;
     std::vector<Vec3> positions;
     std::vector<Complex> weights;

@@ -24,13 +24,15 @@ std::vector<Problem> setupWarnings(const Setup& setup) {
     if (!scene.maskers.empty() && !usesFixedMaskers(scene) && scene.design.method != Method::none) {
         warnings.push_back({"maskers", "are not used, because " + methodName(scene.design.method) +
                                            (isOptimizing(scene.design.method) ? " with design.count" : "") +
-                                           " places its own"});
+                                           " places its own; to use them, choose \"robust\", "
+                                           "\"least-squares\" or \"minimax\" without design.count"});
     }
     const int outputs = std::ranges::max(setup.channels, {}, &Channel::output).output;
     if (outputs > limits::outputs) {
         warnings.push_back({"", "the scene needs " + std::to_string(outputs) + " outputs and the limit is " +
                                     std::to_string(limits::outputs) +
-                                    ": it can be solved and plotted, but not played"});
+                                    ": it can be solved and plotted, but not played; use fewer channels, or "
+                                    "lower output numbers"});
     }
     return warnings;
 }
@@ -55,7 +57,8 @@ Tone designPartial(Design& result, double frequency, const Job& job) {
     if (tone.selfMasking) {
         addWarnings(result.warnings,
                     {{"source.profile", "the source is self-masking at " + formatRounded(frequency, 6) +
-                                            " Hz: it is silent outside its core, with no masker"}});
+                                            " Hz: it is silent outside its core, with no masker; change its "
+                                            "size or the frequency if it should be heard"}});
     }
     return tone;
 }
@@ -65,6 +68,7 @@ Tone designPartial(Design& result, double frequency, const Job& job) {
 Design design(const Scene& scene, double sampleRate, const Job& job) {
     validate(scene);
     validateSampleRate(scene, sampleRate);
+    // Shares of the progress bar.
     const double placing = scene.design.count && isOptimizing(scene.design.method) ? 0.7 : 0.1;
     Design result{.setup = arrange(scene, job.part(0, placing)), .sampleRate = sampleRate};
     result.warnings = setupWarnings(result.setup);

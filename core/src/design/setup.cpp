@@ -1,4 +1,8 @@
 #include <hushfield/design/setup.h>
+
+#include "acoustics/walls.h"
+#include "acoustics/zone.h"
+
 #include <hushfield/support/problem.h>
 #include <hushfield/support/text.h>
 
@@ -19,19 +23,17 @@ void checkMaskerPlace(const Scene& scene, Vec3 position, std::size_t index) {
                       : "the masker that the design places at ") +
                pointText(position);
     };
-    for (std::size_t i = 0; i < scene.targets.size(); ++i) {
+    for (const ZoneBall& ball : ballsOf(scene)) {
         // The margin catches a masker that rounding leaves a hair outside the ball.
-        if (distance(position, scene.targets[i].center) <= scene.targets[i].radius + 1e-9) {
-            throw InputError("targets[" + std::to_string(i) + ']',
-                             "holds " + which() + "; move the target, make it smaller, or " +
-                                 (fixed ? "move the masker" : "change source.clearance"));
+        if (distance(position, ball.center) <= ball.radius + 1e-9) {
+            throw InputError(ball.field, "holds " + which() + "; move the target, make it smaller, or " +
+                                             (fixed ? "move the masker" : "change source.clearance"));
         }
     }
-    for (int axis = 0; scene.room && axis < 3; ++axis) {
-        if (position[axis] < 0 || position[axis] > scene.room->size[axis]) {
-            throw InputError("source.position",
-                             which() + " is outside the room; move the source away from the wall");
-        }
+    if (!isInside(wallsOf(scene), position)) {
+        throw InputError(fixed ? "maskers" : "source.position",
+                         which() + " is outside the room; " +
+                             (fixed ? "move it inside" : "move the source away from the wall"));
     }
 }
 
@@ -41,7 +43,8 @@ void assignOutputs(std::vector<Channel>& channels) {
     for (const Channel& channel : channels) {
         if (channel.output > 0 && !taken.insert(channel.output).second) {
             throw InputError("source.output", "two channels claim output " + std::to_string(channel.output) +
-                                                  "; give each its own");
+                                                  "; give each its own. A source of several points takes one "
+                                                  "output for each, from source.output on.");
         }
     }
     int next = 1;
@@ -58,8 +61,7 @@ void assignOutputs(std::vector<Channel>& channels) {
 Setup makeSetup(const Scene& scene, std::shared_ptr<const SourceModel> source,
                 const std::vector<Masker>& maskers, const Job& job) {
     Setup setup{scene, speedOfSound(scene.medium), std::move(source), {}, {}};
-    std::vector<Vec3> positions = setup.source->positions;
-    for (const Vec3 position : positions) {
+    for (const Vec3 position : setup.source->positions) {
         const int output =
             scene.source.output ? *scene.source.output + static_cast<int>(setup.channels.size()) : 0;
         setup.channels.push_back({.role = Role::source, .position = position, .output = output});
@@ -71,10 +73,9 @@ Setup makeSetup(const Scene& scene, std::shared_ptr<const SourceModel> source,
         }
         setup.channels.push_back(
             {Role::masker, masker.position, masker.name, masker.output.value_or(0), masker.wiring});
-        positions.push_back(masker.position);
     }
     assignOutputs(setup.channels);
-    setup.paths = makePaths(scene, std::move(positions), job);
+    setup.paths = makePaths(scene, setup.channels, job);
     return setup;
 }
 

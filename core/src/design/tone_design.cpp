@@ -1,28 +1,25 @@
 #include <hushfield/design/tone_design.h>
 
 #include "design/closed_forms/closed_forms.h"
-#include "design/closed_forms/phase_design.h"
 #include "design/placement/placement.h"
 #include "design/solvers/least_squares.h"
 #include "design/solvers/minimax.h"
 #include "design/solvers/robust.h"
 
-#include <hushfield/design/cross_validation.h>
 #include <hushfield/design/shell.h>
 #include <hushfield/support/text.h>
 
 namespace hushfield {
 namespace {
 
-/// The loudspeakers that stand where they stand, if the design takes any.
-std::vector<Masker> standingMaskers(const Scene& scene) {
+/// The fixed loudspeakers, if the design takes any.
+std::vector<Masker> fixedMaskers(const Scene& scene) {
     if (!scene.measurement) {
         return usesFixedMaskers(scene) ? scene.maskers : std::vector<Masker>{};
     }
     if (scene.design.count && isOptimizing(scene.design.method)) {
-        throw InputError("design.count",
-                         "would place maskers of its own, which were not measured. Remove it, "
-                         "or remove the measurement.");
+        throw InputError("design.count", "with a count the design would place maskers of its own, which were "
+                                         "not measured. Remove the count or the measurement.");
     }
     std::vector<Masker> maskers = scene.maskers;
     maskers.resize(scene.measurement->responses.size() - 1);
@@ -35,18 +32,16 @@ std::vector<Complex> listOf(const Eigen::VectorXcd& weights) {
 
 /// Only reflections, or a source of several points, can have nodes.
 std::vector<Problem> nodeWarnings(const Setup& setup, double frequency, const Job& job) {
-    const Scene& scene = setup.scene;
-    if (scene.measurement || bandOf(scene.signal) || setup.maskerCount() == 0 ||
-        (!scene.room && setup.sourceCount() == 1)) {
+    if (bandOf(setup.scene.signal) || setup.maskerCount() == 0 ||
+        (setup.paths->model() == PathModel::freeField && setup.sourceCount() == 1)) {
         return {};
     }
     std::vector<Problem> warnings;
-    const std::vector<TargetField> targets = targetFields(setup, frequency, job);
-    for (std::size_t i = 0; i < targets.size(); ++i) {
-        if (targets[i].holdsNode()) {
+    for (const Zone& zone : targetZones(setup)) {
+        if (ZoneField(setup, zone, frequency, job).holdsNode()) {
             warnings.push_back(
-                {"targets[" + std::to_string(i) + ']',
-                 "holds a place where the source alone is silent, so the worst ratio there says "
+                {zone.ball().field,
+                 "holds a node of the source, so the worst ratio there says "
                  "little. Make the target smaller, or use \"least-squares\" and judge it by the map."});
         }
     }
@@ -56,13 +51,13 @@ std::vector<Problem> nodeWarnings(const Setup& setup, double frequency, const Jo
 std::vector<Problem> minimaxWarnings(const Setup& setup, double frequency, const MinimaxFit& fit) {
     const std::string where = "at " + formatRounded(frequency, 6) + " Hz ";
     if (toDb(fit.lowerBound) > -0.1) {
-        return {{"design.method", where +
-                                      "no weights make the worst point quieter. Use smaller targets, or more "
-                                      "maskers near the line from the source to them."}};
+        return {{"design.method",
+                 where + "no weights within design.maxGain make the worst point quieter. Raise that limit, "
+                         "use a smaller zone, or put more maskers near the line from the source to it."}};
     }
     if (setup.scene.measurement) {
         return {{"design.method", "minimax fits the design microphones and nothing between them. "
-                                  "\"least-squares\" is regularised to do well there too."}};
+                                  "Use \"least-squares\", which is regularised to do well there too."}};
     }
     // Far below what 32-bit samples hold, rounding keeps the bounds apart and nobody need care.
     const double gapDb = toDb(fit.worst) - toDb(fit.lowerBound);
@@ -88,9 +83,7 @@ ToneDesign leastSquaresTone(const Setup& setup, double frequency, const Job& job
 }
 
 ToneDesign robustTone(const Setup& setup, double frequency, const Job& job) {
-    const std::optional<double> regularization = setup.scene.measurement
-                                                     ? measuredRegularization(setup, frequency)
-                                                     : setup.scene.design.regularization;
+    const std::optional<double> regularization = regularizationFor(setup, frequency);
     return {.maskerWeights = listOf(robustWeights(setup, frequency, regularization.value_or(0), job)),
             .regularization = regularization};
 }
@@ -101,8 +94,9 @@ ToneDesign paperTone(const Setup& setup, std::vector<Complex> weights) {
     for (const Complex weight : tone.maskerWeights) {
         if (std::abs(weight) > setup.scene.design.maxGain * (1 + 1e-12)) {
             tone.warnings.push_back(
-                {"design.maxGain", "is passed by a weight of " + formatRounded(std::abs(weight)) +
-                                       ", which the closed form fixes. \"minimax\" keeps to it."});
+                {"design.maxGain",
+                 "the closed form needs a weight of " + formatRounded(std::abs(weight)) +
+                     ", which is above the limit. Raise the limit, or use \"minimax\", which keeps to it."});
         }
     }
     return tone;
@@ -129,7 +123,7 @@ ToneDesign toneByMethod(const Setup& setup, double frequency, const Job& job) {
 
 Setup arrange(const Scene& scene, const Job& job) {
     const Method method = scene.design.method;
-    std::vector<Masker> maskers = isOnAxis(method) ? onAxisMaskers(scene) : standingMaskers(scene);
+    std::vector<Masker> maskers = isOnAxis(method) ? onAxisMaskers(scene) : fixedMaskers(scene);
     auto source = modelSource(scene.source, job.part(0, 0.2));
     if (method == Method::shell) {
         return arrangeShell(scene, std::move(source), job.part(0.2, 1));

@@ -202,6 +202,16 @@ TEST_CASE("a room rings for about as long as Eyring's formula says") {
     CHECK(duration < 2.5 * eyring); // waves along the longest axis die more slowly than a diffuse field
 }
 
+TEST_CASE("makePaths takes loudspeakers, and a list in braces still means positions") {
+    const Scene scene = roomScene(unevenWalls);
+    const std::vector<Channel> loudspeakers{{Role::source, {1, 2, 1}}, {Role::masker, {2, 1, 1.5}}};
+    const std::vector<Probe> probes{{{4, 3, 2}}};
+    CHECK(transferOf(*makePaths(scene, loudspeakers), 440, probes) ==
+          transferOf(*makePaths(scene, {{1, 2, 1}, {2, 1, 1.5}}), 440, probes));
+    CHECK(makePaths(scene, {})->channelCount() == 0);
+    CHECK(makePaths(scene, {{}, {}})->channelCount() == 2);
+}
+
 TEST_CASE("responses at different rates keep their relative timing and level") {
     Scene scene;
     scene.measurement = Measurement{

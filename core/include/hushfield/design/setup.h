@@ -5,21 +5,6 @@
 
 namespace hushfield {
 
-enum class Role { source, masker };
-
-/// One ideal point source, and the output that drives it.
-struct Channel {
-    Role role = Role::masker;
-    /// Means nothing in a measured scene that gives no positions.
-    Vec3 position;
-    std::string name;
-    /// From 1. Past 64, the scene can be solved but not played.
-    int output = 1;
-    Wiring wiring;
-    /// Above 0 for the ideal masking shell, which acts outside itself as a point source at its centre.
-    double shellRadius = 0;
-};
-
 /// A scene with its channels in place: all that a design needs to find their signals.
 struct Setup {
     Scene scene;
@@ -31,6 +16,7 @@ struct Setup {
 
     int sourceCount() const { return static_cast<int>(source->positions.size()); }
     int maskerCount() const { return static_cast<int>(channels.size()) - sourceCount(); }
+    std::span<const Channel> maskers() const { return std::span(channels).subspan(sourceCount()); }
 };
 
 /// Gives outputs to the source and `maskers`, and finds their paths. Throws an InputError if a target

@@ -47,7 +47,8 @@ public:
         if (!best) {
             best = fitOnLattice(traits.widestSpacing, job.part(0.4, 1));
         } else if (best->error > 0.003 && stepsOf(closer) != stepsOf(traits.spacing)) {
-            // Twice the kernels, for a shape with detail about as fine as they are.
+            // Twice the kernels (0.78 cubed is a half), for a shape with detail about as fine as they are.
+            // Each costs an output, so they must lower the error by a fifth.
             std::optional<KernelFit> finer = fitOnLattice(closer, job.part(0.4, 1));
             if (finer && finer->error < 0.8 * best->error) {
                 best = std::move(finer);
@@ -58,7 +59,7 @@ public:
                                                          std::to_string(limits::kernels) +
                                                          " kernels this narrow; raise the width");
         }
-        best->warnings = doubtsAbout(best->error);
+        best->warnings = warningsFor(best->error);
         return *best;
     }
 
@@ -133,7 +134,7 @@ private:
         return std::sqrt(error / energy);
     }
 
-    /// True if the shape is still strong at an outermost sample.
+    /// True if an outermost sample is still above 5 % of the peak.
     bool isCutOff() const {
         for (int axis = 0; axis < 3; ++axis) {
             const auto along = [axis](const WeightedPoint& sample) { return sample.position[axis]; };
@@ -149,26 +150,27 @@ private:
         return false;
     }
 
-    std::vector<Problem> doubtsAbout(double error) const {
-        std::vector<Problem> doubts;
+    std::vector<Problem> warningsFor(double error) const {
+        std::vector<Problem> warnings;
         const double gap = std::max({spacing.gaps.x, spacing.gaps.y, spacing.gaps.z});
         if (gap > traits.widestSpacing * width) {
-            doubts.push_back(
+            warnings.push_back(
                 {"source.profile.width",
                  "the kernels are too narrow to fill the " + formatRounded(gap, 3) +
                      " m between samples, so the field is less true than the fit; use a width of " +
                      formatRounded(gap / traits.spacing, 2) + " m or more"});
         } else if (error > 0.02) {
-            doubts.push_back({"source.profile.width", "the kernels miss the shape by " +
-                                                          formatRounded(100 * error, 2) +
-                                                          " %; a smaller width follows finer detail"});
+            warnings.push_back({"source.profile.width", "the kernels miss the shape by " +
+                                                            formatRounded(100 * error, 2) +
+                                                            " %; a smaller width follows finer detail"});
         }
         if (isCutOff()) {
-            doubts.push_back({"source.profile.file",
-                              "the shape is still strong at the outermost samples, and the fit runs on past "
-                              "them; add samples out to where it is zero"});
+            warnings.push_back(
+                {"source.profile.file",
+                 "the shape is still strong at the outermost samples, and the fit runs on past "
+                 "them; add samples out to where it is zero"});
         }
-        return doubts;
+        return warnings;
     }
 
     const std::vector<WeightedPoint>& samples;

@@ -42,7 +42,7 @@ double relativeMisfit(const KernelMatrix& matrix, const std::vector<double>& hei
 }
 
 /// Conjugate gradients on the normal equations. From zero they find the smooth part of the fit first, so
-/// stopping when the error levels off also keeps the weights from swinging.
+/// stopping when the error levels off also regularises the weights. Level is 1 % in ten rounds.
 std::vector<double> conjugateGradients(const KernelMatrix& matrix, std::size_t count, const Job& job) {
     constexpr int rounds = 150;
     std::vector<double> heights(count);

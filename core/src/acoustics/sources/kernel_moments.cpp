@@ -49,7 +49,7 @@ void matchMoments(std::vector<WeightedPoint>& kernels, double variance,
     for (const auto& [position, value] : samples) {
         missing += cellVolume * value * momentsAt(position, 0);
     }
-    // The ridge lets go of moments that these kernels can barely change, as across a line of them.
+    // The ridge leaves out moments that these kernels can barely change, as across a line of them.
     Eigen::MatrixXd normal = 1e-5 * mass * Eigen::MatrixXd::Identity(momentCount, momentCount);
     for (const auto& [position, weight] : kernels) {
         const Eigen::VectorXd moments = momentsAt(position, variance);
@@ -57,9 +57,9 @@ void matchMoments(std::vector<WeightedPoint>& kernels, double variance,
         normal.noalias() += std::abs(weight) * moments * moments.transpose();
     }
     // Each weight moves in proportion to itself, so that nothing grows where the shape is empty.
-    const Eigen::VectorXd nudge = normal.llt().solve(missing);
+    const Eigen::VectorXd correction = normal.llt().solve(missing);
     for (auto& [position, weight] : kernels) {
-        weight += std::abs(weight) * nudge.dot(momentsAt(position, variance));
+        weight += std::abs(weight) * correction.dot(momentsAt(position, variance));
     }
 }
 

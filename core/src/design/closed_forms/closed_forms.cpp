@@ -1,5 +1,7 @@
 #include "design/closed_forms/closed_forms.h"
 
+#include "acoustics/walls.h"
+
 #include <hushfield/support/text.h>
 
 namespace hushfield {
@@ -35,11 +37,6 @@ std::vector<GainAndDelay> onAxisDrives(const Setup& setup) {
 
 bool isOnAxis(Method method) {
     return method == Method::onePoint || method == Method::twoPoint || method == Method::twoPointPhases;
-}
-
-bool isInside(const Room& room, Vec3 point) {
-    return point.x >= 0 && point.y >= 0 && point.z >= 0 && point.x <= room.size.x && point.y <= room.size.y &&
-           point.z <= room.size.z;
 }
 
 void requireSymmetricSource(const Scene& scene) {
@@ -84,7 +81,7 @@ std::vector<Masker> onAxisMaskers(const Scene& scene) {
                                  " m from the source. Lower the clearance, or move the target away.");
         }
         const Vec3 position = scene.source.position + offsetOf(scene, side) * normalized(axis);
-        if (scene.room && !isInside(*scene.room, position)) {
+        if (!isInside(wallsOf(scene), position)) {
             throw InputError("source.clearance", "puts the " + name +
                                                      " masker outside the room. Lower the clearance, or move "
                                                      "the source away from the wall.");

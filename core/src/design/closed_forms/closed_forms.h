@@ -18,6 +18,8 @@ std::vector<Masker> onAxisMaskers(const Scene& scene);
 /// The weights that closedFormDrives() come to at one frequency; for two-point-phases, those of two-point.
 std::vector<Complex> closedFormWeights(const Setup& setup, double frequency);
 
-bool isInside(const Room& room, Vec3 point);
+/// The paper's design 2: the positions and amplitudes of two-point, with the two phases that leave the least
+/// worst residual in the free field.
+std::vector<Complex> optimalPhaseWeights(const Setup& setup, double frequency, const Job& job);
 
 } // namespace hushfield

@@ -1,11 +1,8 @@
-#include "design/closed_forms/phase_design.h"
-
 #include "design/closed_forms/closed_forms.h"
-#include "design/fields/target_field.h"
-#include "design/filters/filter_fit.h"
+#include "design/fields/zone_field.h"
 
-// The front masker turns by common + split and the back one by common - split. The gain comes from the second
-// order in the split, so the problem is not convex: the split is scanned, and the rest is unimodal.
+// The front masker's phase shifts by common + split, and the back one's by common - split. The gain is of
+// second order in the split, so the problem is not convex: the split is scanned, and the rest is unimodal.
 namespace hushfield {
 namespace {
 
@@ -16,7 +13,7 @@ struct Lowest {
 
 Lowest goldenSection(const std::function<double(double)>& cost, double low, double high) {
     constexpr double golden = 0.6180339887498949;
-    constexpr int steps = 30;
+    constexpr int steps = 30; // which leave 5e-7 of the interval
     const auto at = [&](double x) { return Lowest{x, cost(x)}; };
     Lowest left = at(high - golden * (high - low));
     Lowest right = at(low + golden * (high - low));
@@ -40,14 +37,14 @@ Eigen::VectorXcd withSplit(Eigen::VectorXcd weights, double split) {
     return weights;
 }
 
-/// The common turn that leaves the least worst power on the points.
-Lowest bestCommonTurn(const ProbeFields& points, const Eigen::VectorXcd& weights) {
+/// The common phase shift that leaves the least worst power on the points.
+Lowest bestCommonPhase(const ProbeFields& points, const Eigen::VectorXcd& weights) {
     const Eigen::VectorXcd masking = points.maskers * weights;
-    // Each point has a turn that suits it best, and the best for all lies among those.
+    // Each point has a shift that suits it best, and the best for all lies among those.
     const double middle = std::arg(-masking.dot(points.source));
-    const Eigen::VectorXd lean =
+    const Eigen::VectorXd mismatch =
         (-std::polar(1.0, -middle) * points.source.cwiseProduct(masking.conjugate())).imag();
-    const double reach = std::min(pi / 2, 4 * lean.cwiseAbs().maxCoeff());
+    const double reach = std::min(pi / 2, 4 * mismatch.cwiseAbs().maxCoeff());
     return goldenSection(
         [&](double turn) { return (points.source + std::polar(1.0, turn) * masking).cwiseAbs2().maxCoeff(); },
         middle - reach, middle + reach);
@@ -55,7 +52,7 @@ Lowest bestCommonTurn(const ProbeFields& points, const Eigen::VectorXcd& weights
 
 Eigen::VectorXcd bestPhasesOn(const ProbeFields& points, const Eigen::VectorXcd& closedForm) {
     const auto cost = [&](double split) {
-        return bestCommonTurn(points, withSplit(closedForm, split)).value;
+        return bestCommonPhase(points, withSplit(closedForm, split)).value;
     };
     // A split s moves the residual by about s^2 / 2, which sets the scale of those worth trying.
     const double widest = std::min(pi / 2, 4 * std::sqrt(points.amplitudes(closedForm).maxCoeff()));
@@ -71,14 +68,14 @@ Eigen::VectorXcd bestPhasesOn(const ProbeFields& points, const Eigen::VectorXcd&
     }
     const Eigen::VectorXcd split =
         withSplit(closedForm, goldenSection(cost, splitAt(best - 1), splitAt(best + 1)).at);
-    return std::polar(1.0, bestCommonTurn(points, split).at) * split;
+    return std::polar(1.0, bestCommonPhase(points, split).at) * split;
 }
 
 } // namespace
 
 std::vector<Complex> optimalPhaseWeights(const Setup& setup, double frequency, const Job& job) {
     const Setup open = inFreeField(setup);
-    const TargetField target = targetFields(open, frequency, job).front();
+    const ZoneField target = targetFields(open, frequency, job).front();
 
     const std::vector<Complex> start = closedFormWeights(setup, frequency);
     const Eigen::VectorXcd closedForm = Eigen::Map<const Eigen::VectorXcd>(start.data(), 2);
@@ -86,6 +83,7 @@ std::vector<Complex> optimalPhaseWeights(const Setup& setup, double frequency, c
     Eigen::VectorXcd weights = closedForm;
     Eigen::VectorXcd best = closedForm;
     double least = std::numeric_limits<double>::infinity();
+    // An exchange method, as in minimax: peaks join the points until they are no higher than those.
     for (int round = 0; round < 12; ++round) {
         std::vector<Peak> peaks = target.peaks(weights, 1e-6, job);
         if (peaks.front().value < least) {

@@ -1,8 +1,9 @@
 #include <hushfield/design/shell.h>
 
+#include "acoustics/ball_search.h"
 #include "acoustics/sources/sphere_points.h"
+#include "acoustics/walls.h"
 #include "design/closed_forms/closed_forms.h"
-#include "design/filters/filter_fit.h"
 #include "design/solvers/least_squares.h"
 
 #include <hushfield/acoustics/symmetric_source.h>
@@ -27,9 +28,7 @@ void checkShellPlace(const Scene& scene, double radius) {
                                                   "or move the target away");
         }
     }
-    const Vec3 corner{radius, radius, radius};
-    if (scene.room && !(isInside(*scene.room, scene.source.position - corner) &&
-                        isInside(*scene.room, scene.source.position + corner))) {
+    if (!isInside(wallsOf(scene), scene.source.position, radius)) {
         throw InputError("design.radius", shell + "does not fit in the room; lower the radius, or move the "
                                                   "source away from the wall");
     }
@@ -63,6 +62,7 @@ std::vector<Problem> crowdingOf(const Setup& setup) {
 
 ToneDesign discreteShellTone(const Setup& setup, double frequency, const Job& job) {
     const DesignSettings& settings = setup.scene.design;
+    // Several probes for each unknown, so that the fit holds between them.
     const std::vector<Probe> probes = probesRoundShell(setup.scene, 200 + 6 * setup.maskerCount());
     const ProbeFields rows = energyRows({fieldsAt(inFreeField(setup), frequency, probes, job)});
     const LeastSquaresFit fit = fitLeastSquares(rows, settings.regularization, settings.maxGain, job);
@@ -76,12 +76,7 @@ ToneDesign discreteShellTone(const Setup& setup, double frequency, const Job& jo
 std::vector<Probe> probesRoundShell(const Scene& scene, int count) {
     const Vec3 center = scene.source.position;
     const auto reach = [&](const Target& target) { return distance(target.center, center); };
-    const double radius = reach(std::ranges::min(scene.targets, {}, reach));
-    std::vector<Probe> probes(count);
-    for (int i = 0; i < count; ++i) {
-        probes[i].position = center + radius * fibonacciDirection(i, count);
-    }
-    return probes;
+    return probesOnSphere(center, reach(std::ranges::min(scene.targets, {}, reach)), count);
 }
 
 double maskingShellRadius(const Scene& scene) {

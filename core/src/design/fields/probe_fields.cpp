@@ -1,5 +1,7 @@
 #include "design/fields/probe_fields.h"
 
+#include "acoustics/environment.h"
+
 #include <functional>
 
 namespace hushfield {
@@ -100,6 +102,7 @@ double meanSourceAmplitude(const ProbeFields& fields) {
 }
 
 double sourceFloor(const ProbeFields& fields, bool continuous) {
+    // A search of a ball finds any node, so -40 dB. Separate probes need only a guard against 0 / 0.
     return (continuous ? 1e-2 : 1e-6) * meanSourceAmplitude(fields);
 }
 
@@ -123,10 +126,9 @@ std::optional<Eigen::VectorXcd> maskerWeightsOf(const Setup& setup, std::span<co
                             (*largest / carried));
 }
 
-std::vector<Vec3> positionsOf(std::span<const Channel> channels) {
-    std::vector<Vec3> positions(channels.size());
-    std::ranges::transform(channels, positions.begin(), &Channel::position);
-    return positions;
+Setup inFreeField(Setup setup) {
+    setup.paths = freeFieldPaths(positionsOf(setup.channels), setup.speed);
+    return setup;
 }
 
 } // namespace hushfield

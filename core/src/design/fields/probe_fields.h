@@ -33,7 +33,7 @@ std::vector<Eigen::MatrixXcd> pathMatrices(const Paths& paths, const FrequencyGr
 
 /// The root mean square of the source over the rows. Above 0 even where its channels cancel each other.
 double meanSourceAmplitude(const ProbeFields& fields);
-/// The least amplitude that the source counts as having in a target that these rows sample.
+/// The least amplitude that the source counts as having in a zone that these rows sample.
 /// It keeps the residual finite where the source alone has a node.
 double sourceFloor(const ProbeFields& fields, bool continuous);
 /// The factors that make each row's total its residual.
@@ -44,6 +44,7 @@ ProbeFields relativeToSource(ProbeFields fields, double floor);
 /// Nothing if the source is silent.
 std::optional<Eigen::VectorXcd> maskerWeightsOf(const Setup& setup, std::span<const Complex> weights);
 
-std::vector<Vec3> positionsOf(std::span<const Channel> channels);
+/// The same channels, with no room.
+Setup inFreeField(Setup setup);
 
 } // namespace hushfield

@@ -1,67 +1,46 @@
 #include "design/fields/tolerance_model.h"
 
+#include "acoustics/environment.h"
+
 namespace hushfield {
 namespace {
 
-// The fields are known at speeds up to this many standard deviations either way, one apart.
+// The fields are known at speeds up to this many standard deviations either way, one apart. Three trials in
+// a thousand lie beyond, and are extrapolated.
 constexpr int speedReach = 3;
 
-/// The standard deviation of the natural logarithm of a gain.
-double gainSpread(const Tolerances& tolerances) {
-    return std::log(fromDb(tolerances.gainDb));
-}
-
-/// A faster medium shortens every response, which is the same as hearing it at a lower frequency.
-std::vector<ProbeFields> fieldsAtSpeed(const Setup& setup, FrequencyGrid grid, double deviations,
-                                       std::span<const Probe> probes, const Job& job) {
-    const double ratio = std::max(0.1, 1 + deviations * setup.scene.tolerances.speed / setup.speed);
-    grid.first /= ratio;
-    grid.step /= ratio;
-    return fieldsOver(setup, grid, probes, job);
-}
-
-/// Takes out the phase by which the whole field has turned, which no residual hears and no straight line
-/// fits.
+/// Takes out the phase by which the whole field has turned: it changes no residual, but is not linear.
 void alignPhase(ProbeFields& fields, const ProbeFields& reference) {
     const Complex turn = std::polar(1.0, std::arg(fields.source.dot(reference.source)));
     fields.source *= turn;
     fields.maskers *= turn;
 }
 
-/// For each frequency, how fast the paths change as the maskers move along `axis`.
-std::vector<Eigen::MatrixXcd> pathGradients(const Setup& setup, int axis,
-                                            const std::vector<ToleranceModel>& models,
-                                            const FrequencyGrid& grid, std::span<const Probe> probes,
-                                            const Job& job) {
-    const double topK = wavenumber(grid.first + grid.step * (grid.count - 1), setup.speed);
-    const double step = std::min(setup.scene.tolerances.position, 0.01 / topK);
-    std::vector<Vec3> positions = positionsOf(std::span(setup.channels).subspan(setup.sourceCount()));
-    for (Vec3& position : positions) {
-        position[axis] += step;
+/// From the maskers alone, each moved along `axis`. Null if the paths cannot follow them.
+std::shared_ptr<const Paths> shiftedPaths(const Setup& setup, int axis, double shift, const Job& job) {
+    std::vector<Channel> moved(setup.maskers().begin(), setup.maskers().end());
+    for (Channel& masker : moved) {
+        masker.position[axis] += shift;
     }
-    auto gradients = pathMatrices(*makePaths(setup.scene, positions, job.part(0, 0)), grid, probes, job);
-    for (int i = 0; i < grid.count; ++i) {
-        gradients[i] = (gradients[i] - models[i].nominal().maskers) * (1 / step);
-    }
-    return gradients;
-}
-
-std::vector<Vec3> bearingsTo(const Setup& setup, std::span<const Probe> probes) {
-    Vec3 middle;
-    for (const Probe& probe : probes) {
-        middle = middle + probe.position / probes.size();
-    }
-    std::vector<Vec3> bearings;
-    for (const Channel& masker : std::span(setup.channels).subspan(setup.sourceCount())) {
-        const Vec3 ray = middle - masker.position;
-        bearings.push_back(setup.scene.measurement || length(ray) == 0 ? Vec3{1, 0, 0} : normalized(ray));
-    }
-    return bearings;
+    return setup.paths->environment().pathsFrom(setup.scene, moved, job.part(0, 0));
 }
 
 } // namespace
 
-Errors drawErrors(const Tolerances& tolerances, int maskers, Random& random) {
+void PathError::applyTo(Eigen::MatrixXcd& gram) const {
+    const Eigen::Index maskers = gram.rows() - 1;
+    const Eigen::VectorXcd scatter = variance * gram.diagonal().tail(maskers);
+    gram.bottomRows(maskers) *= coherence;
+    gram.rightCols(maskers) *= coherence;
+    gram.diagonal().tail(maskers) += scatter;
+}
+
+ToleranceModel ToleranceModel::designedFor(const Setup& setup) {
+    const bool robust = setup.scene.design.method == Method::robust;
+    return {robust ? setup.scene.tolerances : Tolerances{0, 0, 0, 0}, setup.speed};
+}
+
+Errors ToleranceModel::draw(int maskers, Random& random) const {
     Errors errors;
     errors.speed = random.normal() * (tolerances.speed > 0 ? 1 : 0);
     for (int masker = 0; masker < maskers; ++masker) {
@@ -73,46 +52,74 @@ Errors drawErrors(const Tolerances& tolerances, int maskers, Random& random) {
     return errors;
 }
 
-PathError pathError(const Tolerances& tolerances, double k, double range) {
-    const double gain = std::pow(gainSpread(tolerances), 2) + std::pow(tolerances.position / range, 2);
+// The moments of exp(a + ib), for normal a and b with the variances `gain` and `phase`.
+PathError ToleranceModel::pathError(double k, double range) const {
+    const double gain =
+        std::pow(std::log(fromDb(tolerances.gainDb)), 2) + std::pow(tolerances.position / range, 2);
     const double phase = std::pow(toRadians(tolerances.phaseDeg), 2) + std::pow(k * tolerances.position, 2);
-    const double bounded = std::min(gain, 10.0);
+    const double bounded = std::min(gain, 10.0); // or the exponential would overflow beside a masker
     return {std::exp((bounded - phase) / 2), -std::exp(2 * bounded) * std::expm1(-bounded - phase)};
 }
 
-std::vector<ToleranceModel> toleranceModels(const Setup& setup, const FrequencyGrid& grid,
-                                            std::span<const Probe> probes, const Job& job) {
+double ToleranceModel::errorPower(double k, double range, double detour) const {
+    return pathError(k, range).variance + std::pow(k * detour * tolerances.speed / speed, 2);
+}
+
+// The two-point Gauss-Hermite rule: one standard deviation each way. The limit keeps frequencies positive.
+std::vector<FrequencyGrid> ToleranceModel::speedQuadrature(const FrequencyGrid& grid) const {
+    const double shift = std::min(0.5, tolerances.speed / speed);
+    const auto scaled = [&](double by) { return FrequencyGrid{by * grid.first, by * grid.step, grid.count}; };
+    return shift > 0 ? std::vector{scaled(1 - shift), scaled(1 + shift)} : std::vector{grid};
+}
+
+PerturbedFields::PerturbedFields(const Setup& setup, std::span<const Probe> probes)
+    : model(setup), environment(&setup.paths->environment()) {
+    Vec3 middle;
+    for (const Probe& probe : probes) {
+        middle = middle + probe.position / probes.size();
+    }
+    for (const Channel& masker : setup.maskers()) {
+        const Vec3 ray = middle - masker.position;
+        bearings.push_back(length(ray) == 0 ? Vec3{1, 0, 0} : normalized(ray));
+    }
+}
+
+std::vector<PerturbedFields> PerturbedFields::over(const Setup& setup, const FrequencyGrid& grid,
+                                                   std::span<const Probe> probes, const Job& job) {
     const Tolerances& tolerances = setup.scene.tolerances;
-    std::vector<ToleranceModel> models(grid.count);
+    std::vector<PerturbedFields> all(grid.count, PerturbedFields(setup, probes));
     const int reach = tolerances.speed > 0 ? speedReach : 0;
     for (int deviations = -reach; deviations <= reach; ++deviations) {
-        std::vector<ProbeFields> fields = fieldsAtSpeed(setup, grid, deviations, probes, job);
+        // A faster medium is the same as lower frequencies. The limit keeps the speed positive.
+        const double ratio = std::max(0.1, 1 + deviations * tolerances.speed / setup.speed);
+        auto fields = fieldsOver(setup, {grid.first / ratio, grid.step / ratio, grid.count}, probes, job);
         for (int i = 0; i < grid.count; ++i) {
-            models[i].bySpeed.push_back(std::move(fields[i]));
+            all[i].bySpeed.push_back(std::move(fields[i]));
         }
     }
-    const bool moves = tolerances.position > 0 && setup.maskerCount() > 0 && !setup.scene.measurement;
-    for (int axis = 0; moves && axis < 3; ++axis) {
-        std::vector<Eigen::MatrixXcd> gradients = pathGradients(setup, axis, models, grid, probes, job);
-        for (int i = 0; i < grid.count; ++i) {
-            models[i].byPosition.push_back(std::move(gradients[i]));
+    // A forward difference over 0.01 radians errs by half a percent.
+    const double topK = wavenumber(grid.first + grid.step * (grid.count - 1), setup.speed);
+    const double shift = std::min(tolerances.position, 0.01 / topK);
+    for (int axis = 0; shift > 0 && setup.maskerCount() > 0 && axis < 3; ++axis) {
+        if (const auto paths = shiftedPaths(setup, axis, shift, job)) {
+            std::vector<Eigen::MatrixXcd> moved = pathMatrices(*paths, grid, probes, job);
+            for (int i = 0; i < grid.count; ++i) {
+                moved[i] = (moved[i] - all[i].nominal().maskers) * (1 / shift);
+                all[i].byPosition.push_back(std::move(moved[i]));
+            }
         }
     }
     for (int i = 0; i < grid.count; ++i) {
-        ToleranceModel& model = models[i];
+        all[i].k = wavenumber(grid.first + i * grid.step, setup.speed);
         for (int step = 1; step <= reach; ++step) {
-            alignPhase(model.bySpeed[reach + step], model.bySpeed[reach + step - 1]);
-            alignPhase(model.bySpeed[reach - step], model.bySpeed[reach - step + 1]);
+            alignPhase(all[i].bySpeed[reach + step], all[i].bySpeed[reach + step - 1]);
+            alignPhase(all[i].bySpeed[reach - step], all[i].bySpeed[reach - step + 1]);
         }
-        model.tolerances = tolerances;
-        model.k = wavenumber(grid.first + i * grid.step, setup.speed);
-        model.model = setup.paths->model();
-        model.bearings = bearingsTo(setup, probes);
     }
-    return models;
+    return all;
 }
 
-void ToleranceModel::apply(const Errors& errors, ProbeFields& out) const {
+void PerturbedFields::apply(const Errors& errors, ProbeFields& out) const {
     const int last = static_cast<int>(bySpeed.size()) - 1;
     const double place = errors.speed + last / 2.0;
     const int below = std::max(0, std::min(last - 1, static_cast<int>(std::floor(place))));
@@ -123,9 +130,7 @@ void ToleranceModel::apply(const Errors& errors, ProbeFields& out) const {
     out.maskers.resize(slower.maskers.rows(), slower.maskers.cols());
     for (Eigen::Index j = 0; j < out.maskers.cols(); ++j) {
         const Vec3 shift = errors.shifts[j];
-        // In a room the waves leave in all directions, and this is their root-mean-square turn.
-        const double turn =
-            k * (model == PathModel::room ? length(shift) / std::sqrt(3.0) : dot(shift, bearings[j]));
+        const double turn = k * environment->shortening(shift, bearings[j]);
         const auto unmoved = (1 - share) * slower.maskers.col(j) + share * faster.maskers.col(j);
         if (byPosition.empty() || turn == 0) {
             out.maskers.col(j) = (errors.factors[j] * std::polar(1.0, turn)) * unmoved;
@@ -138,8 +143,8 @@ void ToleranceModel::apply(const Errors& errors, ProbeFields& out) const {
     }
 }
 
-ToleranceModel::Moments ToleranceModel::moments() const {
-    const PathError distant = pathError(tolerances, k, std::numeric_limits<double>::infinity());
+PerturbedFields::Moments PerturbedFields::moments() const {
+    const PathError distant = model.pathError(k);
     const std::size_t middle = bySpeed.size() / 2;
     const std::size_t step = std::min<std::size_t>(middle, 1);
     const ProbeFields& slower = bySpeed[middle - step];
@@ -150,9 +155,9 @@ ToleranceModel::Moments ToleranceModel::moments() const {
         distant.variance * nominal().maskers.cwiseAbs2()};
     if (!byPosition.empty()) {
         // Near a masker, and in a room, the gradient is not k times the path. The position's part follows it.
-        Tolerances inPlace = tolerances;
-        inPlace.position = 0;
-        const double electrical = pathError(inPlace, k, 1).variance;
+        ToleranceModel inPlace = model;
+        inPlace.tolerances.position = 0;
+        const double electrical = inPlace.pathError(k).variance;
         result.variance = electrical * nominal().maskers.cwiseAbs2();
         for (const Eigen::MatrixXcd& gradient : byPosition) {
             result.variance += (distant.variance - electrical) / (k * k) * gradient.cwiseAbs2();

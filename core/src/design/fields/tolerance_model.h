@@ -4,8 +4,6 @@
 
 #include <hushfield/support/random.h>
 
-// How the errors of a scene's tolerances change the fields at one target. Each masker is off in position,
-// gain and phase, independently of the others; the speed of sound is off for all channels together.
 namespace hushfield {
 
 /// One draw of the errors.
@@ -18,23 +16,52 @@ struct Errors {
     double speed = 0;
 };
 
-/// It takes the same random numbers whichever tolerances are 0, so that kinds of error can be compared.
-Errors drawErrors(const Tolerances& tolerances, int maskers, Random& random);
-
 /// What the errors of one masker do to its path, on average.
 struct PathError {
-    /// The mean path, over the drawn one.
+    /// The mean path, over the nominal one.
     double coherence = 1;
-    /// The variance of the path, over the drawn one's power.
+    /// The variance of the path, over the nominal one's power.
     double variance = 0;
+
+    /// Turns the Gram matrix of the nominal paths, the source's first, into its expected value.
+    void applyTo(Eigen::MatrixXcd& gram) const;
 };
 
-/// For the errors of position, gain and phase, at wavenumber `k` and `range` metres from the masker.
-PathError pathError(const Tolerances& tolerances, double k, double range);
-
-/// The fields at some probes of one target, at one frequency, under any errors.
+/// What tolerances mean, for every design and for the forecast. Each masker is off in position, gain and
+/// phase, independently of the others; the speed of sound is off for all channels together.
 class ToleranceModel {
 public:
+    ToleranceModel(const Tolerances& deviations, double soundSpeed)
+        : tolerances(deviations), speed(soundSpeed) {}
+    explicit ToleranceModel(const Setup& setup) : ToleranceModel(setup.scene.tolerances, setup.speed) {}
+    /// The errors that the scene's method allows for: none, unless it is robust.
+    static ToleranceModel designedFor(const Setup& setup);
+
+    /// It takes the same random numbers whichever tolerances are 0, so that kinds of error can be compared.
+    Errors draw(int maskers, Random& random) const;
+
+    /// For position, gain and phase, at wavenumber `k` and `range` metres from the masker. At any usual
+    /// range, what a shift does to the level is small beside what it does to the phase.
+    PathError pathError(double k, double range = HUGE_VAL) const;
+    /// Its variance with the speed's error too, for a path that is `detour` metres longer than the source's.
+    double errorPower(double k, double range, double detour) const;
+    /// Another speed of sound is the same as other frequencies. The mean of an energy over these grids is
+    /// its expected value, to second order.
+    std::vector<FrequencyGrid> speedQuadrature(const FrequencyGrid& grid) const;
+
+private:
+    friend class PerturbedFields;
+    Tolerances tolerances;
+    double speed;
+};
+
+/// The fields at some probes of one zone, at one frequency, under any errors of the scene's tolerances.
+class PerturbedFields {
+public:
+    /// One for each frequency.
+    static std::vector<PerturbedFields> over(const Setup& setup, const FrequencyGrid& grid,
+                                             std::span<const Probe> probes, const Job& job);
+
     const ProbeFields& nominal() const { return bySpeed[bySpeed.size() / 2]; }
 
     /// True but for a phase that is common to all of it. Gain and phase are exact, the speed is interpolated
@@ -52,11 +79,11 @@ public:
     Moments moments() const;
 
 private:
-    friend std::vector<ToleranceModel> toleranceModels(const Setup&, const FrequencyGrid&,
-                                                       std::span<const Probe>, const Job&);
-    Tolerances tolerances;
+    PerturbedFields(const Setup& setup, std::span<const Probe> probes);
+
+    ToleranceModel model;
+    const Environment* environment;
     double k = 0;
-    PathModel model = PathModel::freeField;
     /// At evenly spaced errors of the speed, with none in the middle.
     std::vector<ProbeFields> bySpeed;
     /// The maskers' paths, differentiated by each coordinate of their positions. Empty if those are exact.
@@ -64,9 +91,5 @@ private:
     /// The unit vector from each masker to the probes.
     std::vector<Vec3> bearings;
 };
-
-/// One for each frequency.
-std::vector<ToleranceModel> toleranceModels(const Setup& setup, const FrequencyGrid& grid,
-                                            std::span<const Probe> probes, const Job& job);
 
 } // namespace hushfield

@@ -20,43 +20,30 @@ Eigen::MatrixXcd fixedResponses(const FilterPlan& plan) {
     return responses;
 }
 
-/// From the cost of the paths as drawn to the mean cost of paths with independent errors.
-void allowForErrors(Eigen::MatrixXcd& matrix, PathError error) {
-    const Eigen::Index maskers = matrix.rows() - 1;
-    const Eigen::VectorXcd scatter = error.variance * matrix.diagonal().tail(maskers);
-    matrix.bottomRows(maskers) *= error.coherence;
-    matrix.rightCols(maskers) *= error.coherence;
-    matrix.diagonal().tail(maskers) += scatter;
-}
-
 } // namespace
 
 BandTable::BandTable(const Setup& setup, const FilterPlan& plan, std::span<const Probe> probes,
-                     const std::optional<Tolerances>& tolerances, const Job& job)
-    : speeds(tolerances && tolerances->speed > 0 ? 2 : 1), errors(plan.bins.count) {
+                     const ToleranceModel& tolerances, const Job& job) {
     const FrequencyGrid grid = plan.bins.grid(plan.sampleRate);
+    const std::vector<FrequencyGrid> bySpeed = tolerances.speedQuadrature(grid);
+    speeds = static_cast<int>(bySpeed.size());
     const Eigen::MatrixXcd fixed = fixedResponses(plan);
     const Eigen::Index count = std::ssize(probes);
     fields.assign(grid.count, Eigen::MatrixXcf(speeds * count, 1 + setup.maskerCount()));
-    // Another speed of sound is the same as other frequencies. One standard deviation each way gives the
-    // mean energy to second order.
-    const double shift = speeds > 1 ? std::min(0.5, tolerances->speed / setup.speed) : 0;
     for (Eigen::Index row = 0; row < speeds * count;) {
         job.report(static_cast<double>(row) / static_cast<double>(speeds * count));
-        const double scale = row < count ? 1 - shift : 1 + shift;
+        // A few probes at a time, so that the table is never held in doubles.
         const Eigen::Index rows = std::min<Eigen::Index>(8, count - row % count);
         const std::vector<ProbeFields> some =
-            fieldsOver(setup, {scale * grid.first, scale * grid.step, grid.count},
-                       probes.subspan(row % count, rows), job);
+            fieldsOver(setup, bySpeed[row / count], probes.subspan(row % count, rows), job);
         for (int bin = 0; bin < grid.count; ++bin) {
             fields[bin].middleRows(row, rows) << some[bin].source.cast<std::complex<float>>(),
                 (some[bin].maskers * fixed.col(bin).asDiagonal()).cast<std::complex<float>>();
         }
         row += rows;
     }
-    for (int bin = 0; tolerances && bin < grid.count; ++bin) {
-        // At any usual range, what a shift does to the level is small beside what it does to the phase.
-        errors[bin] = pathError(*tolerances, wavenumber(grid.first + bin * grid.step, setup.speed), HUGE_VAL);
+    for (int bin = 0; bin < grid.count; ++bin) {
+        errors.push_back(tolerances.pathError(wavenumber(grid.first + bin * grid.step, setup.speed)));
     }
 }
 
@@ -74,7 +61,7 @@ BandCost BandTable::cost(const Eigen::VectorXd& weights, const Job& job) const {
             matrix.col(column).tail(below).noalias() = rows.rightCols(below).adjoint() * rows.col(column);
             matrix.row(column).tail(below - 1) = matrix.col(column).tail(below - 1).adjoint();
         }
-        allowForErrors(matrix, errors[bin]);
+        errors[bin].applyTo(matrix);
     }
     return cost;
 }

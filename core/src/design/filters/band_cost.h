@@ -12,9 +12,9 @@ using BandCost = std::vector<Eigen::MatrixXcd>;
 /// What the source and each masker's unknowns do at a set of probes, at every bin of a plan.
 class BandTable {
 public:
-    /// With `tolerances`, energies are those to expect under them.
+    /// Energies are those to expect under `tolerances`.
     BandTable(const Setup& setup, const FilterPlan& plan, std::span<const Probe> probes,
-              const std::optional<Tolerances>& tolerances, const Job& job);
+              const ToleranceModel& tolerances, const Job& job);
 
     /// The sum over the probes, each with its weight.
     BandCost cost(const Eigen::VectorXd& weights, const Job& job) const;

@@ -15,19 +15,19 @@ BinWeights solveWithRidges(const Eigen::MatrixXcd& cost, const Eigen::VectorXd& 
     return {-(root.adjoint() * (root * cost.col(0).tail(count))), root.adjoint() * root};
 }
 
-/// Sets each multiplier in turn to what puts its weight on the limit, or to zero. False if none moved.
+/// Coordinate ascent on the Lagrange multipliers: sets each in turn to what puts its weight on the limit, or
+/// to zero. False if none changed a weight by 0.1 %.
 bool sweepMultipliers(BinWeights& bin, const Eigen::VectorXd& limits,
                       Eigen::Ref<Eigen::VectorXd>& multipliers) {
     bool moved = false;
     for (Eigen::Index masker = 0; masker < limits.size(); ++masker) {
-        const double give = bin.inverse(masker, masker).real();
-        // A weight is inversely proportional to 1 + change * give. The floor keeps rounding from dividing by
-        // 0.
+        const double sensitivity = bin.inverse(masker, masker).real();
+        // A weight is inversely proportional to 1 + change * sensitivity, which the floor keeps from 0.
         const double excess = std::max(-0.9, std::abs(bin.weights[masker]) / limits[masker] - 1);
-        const double change = std::max(-multipliers[masker], excess / give);
-        if (give > 0 && std::abs(change * give) > 1e-3) {
+        const double change = std::max(-multipliers[masker], excess / sensitivity);
+        if (sensitivity > 0 && std::abs(change * sensitivity) > 1e-3) {
             const Eigen::VectorXcd column = bin.inverse.col(masker);
-            const double factor = change / (1 + change * give);
+            const double factor = change / (1 + change * sensitivity);
             bin.weights -= (factor * bin.weights[masker]) * column;
             bin.inverse.noalias() -= (factor * column) * column.adjoint();
             multipliers[masker] += change;
@@ -55,7 +55,8 @@ BinWeights solveBin(const Eigen::MatrixXcd& cost, double ridge, const Eigen::Vec
 }
 
 double leastCostAtBin(const Eigen::MatrixXcd& cost, double maxGain) {
-    // For any ridges d >= 0, the least of cost + sum d (|x|^2 - maxGain^2) is such a bound.
+    // For any ridges d >= 0, the least of cost + sum d (|x|^2 - maxGain^2) is such a bound. Lighter ridges
+    // give tighter ones until rounding spoils them, and each starts from the multipliers of the last.
     const Eigen::VectorXd limits = Eigen::VectorXd::Constant(cost.rows() - 1, maxGain);
     Eigen::VectorXd multipliers = Eigen::VectorXd::Zero(limits.size());
     double bound = 0;

@@ -1,7 +1,6 @@
 #include <hushfield/design/filter_design.h>
 
-#include "design/fields/probe_fields.h"
-#include "design/fields/target_probes.h"
+#include "design/fields/zone_field.h"
 #include "design/filters/filter_fit.h"
 #include "design/filters/fir.h"
 #include "design/filters/shaping_filter.h"
@@ -21,10 +20,11 @@ Complex weightOfDrive(GainAndDelay drive, double frequency) {
 
 /// The candidate with the least energy in the band at its worst probe.
 Drives bestOverBand(const Setup& setup, const std::vector<Drives>& candidates, const Job& job) {
-    constexpr int frequencies = 24;
+    constexpr int frequencies = 24; // two delays leave a residual that is smooth in frequency
     const Band band = *bandOf(setup.scene.signal);
     std::vector<Probe> probes;
-    for (const BallGrid& grid : targetGrids(setup, band.high)) {
+    for (const Zone& zone : targetZones(setup)) {
+        const BallGrid grid = zone.grid(band.high);
         probes.insert(probes.end(), grid.probes().begin(), grid.probes().end());
     }
     Eigen::MatrixXd energies = Eigen::MatrixXd::Zero(std::ssize(probes), std::ssize(candidates));
@@ -51,6 +51,7 @@ Drives optimizedDelays(const Setup& setup, const Job& job) {
     plain.scene.design.method = Method::twoPoint;
     std::vector<Drives> candidates{*closedFormDrives(plain)};
     const Band band = *bandOf(setup.scene.signal);
+    // The best delays at four frequencies across the band are the candidates.
     for (const double part : {0.1, 0.4, 0.7, 1.0}) {
         const double frequency = std::lerp(band.low, band.high, part);
         const std::vector<Complex> weights = designTone(setup, frequency, job).maskerWeights;
@@ -170,8 +171,9 @@ Filters designFilters(const Setup& setup, double sampleRate, const Job& job) {
         if (fitted.reachedDb > -6) {
             filters.warnings.push_back(
                 {"signal.band",
-                 "these maskers take less than 6 dB off this band; lower its top, use smaller targets or "
-                 "more taps, or put maskers near the line from the source to the target"});
+                 "these maskers take less than 6 dB off this band; lower its top, use a smaller zone, "
+                 "more taps or a higher design.maxGain, or put maskers near the line from the source to the "
+                 "zone"});
         }
     }
     makeCausal(filters, setup);

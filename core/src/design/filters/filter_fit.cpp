@@ -1,6 +1,7 @@
 #include "design/filters/filter_fit.h"
 
-#include "design/fields/target_probes.h"
+#include "design/fields/tuning.h"
+#include "design/fields/zone_field.h"
 #include "design/filters/bin_weights.h"
 #include "design/filters/tap_solver.h"
 
@@ -12,46 +13,45 @@
 namespace hushfield {
 namespace {
 
-/// Where a fit listens, and what each probe counts for. The weights add up to 1.
+/// Where a fit listens.
 struct FitProbes {
     std::vector<Probe> probes;
-    std::vector<double> weights;
-};
+    /// For each zone, how it is averaged and how many of the probes it has.
+    std::vector<std::pair<Averaging, Eigen::Index>> zones;
 
-void addProbesRound(const Target& sphere, int count, std::vector<Probe>& probes) {
-    for (int i = 0; i < count; ++i) {
-        probes.push_back({sphere.center + sphere.radius * fibonacciDirection(i, count)});
+    void addZone(Averaging averaging, const std::vector<Probe>& more) {
+        probes.insert(probes.end(), more.begin(), more.end());
+        zones.emplace_back(averaging, std::ssize(more));
     }
-}
+};
 
 /// About `most` in all.
 FitProbes probesToFit(const Setup& setup, int most) {
     const Scene& scene = setup.scene;
-    std::vector<std::vector<Probe>> lists;
+    FitProbes fit;
     if (scene.design.method == Method::shell) {
-        lists.push_back(probesRoundShell(scene, most));
-    } else {
-        const bool surfaces = scene.design.method == Method::minimax && !scene.measurement;
-        const int each = std::max(12, most / std::max(1, static_cast<int>(scene.targets.size())));
-        lists = fillTargets(setup, bandOf(scene.signal)->high, surfaces ? each / 4 : each);
-        for (std::size_t i = 0; surfaces && i < lists.size(); ++i) {
-            // The worst point of a ball is nearly always on its surface.
-            addProbesRound(scene.targets[i], scene.targets[i].radius > 0 ? each * 3 / 4 : 0, lists[i]);
-        }
+        fit.addZone(Averaging::byProbe, probesRoundShell(scene, most));
+        return fit;
     }
-    FitProbes all;
-    for (const std::vector<Probe>& list : lists) {
-        all.probes.insert(all.probes.end(), list.begin(), list.end());
-        all.weights.resize(all.probes.size(), 1 / static_cast<double>(lists.size() * list.size()));
+    const std::vector<Zone> zones = targetZones(setup);
+    const int each = std::max(12, most / std::max(1, static_cast<int>(zones.size())));
+    // The worst point of a ball is nearly always on its surface, so minimax puts three quarters there.
+    const bool minimax = scene.design.method == Method::minimax;
+    for (const Zone& zone : zones) {
+        std::vector<Probe> probes = zone.fill(bandOf(scene.signal)->high, minimax ? each / 4 : each);
+        std::ranges::copy(zone.surface(minimax ? each * 3 / 4 : 0), std::back_inserter(probes));
+        fit.addZone(zone.averaging(), probes);
     }
-    return all;
+    return fit;
 }
 
 /// As many as memory and time allow, but never so few that the maskers could fit the probes alone.
 int probeBudget(const Setup& setup, const FilterPlan& plan) {
+    // A table of 64 MB, which robust fills at two speeds of sound.
     const double entries = setup.scene.design.method == Method::robust ? 4e6 : 8e6;
     const double affordable = entries / plan.bins.count / (1 + setup.maskerCount());
-    const double enough = setup.paths->model() == PathModel::room ? 96 : 320 + 4 * setup.maskerCount();
+    const Tuning tuning = tuningFor(*setup.paths);
+    const double enough = tuning.fitProbes + tuning.fitProbesPerMasker * setup.maskerCount();
     return static_cast<int>(std::max(std::min(affordable, enough), 3.0 * setup.maskerCount()));
 }
 
@@ -61,8 +61,8 @@ public:
     FilterSearch(const Setup& setup, const FilterPlan& plan, const Filters& filters, const Job& job)
         : FilterSearch(setup, plan, filters, probesToFit(setup, probeBudget(setup, plan)), job) {}
 
-    /// Lightens the regularisation in steps, each from the last one's taps, for as long as that pays at
-    /// this length. The badly conditioned steps converge only from such a start.
+    /// Continuation: lowers the regularisation by 20 dB a step, each from the last one's taps, while a step
+    /// gains 1 %. The badly conditioned steps converge only from such a start.
     void relaxTo(double lightest, const Job& job) {
         constexpr int mostRounds = 10;
         double regularization = std::max(lightest, 1e-2);
@@ -74,13 +74,14 @@ public:
             if (!clipped && (stalled || regularization <= lightest)) {
                 return;
             }
-            // A round that had to be clipped is repeated with lower aims, unless that has stopped helping.
+            // A clipped round is repeated with lower gain limits, unless that has stopped helping.
             regularization = clipped && !stalled ? regularization : std::max(lightest, regularization / 100);
         }
     }
 
-    /// Lawson's iteration: the weight moves to the probes that are worst off.
-    void levelOut(const Job& job) {
+    /// Lawson's iteration: the weight moves to the worst probes. The exponent damps each step, and the
+    /// floor lets a probe come back. Large problems get fewer rounds, by a count of operations.
+    void reweight(const Job& job) {
         const auto work = static_cast<double>(weights.size() * std::ssize(cost) * cost.front().size());
         const auto rounds = static_cast<int>(std::clamp(1.5e9 / work, 6.0, 40.0));
         taps = bestTaps;
@@ -115,17 +116,15 @@ private:
         : bestTaps(Eigen::MatrixXd::Zero(plan.unknowns, setup.maskerCount())),
           minimax(setup.scene.design.method == Method::minimax),
           shares(energyShares(setup.scene.signal, filters, plan.bins)),
-          table(setup, plan, fit.probes,
-                setup.scene.design.method == Method::robust ? std::optional(setup.scene.tolerances)
-                                                            : std::nullopt,
-                job),
+          table(setup, plan, fit.probes, ToleranceModel::designedFor(setup), job),
           solver(plan, shares, *bandOf(setup.scene.signal), setup.scene.design.maxGain), taps(bestTaps),
-          weights(Eigen::Map<const Eigen::VectorXd>(fit.weights.data(), std::ssize(fit.weights))) {
+          weights(std::ssize(fit.probes)) {
         unmasked = table.energies(solver.spectraOf(taps), shares);
         unmasked = unmasked.cwiseMax(std::max(1e-12 * unmasked.maxCoeff(), 1e-100));
-        if (setup.scene.measurement) {
-            // Microphones count by the energy that reaches them, as they do in cross-validation.
-            weights = unmasked / unmasked.sum();
+        for (Eigen::Index first = 0; const auto& [averaging, count] : fit.zones) {
+            weights.segment(first, count) =
+                probeShares(averaging, unmasked.segment(first, count), fit.zones.size());
+            first += count;
         }
         setCost(job);
     }
@@ -190,7 +189,7 @@ FittedFilters fitInSetup(const Setup& setup, const Filters& filters, const Job& 
     search.relaxTo(lightest, job.part(0.4, minimax ? 0.6 : 1));
     FittedFilters fitted;
     if (minimax) {
-        search.levelOut(job.part(0.6, 1));
+        search.reweight(job.part(0.6, 1));
         fitted.lowerBoundDb = powerToDb(search.lowerBound(setup.scene.design.maxGain, job));
     }
     fitted.regularization = search.bestRegularization;
@@ -203,11 +202,6 @@ FittedFilters fitInSetup(const Setup& setup, const Filters& filters, const Job& 
 }
 
 } // namespace
-
-Setup inFreeField(Setup setup) {
-    setup.paths = freeFieldPaths(positionsOf(setup.channels), setup.speed);
-    return setup;
-}
 
 FittedFilters fitFilters(const Setup& setup, const Filters& filters, const Job& job) {
     // Like the other closed forms, a shell keeps its free-field signals in a room.

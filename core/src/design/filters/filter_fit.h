@@ -5,9 +5,6 @@
 
 namespace hushfield {
 
-/// The same channels, with no room.
-Setup inFreeField(Setup setup);
-
 struct FittedFilters {
     /// With delays that are relative to the source.
     std::vector<ChannelFilter> maskers;

@@ -1,5 +1,7 @@
 #include "design/filters/filter_plan.h"
 
+#include "acoustics/environment.h"
+#include "design/fields/tuning.h"
 #include "design/filters/fir.h"
 
 #include <hushfield/support/fft.h>
@@ -13,51 +15,12 @@ namespace hushfield {
 namespace {
 
 constexpr double rateOfTaps = 48000;
-constexpr double interpolatorRejectionDb = 80;
+constexpr double interpolatorRejectionDb = 80; // as the band's own filter
 // A fade across this many times 1 / length hertz is one that a filter of that length follows to -100 dB.
 constexpr double marginCycles = 6;
 
-/// When each masker must play, in seconds after the source, for their direct sounds to arrive together.
-struct Arrivals {
-    std::vector<double> lags;
-    /// The most by which one probe's lag differs from those.
-    double spread = 0;
-};
-
-double secondsToPeak(const AudioClip& clip) {
-    std::vector<double> power(clip.frameCount());
-    for (const std::vector<float>& channel : clip.channels) {
-        for (std::size_t i = 0; i < power.size(); ++i) {
-            power[i] += channel[i] * channel[i];
-        }
-    }
-    return static_cast<double>(std::ranges::max_element(power) - power.begin()) / clip.sampleRate;
-}
-
-Arrivals arrivalsAt(const Setup& setup, std::span<const Probe> probes) {
-    Arrivals arrivals;
-    if (const auto& measurement = setup.scene.measurement) {
-        const double source = secondsToPeak(*measurement->responses.front().clip);
-        for (int masker = 1; masker <= setup.maskerCount(); ++masker) {
-            arrivals.lags.push_back(source - secondsToPeak(*measurement->responses[masker].clip));
-        }
-        return arrivals;
-    }
-    for (const Channel& masker : std::span(setup.channels).subspan(setup.sourceCount())) {
-        std::vector<double> lags;
-        for (const Probe& probe : probes) {
-            const double direct = distance(probe.position, setup.scene.source.position);
-            lags.push_back((direct - distance(probe.position, masker.position)) / setup.speed);
-        }
-        const auto [least, most] = std::ranges::minmax(lags);
-        arrivals.lags.push_back((least + most) / 2);
-        arrivals.spread = std::max(arrivals.spread, (most - least) / 2);
-    }
-    arrivals.spread += coreRadius(setup.scene.source.profile) / setup.speed;
-    return arrivals;
-}
-
 /// The longest stride that leaves room for the margin, and gives up no more than an eighth of the taps.
+/// The top frequency stays a tenth below the unknowns' Nyquist frequency.
 void chooseStride(FilterPlan& plan, Band band) {
     const double top = (band.high + marginCycles * plan.sampleRate / plan.taps) / plan.sampleRate;
     int half = 0;
@@ -115,7 +78,9 @@ void chooseFrequencies(FilterPlan& plan, Band band, double ringSeconds) {
         plan.fade[i] = fadeAt((frequency - band.high) / above) *
                        (fadesBelow ? fadeAt((band.low - frequency) / below) : 1);
     }
-    // A margin that is wide, or too steep to follow, must not pull the fit away from the band.
+    // Errors in the margins are not heard, so they must not outweigh those in the band: a bin there counts
+    // a tenth at most, and a whole margin 2 % of the band. A fade that the Nyquist frequency squeezes is too
+    // steep to follow, and counts far less. The floor keeps the equations well conditioned.
     const double weight = std::min(0.1, 0.02 * (band.high - band.low) / margin) * std::pow(above / margin, 4);
     plan.marginWeight = std::max(weight, 1e-4);
 }
@@ -126,8 +91,7 @@ FilterPlan planOfLength(const Setup& setup, const Arrivals& arrivals, int tapsAt
     plan.taps = std::max(1, static_cast<int>(std::lround(tapsAt48k * sampleRate / rateOfTaps)));
     chooseStride(plan, band);
     chooseFrequencies(plan, band, setup.paths->duration() + 2 * arrivals.spread);
-    // In the free field a filter spreads evenly about the direct sound. Echoes come after it.
-    const int early = plan.unknowns / (setup.paths->model() == PathModel::freeField ? 2 : 4);
+    const int early = plan.unknowns / tuningFor(*setup.paths).tapsPerEarlyTap;
     for (const double lag : arrivals.lags) {
         plan.starts.push_back(wholeSamples(lag, sampleRate) - early * plan.stride);
     }
@@ -143,10 +107,12 @@ double megabytesToFit(const FilterPlan& plan) {
 } // namespace
 
 FilterPlan planFilters(const Setup& setup, std::span<const Probe> probes, double sampleRate) {
+    // The default length halves until it fits the first. A length that the user asks for may take the second.
     constexpr double usualMegabytes = 80;
     constexpr double mostMegabytes = 700;
-    const Arrivals arrivals = arrivalsAt(setup, probes);
-    const double usual = setup.paths->model() == PathModel::freeField ? 4096 : 8192;
+    const Arrivals arrivals = setup.paths->environment().arrivals(setup.scene, setup.maskers(), probes);
+    const double usual = tuningFor(*setup.paths).taps;
+    // The lags, which spread both ways, should take no more than a quarter of the length.
     const double wanted = std::clamp<double>(8 * arrivals.spread * rateOfTaps, usual, limits::taps);
     int taps = setup.scene.design.taps.value_or(std::bit_ceil(static_cast<unsigned>(wanted)));
     FilterPlan plan = planOfLength(setup, arrivals, taps, sampleRate);

@@ -20,6 +20,7 @@ double besselI0(double x) {
 
 } // namespace
 
+// Both are Kaiser's empirical formulas.
 double kaiserWindow(double x, double rejectionDb) {
     const double beta = 0.1102 * (rejectionDb - 8.7);
     return besselI0(beta * std::sqrt(std::max(0.0, 1 - x * x))) / besselI0(beta);
@@ -43,6 +44,7 @@ ChannelFilter fractionalDelay(double samples, double highest) {
     if (std::abs(samples - std::round(samples)) < 1e-9) {
         return {.delay = static_cast<int>(std::lround(samples)), .taps = {1}};
     }
+    // The window has 15 dB in hand over the promised -130. The narrowest edge holds it under 5000 taps.
     constexpr double rejectionDb = 145;
     constexpr double narrowestEdge = 0.002;
     const int half = kaiserHalfLength(std::clamp(1 - 2 * highest, narrowestEdge, 0.1), rejectionDb);

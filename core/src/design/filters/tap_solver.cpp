@@ -7,9 +7,10 @@
 namespace hushfield {
 namespace {
 
+// With so many, the gain between two of them passes theirs by little: see ceilingAt().
 constexpr int fineBinsPerBin = 8;
-// Filters of finite length ripple about the gain that they aim at.
-constexpr double aimedShareOfGain = 0.98;
+// Filters of finite length ripple about the ideal gain, so that is held 2 % below maxGain.
+constexpr double limitShareOfGain = 0.98;
 
 void transformTaps(RealFft<double>& fft, const Eigen::Ref<const Eigen::VectorXd>& taps) {
     const std::span<double> samples = fft.samples();
@@ -28,7 +29,7 @@ double innerProduct(const Eigen::MatrixXd& a, const Eigen::MatrixXd& b) {
 
 } // namespace
 
-/// Minimises taps . apply(taps) - 2 taps . pull + constant.
+/// Minimises taps . apply(taps) - 2 taps . rightSide + constant.
 struct TapSolver::Equations {
     const BandCost& cost;
     /// For each masker and bin.
@@ -36,9 +37,9 @@ struct TapSolver::Equations {
     /// The ridge at all other frequencies.
     double outside = 0;
     std::vector<Eigen::MatrixXcd> inverses;
-    Eigen::MatrixXd pull;
+    Eigen::MatrixXd rightSide;
     double constant = 0;
-    /// The endless filters, cut to length.
+    /// The filters of unlimited length, truncated.
     Eigen::MatrixXd guess;
 };
 
@@ -47,8 +48,9 @@ TapSolver::TapSolver(const FilterPlan& filterPlan, std::span<const double> share
     : plan(filterPlan), band(signalBand), maxGain(largestGain), fft(plan.bins.size / plan.stride),
       fineFft(fineBinsPerBin * fft.samples().size()),
       importance(Eigen::Map<const Eigen::VectorXd>(shares.data(), std::ssize(shares))),
-      aims(Eigen::MatrixXd::Constant(std::ssize(plan.starts), plan.bins.count, aimedShareOfGain * maxGain)),
-      multipliers(Eigen::MatrixXd::Zero(aims.rows(), aims.cols())), idealGains(aims) {
+      gainLimits(
+          Eigen::MatrixXd::Constant(std::ssize(plan.starts), plan.bins.count, limitShareOfGain * maxGain)),
+      multipliers(Eigen::MatrixXd::Zero(gainLimits.rows(), gainLimits.cols())), idealGains(gainLimits) {
     importance = importance.array() / importance.maxCoeff() + plan.marginWeight;
 }
 
@@ -74,18 +76,18 @@ Eigen::MatrixXd TapSolver::tapsOf(const Eigen::MatrixXcd& spectra) {
 }
 
 TapSolver::Equations TapSolver::equationsFor(const BandCost& cost, double regularization, const Job& job) {
-    const Eigen::Index maskers = aims.rows();
-    Equations equations{.cost = cost, .ridges = aims};
-    Eigen::MatrixXcd pull(maskers, plan.bins.count);
+    const Eigen::Index maskers = gainLimits.rows();
+    Equations equations{.cost = cost, .ridges = gainLimits};
+    Eigen::MatrixXcd rightSide(maskers, plan.bins.count);
     Eigen::MatrixXcd ideal(maskers, plan.bins.count);
     for (int bin = 0; bin < plan.bins.count; ++bin) {
         job.check();
         const double ridge = regularization * meanMaskerPower(cost[bin]);
         const double fade = plan.fade[bin];
-        BinWeights solved = solveBin(cost[bin], ridge, aims.col(bin), multipliers.col(bin));
+        BinWeights solved = solveBin(cost[bin], ridge, gainLimits.col(bin), multipliers.col(bin));
         idealGains.col(bin) = solved.weights.cwiseAbs();
         ideal.col(bin) = fade * solved.weights;
-        pull.col(bin) = -importance[bin] * fade * cost[bin].col(0).tail(maskers);
+        rightSide.col(bin) = -importance[bin] * fade * cost[bin].col(0).tail(maskers);
         equations.inverses.push_back(std::move(solved.inverse));
         equations.ridges.col(bin) = multipliers.col(bin).array() + ridge;
         equations.outside += plan.marginWeight * ridge / plan.bins.count;
@@ -94,7 +96,7 @@ TapSolver::Equations TapSolver::equationsFor(const BandCost& cost, double regula
         equations.constant += images * importance[bin] * fade * fade * cost[bin](0, 0).real() /
                               static_cast<double>(fft.samples().size());
     }
-    equations.pull = tapsOf(pull);
+    equations.rightSide = tapsOf(rightSide);
     equations.guess = tapsOf(ideal);
     return equations;
 }
@@ -123,7 +125,7 @@ Eigen::MatrixXd TapSolver::precondition(const Equations& equations, const Eigen:
 }
 
 double TapSolver::valueOf(const Equations& equations, const Eigen::MatrixXd& taps) {
-    return equations.constant + innerProduct(taps, apply(equations, taps) - 2 * equations.pull);
+    return equations.constant + innerProduct(taps, apply(equations, taps) - 2 * equations.rightSide);
 }
 
 void TapSolver::refine(Eigen::MatrixXd& taps, const BandCost& cost, double regularization, const Job& job) {
@@ -143,15 +145,15 @@ void TapSolver::refine(Eigen::MatrixXd& taps, const BandCost& cost, double regul
 }
 
 Eigen::MatrixXd TapSolver::descend(const Equations& equations, Eigen::MatrixXd taps, const Job& job) {
-    const double heldBack = (multipliers.cwiseProduct(spectraOf(taps).cwiseAbs2()) * importance).sum();
-    double value = valueOf(equations, taps) - 2 * heldBack / static_cast<double>(fft.samples().size());
+    const double limitPenalty = (multipliers.cwiseProduct(spectraOf(taps).cwiseAbs2()) * importance).sum();
+    double value = valueOf(equations, taps) - 2 * limitPenalty / static_cast<double>(fft.samples().size());
 
     // Large problems get fewer steps, by a count and not a clock, so that the result is repeatable.
-    const auto work = static_cast<double>(aims.size() * (aims.rows() + 16));
+    const auto work = static_cast<double>(gainLimits.size() * (gainLimits.rows() + 16));
     const auto steps = static_cast<int>(std::clamp(6e7 / work, 30.0, 150.0));
-    Eigen::MatrixXd gradient = equations.pull - apply(equations, taps);
+    Eigen::MatrixXd gradient = equations.rightSide - apply(equations, taps);
     Eigen::MatrixXd direction = precondition(equations, gradient);
-    // With this preconditioner, `gap` is at least what is still to be gained.
+    // With this preconditioner, `gap` is at least what is still to be gained. 0.3 % is 0.01 dB.
     double gap = innerProduct(gradient, direction);
     for (int step = 0; step < steps && gap > 0.003 * std::max(value, 0.0); ++step) {
         job.check();
@@ -164,9 +166,9 @@ Eigen::MatrixXd TapSolver::descend(const Equations& equations, Eigen::MatrixXd t
         taps += length * direction;
         gradient -= length * applied;
         value -= length * gap;
-        const Eigen::MatrixXd downhill = precondition(equations, gradient);
-        const double previous = std::exchange(gap, innerProduct(gradient, downhill));
-        direction = downhill + (gap / previous) * direction;
+        const Eigen::MatrixXd preconditioned = precondition(equations, gradient);
+        const double previous = std::exchange(gap, innerProduct(gradient, preconditioned));
+        direction = preconditioned + (gap / previous) * direction;
     }
     return taps;
 }
@@ -189,14 +191,14 @@ double TapSolver::excessOf(const Eigen::Ref<const Eigen::VectorXd>& taps) {
     return std::sqrt(excess);
 }
 
-void TapSolver::aimLower(Eigen::Index masker) {
+void TapSolver::lowerLimits(Eigen::Index masker) {
     const std::span<Complex> spectrum = fineFft.spectrum();
     for (Eigen::Index fine = 0; fine < std::ssize(spectrum); ++fine) {
         const Eigen::Index bin = (fine + fineBinsPerBin / 2) / fineBinsPerBin - plan.bins.first;
         const double gain = std::abs(spectrum[fine]);
         if (bin >= 0 && bin < plan.bins.count && gain > ceilingAt(fine)) {
-            const double lower = idealGains(masker, bin) * aimedShareOfGain * maxGain / gain;
-            aims(masker, bin) = std::min(aims(masker, bin), std::max(lower, 0.01 * maxGain));
+            const double lower = idealGains(masker, bin) * limitShareOfGain * maxGain / gain;
+            gainLimits(masker, bin) = std::min(gainLimits(masker, bin), std::max(lower, 0.01 * maxGain));
         }
     }
 }
@@ -206,7 +208,7 @@ Eigen::MatrixXd TapSolver::withinGain(Eigen::MatrixXd taps) {
     for (Eigen::Index masker = 0; masker < taps.cols(); ++masker) {
         double excess = excessOf(taps.col(masker));
         if (excess > 1) {
-            aimLower(masker);
+            lowerLimits(masker);
         }
         for (int clip = 0; clip < mostClips && excess > 1; ++clip) {
             const std::span<Complex> spectrum = fineFft.spectrum();

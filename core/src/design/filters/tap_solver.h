@@ -8,8 +8,8 @@ namespace hushfield {
 
 /// Least squares over the taps themselves, by conjugate gradients. Taps come as a column for each masker.
 ///
-/// The normal equations are block Toeplitz, so a product costs a few transforms. The solution for endless
-/// filters, one bin at a time, is both the preconditioner and the first guess.
+/// The normal equations are block Toeplitz, so a product costs a few transforms. The solution for filters of
+/// unlimited length, one bin at a time, is both the preconditioner and the first guess.
 class TapSolver {
 public:
     /// `shares` are each bin's share of the source's energy. `plan` must outlive the solver.
@@ -18,7 +18,7 @@ public:
     /// Improves on `taps`. Their gain may pass the limit a little: see withinGain().
     void refine(Eigen::MatrixXd& taps, const BandCost& cost, double regularization, const Job& job);
 
-    /// The taps, clipped in frequency where they pass maxGain. Later refinements aim lower there.
+    /// The taps, clipped in frequency where they pass maxGain. Later refinements get lower limits there.
     Eigen::MatrixXd withinGain(Eigen::MatrixXd taps);
 
     /// At the plan's bins.
@@ -34,7 +34,7 @@ private:
     double valueOf(const Equations& equations, const Eigen::MatrixXd& taps);
     Eigen::MatrixXd descend(const Equations& equations, Eigen::MatrixXd taps, const Job& job);
     double excessOf(const Eigen::Ref<const Eigen::VectorXd>& taps);
-    void aimLower(Eigen::Index masker);
+    void lowerLimits(Eigen::Index masker);
     double ceilingAt(Eigen::Index fineBin) const;
 
     const FilterPlan& plan;
@@ -42,12 +42,12 @@ private:
     double maxGain;
     double lastRegularization = 0;
     RealFft<double> fft;
-    /// Sees between the bins.
+    /// Finds the gain between the bins.
     RealFft<double> fineFft;
     /// What an error counts for at each bin.
     Eigen::VectorXd importance;
-    /// For each masker and bin: the gain aimed at, the ridge that holds it there, and the gain that gave.
-    Eigen::MatrixXd aims;
+    /// For each masker and bin: the limit on the ideal gain, its Lagrange multiplier, and that gain.
+    Eigen::MatrixXd gainLimits;
     Eigen::MatrixXd multipliers;
     Eigen::MatrixXd idealGains;
 };

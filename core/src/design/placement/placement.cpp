@@ -9,7 +9,7 @@
 namespace hushfield {
 namespace {
 
-/// What the search may spend, by PlacementCost::secondsPerStep().
+/// What the search may spend, by PlacementCost::secondsPerStep(): a user waits for it after each edit.
 constexpr double searchSeconds = 1.6;
 /// A squared residual of -220 dB, past which moving gains nothing that could be played.
 constexpr double deepEnough = 1e-22;
@@ -27,7 +27,8 @@ public:
     const PlacedScore& score() const { return now; }
     bool isDeepEnough() const { return now.cost <= deepEnough; }
 
-    /// Takes up to `limit` steps, and returns how many it took.
+    /// Takes up to `limit` steps, and returns how many it took. It gives up after two that fail, or four
+    /// that gain under 0.002 dB.
     int run(int limit, const Job& job) {
         int steps = 0;
         for (; steps < limit && stalls < 4 && !isDeepEnough(); ++steps) {
@@ -82,27 +83,28 @@ void sortByCost(std::vector<Descent>& descents) {
     std::ranges::stable_sort(descents, {}, [](const Descent& descent) { return descent.score().cost; });
 }
 
-/// Every descent takes a few steps, the better ones more, and the best the rest. Leaves the best first.
-void race(std::vector<Descent>& descents, int steps, const Job& job) {
+/// Multi-start: all descents take a few steps, the best four more, the best the rest. Leaves the best first.
+void runStarts(std::vector<Descent>& descents, int steps, const Job& job) {
     constexpr int stages = 3;
     constexpr int fewestSteps = 4;
     for (int stage = 0; stage < stages; ++stage) {
         sortByCost(descents);
         const int allowance = steps / (stages - stage);
-        const int field = std::array{static_cast<int>(descents.size()), 4, 1}[stage];
-        const int runners =
-            std::clamp(allowance / fewestSteps, 1, std::min(field, static_cast<int>(descents.size())));
-        for (int i = 0; i < runners; ++i) {
-            const double from = (stage + static_cast<double>(i) / runners) / stages;
-            steps -= descents[i].run(allowance / runners, job.part(from, from + 1.0 / (runners * stages)));
+        const int kept = std::array{static_cast<int>(descents.size()), 4, 1}[stage];
+        const int active =
+            std::clamp(allowance / fewestSteps, 1, std::min(kept, static_cast<int>(descents.size())));
+        for (int i = 0; i < active; ++i) {
+            const double from = (stage + static_cast<double>(i) / active) / stages;
+            steps -= descents[i].run(allowance / active, job.part(from, from + 1.0 / (active * stages)));
         }
     }
     sortByCost(descents);
 }
 
-/// A descent ends in the nearest valley. Taking a masker or two away and seating them anew reaches others.
-void reseat(Descent& best, const std::function<Descent(const Places&)>& completed, int steps,
-            const Job& job) {
+/// Iterated local search: removing a masker or two and placing them anew reaches other local minima. It ends
+/// after two tries for each masker in which none gains 0.5 dB.
+void restart(Descent& best, const std::function<Descent(const Places&)>& completed, int steps,
+             const Job& job) {
     constexpr int stepsEach = 24;
     const auto count = static_cast<int>(best.score().places.size());
     const int allowance = steps;
@@ -122,13 +124,14 @@ void reseat(Descent& best, const std::function<Descent(const Places&)>& complete
     }
 }
 
-/// A room's field changes within a fraction of a wavelength. Otherwise only the scene's size matters.
-double longestMoveIn(const Scene& scene, double wavelength) {
-    double nearest = std::numeric_limits<double>::infinity();
-    for (const Target& target : scene.targets) {
-        nearest = std::min(nearest, distance(target.center, scene.source.position));
+/// As far as the paths stay nearly linear, and a small part of the way to the nearest zone.
+double longestMoveIn(const Scene& scene, const Tuning& tuning, double wavelength) {
+    double move =
+        std::max(tuning.stepInWavelengths * wavelength, tuning.stepInClearances * scene.source.clearance);
+    for (const ZoneBall& ball : ballsOf(scene)) {
+        move = std::min(move, distance(ball.center, scene.source.position) / 8);
     }
-    return std::min(scene.room ? wavelength / 4 : std::max(wavelength, scene.source.clearance), nearest / 8);
+    return move;
 }
 
 } // namespace
@@ -137,13 +140,13 @@ std::vector<Masker> placeMaskers(const Scene& scene, const std::shared_ptr<const
                                  const Job& job) {
     const PlacementSpace space(scene);
     const PlacementCost cost(makeSetup(scene, source, maskersAt(space.fill({})), job.part(0, 0)), job);
-    const double reach = longestMoveIn(scene, cost.wavelength());
+    const double reach = longestMoveIn(scene, cost.tuning(), cost.wavelength());
     const int steps = static_cast<int>(std::min(1500.0, searchSeconds / cost.secondsPerStep()));
 
     std::vector<Places> starts = space.regularStarts(cost.wavelength());
     starts.resize(std::min<std::size_t>(starts.size(), 3 + steps / 30));
     const Places candidates =
-        space.candidates(cost.wavelength(), (scene.room ? 48 : 240) + 3 * *scene.design.count);
+        space.candidates(cost.wavelength(), cost.tuning().candidatePlaces + 3 * *scene.design.count);
     const auto completed = [&](const Places& kept) {
         const Places start =
             space.fill(candidates.empty() ? kept : cost.pickGreedily(kept, candidates, space));
@@ -154,16 +157,17 @@ std::vector<Masker> placeMaskers(const Scene& scene, const std::shared_ptr<const
         descents.emplace_back(cost, space, &PlacementCost::meanSquare, start, reach);
     }
     const bool isMinimax = scene.design.method == Method::minimax;
-    const int toReseat = steps > 120 ? steps / 2 : 0;
-    race(descents, steps - toReseat, job.part(0, 0.4));
-    reseat(descents.front(), completed, toReseat, job.part(0.4, 0.7));
-    descents.front().run(toReseat / 5, job.part(0.7, 0.8));
+    // Half of the steps, if that pays for at least two restarts.
+    const int forRestarts = steps > 120 ? steps / 2 : 0;
+    runStarts(descents, steps - forRestarts, job.part(0, 0.4));
+    restart(descents.front(), completed, forRestarts, job.part(0.4, 0.7));
+    descents.front().run(forRestarts / 5, job.part(0.7, 0.8));
     if (!isMinimax) {
         return maskersAt(descents.front().score().places);
     }
 
-    // The mean square finds the valley. The worst case decides, against the closed forms' places too, unless
-    // they are far behind.
+    // The mean square finds a minimum cheaply. The worst case then decides between it and the closed forms'
+    // places, unless those are 3 dB behind.
     std::vector<Descent> finalists;
     finalists.emplace_back(cost, space, &PlacementCost::worstCase, descents.front().score().places, reach);
     for (const Places& rival : {starts[0], starts[1], descents[1].score().places}) {

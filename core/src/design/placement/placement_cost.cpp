@@ -1,6 +1,5 @@
 #include "design/placement/placement_cost.h"
 
-#include "design/fields/tolerance_model.h"
 #include "design/solvers/least_squares.h"
 #include "design/solvers/minimax.h"
 
@@ -60,23 +59,29 @@ std::vector<Masker> maskersAt(const Places& places) {
 }
 
 PlacementCost::PlacementCost(Setup anywhere, const Job& work)
-    : sample(std::move(anywhere)), job(work.part(0, 0)) {
-    const std::size_t targets = sample.scene.targets.size();
-    const int limit = std::max(48, (200 + 10 * sample.maskerCount()) / static_cast<int>(targets));
+    : sample(std::move(anywhere)), job(work.part(0, 0)), tuned(tuningFor(*sample.paths)),
+      tolerances(ToleranceModel::designedFor(sample)), zones(targetZones(sample)) {
+    // Two more probes for each of a masker's five real unknowns.
+    const int limit = std::max(48, (200 + 10 * sample.maskerCount()) / static_cast<int>(zones.size()));
     for (const double frequency : frequenciesToPlaceFor(sample.scene.signal)) {
-        WeightedFit& blank = blanks.emplace_back(WeightedFit{.frequency = frequency});
-        const std::vector<BallGrid> grids = targetGrids(sample, frequency);
-        const std::vector<std::vector<Probe>> fillings = fillTargets(sample, frequency, limit);
-        for (std::size_t i = 0; i < targets; ++i) {
-            // The worst point is nearly always on the surface.
-            const std::vector<Probe> probes = sample.scene.design.method == Method::leastSquares
-                                                  ? fillings[i]
-                                                  : grids[i].scatter(static_cast<int>(fillings[i].size()));
+        WeightedFit& unsolved = unsolvedFits.emplace_back(WeightedFit{.frequency = frequency});
+        for (const Zone& zone : zones) {
+            std::vector<Probe> probes = zone.fill(frequency, limit);
+            if (sample.scene.design.method != Method::leastSquares) {
+                // The worst point is nearly always on the surface.
+                probes = zone.grid(frequency).scatter(static_cast<int>(probes.size()));
+            }
             const ProbeFields fields = fieldsAt(sample, frequency, probes, job);
-            addRows(blank, probes, fields.source,
-                    Eigen::VectorXd::Constant(fields.source.size(), energyScale(fields, targets)));
+            addRows(unsolved, probes, fields.source,
+                    Eigen::VectorXd::Constant(fields.source.size(), energyScale(fields, zones.size())));
         }
     }
+}
+
+std::shared_ptr<const Paths> PlacementCost::pathsFrom(const Places& places) const {
+    std::vector<Channel> maskers(places.size());
+    std::ranges::transform(places, maskers.begin(), [](Vec3 place) { return Channel{.position = place}; });
+    return makePaths(sample.scene, maskers, job);
 }
 
 ProbeFields PlacementCost::rowsAt(const WeightedFit& fit, const Paths& paths) const {
@@ -86,17 +91,15 @@ ProbeFields PlacementCost::rowsAt(const WeightedFit& fit, const Paths& paths) co
 
 Eigen::VectorXd PlacementCost::errorPowers(double frequency, const ProbeFields& rows,
                                            const Places& places) const {
-    const Scene& scene = sample.scene;
     const double k = wavenumber(frequency, sample.speed);
     Eigen::VectorXd powers = Eigen::VectorXd::Zero(places.size());
-    for (std::size_t j = 0; scene.design.method == Method::robust && j < places.size(); ++j) {
-        for (const Target& target : scene.targets) {
-            const double range = distance(places[j], target.center);
-            const double detour = range - distance(scene.source.position, target.center);
-            powers[j] += pathError(scene.tolerances, k, range).variance +
-                         std::pow(k * detour * scene.tolerances.speed / sample.speed, 2);
+    for (std::size_t j = 0; j < places.size(); ++j) {
+        for (const Zone& zone : zones) {
+            const double range = distance(places[j], zone.ball().center);
+            const double direct = distance(sample.scene.source.position, zone.ball().center);
+            powers[j] += tolerances.errorPower(k, range, range - direct);
         }
-        powers[j] *= rows.maskers.col(j).squaredNorm() / scene.targets.size();
+        powers[j] *= rows.maskers.col(j).squaredNorm() / zones.size();
     }
     return powers;
 }
@@ -117,12 +120,12 @@ PlacedScore PlacementCost::combined(const Places& places, std::vector<WeightedFi
 
 PlacedScore PlacementCost::meanSquare(const Places& places) const {
     const DesignSettings& design = sample.scene.design;
-    const auto paths = makePaths(sample.scene, places, job);
+    const auto paths = pathsFrom(places);
     std::optional<double> regularization = design.method == Method::minimax ? 0 : design.regularization;
     if (design.method == Method::robust) {
         regularization = regularization.value_or(0);
     }
-    std::vector<WeightedFit> fits = blanks;
+    std::vector<WeightedFit> fits = unsolvedFits;
     for (WeightedFit& fit : fits) {
         const ProbeFields plain = rowsAt(fit, *paths);
         const ProbeFields rows = withRidge(plain, errorPowers(fit.frequency, plain, places));
@@ -131,9 +134,9 @@ PlacedScore PlacementCost::meanSquare(const Places& places) const {
         fit.ridge = best.ridge;
         const double left = rows.totals(fit.weights).squaredNorm();
         const double drive = meanPathPower(rows) * fit.weights.squaredNorm();
-        // The automatic regularisation minimises the second of these.
+        // The automatic regularisation minimises the second of these. The limit keeps it finite.
         fit.cost = regularization ? left + *regularization * drive
-                                  : left * std::exp(std::min(50.0, priceOfDrive * drive));
+                                  : left * std::exp(std::min(50.0, drivePenalty * drive));
     }
     return combined(places, std::move(fits));
 }
@@ -141,10 +144,10 @@ PlacedScore PlacementCost::meanSquare(const Places& places) const {
 PlacedScore PlacementCost::worstCase(const Places& places) const {
     const Setup setup = makeSetup(sample.scene, sample.source, maskersAt(places), job);
     std::vector<WeightedFit> fits;
-    for (const WeightedFit& blank : blanks) {
-        const std::vector<TargetField> targets = targetFields(setup, blank.frequency, job);
+    for (const WeightedFit& unsolved : unsolvedFits) {
+        const std::vector<ZoneField> targets = targetFields(setup, unsolved.frequency, job);
         const MinimaxFit best = fitMinimax(targets, sample.scene.design.maxGain, job);
-        WeightedFit& fit = fits.emplace_back(WeightedFit{.frequency = blank.frequency,
+        WeightedFit& fit = fits.emplace_back(WeightedFit{.frequency = unsolved.frequency,
                                                          .ridge = best.ridge,
                                                          .weights = best.weights,
                                                          .cost = best.worst * best.worst});
@@ -162,9 +165,8 @@ PlacedScore PlacementCost::worstCase(const Places& places) const {
 // depends on no other masker's place, so all can be nudged at once.
 DiscProgram PlacementCost::quadraticAt(const PlacedScore& score, double reach) const {
     const auto count = static_cast<Eigen::Index>(score.places.size());
-    // Paths in a room are dear and less exact, so there the differences are wider and one-sided.
-    const double ahead = (sample.scene.room ? 1e-3 : 2e-4) * reach;
-    const double behind = sample.scene.room ? 0 : -ahead;
+    const double ahead = tuned.differenceAhead * reach;
+    const double behind = tuned.differenceBehind * reach;
     struct Nudged {
         Places places;
         std::shared_ptr<const Paths> paths;
@@ -174,7 +176,7 @@ DiscProgram PlacementCost::quadraticAt(const PlacedScore& score, double reach) c
         for (Vec3& place : places) {
             place[axis] += shift;
         }
-        return Nudged{places, makePaths(sample.scene, places, job)};
+        return Nudged{places, pathsFrom(places)};
     };
     const Nudged unmoved = nudged(0, 0);
     std::array<std::pair<Nudged, Nudged>, 3> sides;
@@ -223,12 +225,12 @@ Places PlacementCost::pickGreedily(const Places& kept, const Places& offered,
                                    const PlacementSpace& space) const {
     Places candidates = kept;
     candidates.insert(candidates.end(), offered.begin(), offered.end());
-    const auto paths = makePaths(sample.scene, candidates, job);
+    const auto paths = pathsFrom(candidates);
     std::vector<ProbeFields> left;
     std::vector<Eigen::VectorXd> errors;
-    for (const WeightedFit& blank : blanks) {
-        left.push_back(rowsAt(blank, *paths));
-        errors.push_back(errorPowers(blank.frequency, left.back(), candidates));
+    for (const WeightedFit& unsolved : unsolvedFits) {
+        left.push_back(rowsAt(unsolved, *paths));
+        errors.push_back(errorPowers(unsolved.frequency, left.back(), candidates));
     }
     Places picked;
     while (static_cast<int>(picked.size()) < sample.maskerCount()) {
@@ -255,12 +257,16 @@ Places PlacementCost::pickGreedily(const Places& kept, const Places& offered,
     return picked;
 }
 
+// The coefficients are rough times in seconds. They only set how many steps a search gets, so they are
+// fixed: a clock would make the result depend on the machine.
 double PlacementCost::secondsPerStep() const {
     const double maskers = sample.maskerCount();
-    const double inRoom = sample.scene.room ? 4e-3 * maskers * sample.scene.targets.size() : 0;
+    const double slowPaths = tuned.secondsPerMasker * maskers * zones.size();
+    // The cone program for the move is cubic in the maskers.
     double seconds = 1e-4 + 2e-7 * std::pow(maskers, 3);
-    for (const WeightedFit& blank : blanks) {
-        seconds += 1e-4 + inRoom + (blank.probes.size() + maskers) * maskers * (5e-8 + 3e-8 * maskers);
+    for (const WeightedFit& unsolved : unsolvedFits) {
+        // Each frequency fills a matrix with a row for each probe and ridge, and takes its QR factors.
+        seconds += 1e-4 + slowPaths + (unsolved.probes.size() + maskers) * maskers * (5e-8 + 3e-8 * maskers);
     }
     return seconds;
 }

@@ -1,6 +1,8 @@
 #pragma once
 
-#include "design/fields/probe_fields.h"
+#include "design/fields/tolerance_model.h"
+#include "design/fields/tuning.h"
+#include "design/fields/zone_field.h"
 #include "design/placement/placement_space.h"
 
 namespace hushfield {
@@ -42,16 +44,19 @@ public:
     /// It allows for the weights following the move.
     DiscProgram quadraticAt(const PlacedScore& score, double reach) const;
 
-    /// Adds to `kept` from `offered`, one at a time, the place that takes most from what the earlier ones
-    /// left.
+    /// Forward selection: adds to `kept` from `offered`, one at a time, the place that most lowers the
+    /// residual that the earlier ones left.
     Places pickGreedily(const Places& kept, const Places& offered, const PlacementSpace& space) const;
 
+    const Tuning& tuning() const { return tuned; }
     /// At the highest frequency.
-    double wavelength() const { return sample.speed / blanks.back().frequency; }
+    double wavelength() const { return sample.speed / unsolvedFits.back().frequency; }
     /// Roughly what one step of a descent takes, by a count of operations, so that effort repeats exactly.
     double secondsPerStep() const;
 
 private:
+    /// From maskers at `places` alone.
+    std::shared_ptr<const Paths> pathsFrom(const Places& places) const;
     /// The fit's rows for maskers at `places`, without its ridge.
     ProbeFields rowsAt(const WeightedFit& fit, const Paths& paths) const;
     /// The power that the tolerances add for a unit weight of each masker. 0 unless the method is robust.
@@ -61,8 +66,11 @@ private:
 
     Setup sample;
     Job job;
+    Tuning tuned;
+    ToleranceModel tolerances;
+    std::vector<Zone> zones;
     /// For each frequency, rising: the probes, their scales and the source.
-    std::vector<WeightedFit> blanks;
+    std::vector<WeightedFit> unsolvedFits;
 };
 
 /// Maskers that stand at `places`.

@@ -1,5 +1,7 @@
 #include "design/placement/placement_space.h"
 
+#include "acoustics/zone.h"
+
 #include <hushfield/scene/layout.h>
 #include <hushfield/support/random.h>
 #include <hushfield/support/text.h>
@@ -59,11 +61,13 @@ void addHalfSpaces(DiscProgram& program, const std::vector<HalfSpace>& limits, s
 
 } // namespace
 
-PlacementSpace::PlacementSpace(const Scene& toPlace) : scene(toPlace), width(scene.design.loudspeakerWidth) {
+PlacementSpace::PlacementSpace(const Scene& toPlace)
+    : scene(toPlace), walls(wallsOf(scene)), width(scene.design.loudspeakerWidth) {
     keepOut.push_back({scene.source.position, radiusRoundSource(scene)});
-    for (const Target& target : scene.targets) {
-        const double away = distance(target.center, scene.source.position);
-        keepOut.push_back({target.center, target.radius + std::max({width / 2, 1e-3 * away, 1e-8})});
+    for (const ZoneBall& ball : ballsOf(scene)) {
+        const double away = distance(ball.center, scene.source.position);
+        // The floors here and below keep loudspeakers of no width from coinciding with anything.
+        keepOut.push_back({ball.center, ball.radius + std::max({width / 2, 1e-3 * away, 1e-8})});
         extent = std::max(extent, away);
     }
     keepOut.front().radius = std::max(keepOut.front().radius, 1e-9 * extent);
@@ -71,10 +75,8 @@ PlacementSpace::PlacementSpace(const Scene& toPlace) : scene(toPlace), width(sce
 }
 
 bool PlacementSpace::allows(Vec3 point, std::span<const Vec3> others) const {
-    for (int axis = 0; scene.room && axis < 3; ++axis) {
-        if (point[axis] < width / 2 || point[axis] > scene.room->size[axis] - width / 2) {
-            return false;
-        }
+    if (!isInside(walls, point, width / 2)) {
+        return false;
     }
     const double rounding = 1e-15 * length(point);
     return std::ranges::all_of(keepOut,
@@ -109,10 +111,12 @@ Places PlacementSpace::fill(const Places& wishes) const {
         take(scattered(seed, 256));
     }
     if (places.size() < count) {
-        throw InputError("design.count", "only " + std::to_string(places.size()) + " loudspeakers " +
-                                             formatRounded(scene.design.loudspeakerWidth) +
-                                             " m wide found a place outside the clearance and the targets. "
-                                             "Lower the count, design.loudspeakerWidth or source.clearance.");
+        throw InputError(
+            "design.count",
+            "only " + std::to_string(places.size()) + " loudspeakers " +
+                formatRounded(scene.design.loudspeakerWidth) +
+                " m wide found a place outside the clearance and the targets, and within any walls. "
+                "Lower the count, design.loudspeakerWidth or source.clearance.");
     }
     return places;
 }
@@ -139,9 +143,9 @@ Places PlacementSpace::scattered(std::uint64_t seed, int count) const {
     const double farthest = nearest + 1.5 * extent + width * std::cbrt(scene.design.count.value_or(1)) * 2;
     Places places(count);
     for (Vec3& place : places) {
-        if (scene.room) {
-            place = {random.uniform(0, scene.room->size.x), random.uniform(0, scene.room->size.y),
-                     random.uniform(0, scene.room->size.z)};
+        if (const std::optional<Room>& room = scene.room) {
+            place = {random.uniform(0, room->size.x), random.uniform(0, room->size.y),
+                     random.uniform(0, room->size.z)};
         } else {
             const Vec3 direction = normalized({random.normal(), random.normal(), random.normal()});
             place = scene.source.position +
@@ -158,13 +162,14 @@ std::vector<Places> PlacementSpace::regularStarts(double wavelength) const {
     std::vector<Places> starts{fill(alongAxes(close, Side::front, 4 * count)),
                                fill(alongAxes(std::max(close, nearest), Side::back, 4 * count))};
     for (const double radius : {nearest, nearest + wavelength / 4}) {
+        // The least radius leaves each loudspeaker one and a half times its width squared.
         Places sphere;
         addSphereOfPlaces(sphere, scene.source.position, std::max(radius, 0.35 * width * std::sqrt(count)),
                           count);
         starts.push_back(fill(sphere));
     }
     for (int seed = 101; seed <= 102 + std::min(2 * count, 16); ++seed) {
-        // Every other one huddles round the source, where most good arrangements are.
+        // Every other one clusters round the source, where most good arrangements are.
         Places wishes = scattered(seed, 2 * count);
         if (seed % 2 == 0) {
             for (Vec3& wish : wishes) {
@@ -209,11 +214,10 @@ void PlacementSpace::addLimits(DiscProgram& program, const Places& places, doubl
         for (std::size_t j = 0; j < i; ++j) {
             add(distance(places[i], places[j]) - width, places[i] - places[j], i, j);
         }
-        for (int axis = 0; scene.room && axis < 3; ++axis) {
+        for (const Wall& wall : walls) {
             Vec3 inward;
-            inward[axis] = 1;
-            add(places[i][axis] - width / 2, inward, i, {});
-            add(scene.room->size[axis] - width / 2 - places[i][axis], -1 * inward, i, {});
+            inward[wall.axis] = wall.inward;
+            add(wall.gapTo(places[i], width / 2), inward, i, {});
         }
     }
     addHalfSpaces(program, limits, places.size());

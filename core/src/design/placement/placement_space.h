@@ -1,5 +1,6 @@
 #pragma once
 
+#include "acoustics/walls.h"
 #include "design/solvers/disc_program.h"
 
 #include <hushfield/scene/scene.h>
@@ -11,7 +12,7 @@ namespace hushfield {
 using Places = std::vector<Vec3>;
 
 /// Where a scene lets the design stand its maskers: outside the clearance and the source, half a loudspeaker
-/// from the targets and the walls, and a whole one from each other.
+/// from the zones and the walls, and a whole one from each other.
 class PlacementSpace {
 public:
     /// `scene` must outlive it.
@@ -38,10 +39,11 @@ private:
     Places scattered(std::uint64_t seed, int count) const;
 
     const Scene& scene;
+    std::vector<Wall> walls;
     double width;
     /// The first is round the source.
     std::vector<Target> keepOut;
-    /// From the source to the farthest target's centre.
+    /// From the source to the farthest zone's centre.
     double extent = 0;
 };
 

@@ -60,7 +60,7 @@ std::vector<Candidate> tryCandidates(std::span<const LeftOutFit> fits, double qu
 double chooseAmong(const std::vector<Candidate>& candidates, bool canFitExactly) {
     auto best = candidates.begin();
     for (auto candidate = best; candidate != candidates.end(); ++candidate) {
-        // A lighter one must earn its larger drive: a flat tail would otherwise end at the lightest.
+        // A lighter one must gain 0.1 %, or a flat tail would end at the lightest and its large drive.
         best = candidate->leftOutEnergy < 0.999 * best->leftOutEnergy ? candidate : best;
     }
     // Leaving one out trades depth at the microphones for depth between them. With few microphones that

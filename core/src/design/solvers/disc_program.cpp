@@ -70,8 +70,9 @@ public:
     explicit InteriorPoint(const DiscProgram& discProgram)
         : program(discProgram), size(program.gradients.rows()), discs(program.offsets.size() / 2),
           unknowns(Eigen::VectorXd::Zero(size + 1)), slack(discs), dual(discs), violation(discs),
-          scaling(discs), aim(discs), slackStep(discs), scaledSlackStep(discs), scaledDualStep(discs),
-          pairs(2 * discs), scaledGradients(size, 2 * discs), normal(size + 1, size + 1) {
+          scaling(discs), complementarity(discs), slackStep(discs), scaledSlackStep(discs),
+          scaledDualStep(discs), pairs(2 * discs), scaledGradients(size, 2 * discs),
+          normal(size + 1, size + 1) {
         start();
     }
 
@@ -86,15 +87,17 @@ public:
             return false;
         }
         for (Eigen::Index i = 0; i < discs; ++i) {
-            aim[i] = -1 * scaling[i].point;
+            complementarity[i] = -1 * scaling[i].point;
         }
         const double predicted = findDirection(1);
+        // Mehrotra's rule for the centring parameter.
         const double centre = std::pow(1 - predicted, 3) * gap() / discs;
         for (Eigen::Index i = 0; i < discs; ++i) {
             const Vec3 wanted = Vec3{centre, 0, 0} - jordanProduct(scaledSlackStep[i], scaledDualStep[i]);
-            aim[i] = aim[i] + jordanQuotient(wanted, scaling[i].point, scaling[i].determinant);
+            complementarity[i] =
+                complementarity[i] + jordanQuotient(wanted, scaling[i].point, scaling[i].determinant);
         }
-        const double stride = findDirection(0.98);
+        const double stride = findDirection(0.98); // short of the boundary, where the scaling is singular
         if (!direction.allFinite() || stride < 1e-8) {
             return false;
         }
@@ -111,8 +114,8 @@ public:
     DiscSolution solution() const {
         DiscSolution result{unknowns.head(size), level(), Eigen::VectorXd(discs), Eigen::VectorXd(2 * discs)};
         for (Eigen::Index i = 0; i < discs; ++i) {
-            result.prices[i] = dual[i].x;
-            result.forces.segment<2>(2 * i) << dual[i].y, dual[i].z;
+            result.radiusDuals[i] = dual[i].x;
+            result.pointDuals.segment<2>(2 * i) << dual[i].y, dual[i].z;
         }
         return result;
     }
@@ -130,7 +133,7 @@ private:
 
     // From x = 0, with each disc that does not hold it well inside widened until it does.
     void start() {
-        constexpr double margin = 1.15;
+        constexpr double margin = 1.15; // the method must start strictly inside the cones
         const auto reach = [&](Eigen::Index i) { return margin * program.offsets.segment<2>(2 * i).norm(); };
         for (Eigen::Index i = 0; i < program.levelled; ++i) {
             unknowns[size] = std::max({level(), reach(i), 1e-3});
@@ -172,20 +175,20 @@ private:
         normal.topLeftCorner(size, size).selfadjointView<Eigen::Lower>().rankUpdate(scaledGradients);
         normal.row(size).head(size) = (program.gradients * pairs).transpose();
         normal(size, size) = levelCurvature;
-        normal.diagonal() *= 1 + 1e-14;
+        normal.diagonal() *= 1 + 1e-14; // keeps it positive definite through rounding
         return cholesky.compute(normal).info() == Eigen::Success;
     }
 
-    /// The Newton direction that takes the scaled points by `aim`. Returns the step, at most 1, that goes
-    /// `share` of the way to the nearest boundary.
+    /// The Newton direction that moves the scaled points by `complementarity`. Returns the step, at most 1,
+    /// that goes `share` of the way to the nearest boundary.
     double findDirection(double share) {
         direction.setZero(size + 1);
         direction[size] = program.levelled > 0 ? -1 : 0;
         for (Eigen::Index i = 0; i < discs; ++i) {
             const ConeScaling& w = scaling[i];
-            const Vec3 pull = dual[i] + w.inverseOf(aim[i] - w.inverseOf(violation[i]));
-            pairs.segment<2>(2 * i) << pull.y, pull.z;
-            direction[size] += i < program.levelled ? pull.x : 0;
+            const Vec3 rightSide = dual[i] + w.inverseOf(complementarity[i] - w.inverseOf(violation[i]));
+            pairs.segment<2>(2 * i) << rightSide.y, rightSide.z;
+            direction[size] += i < program.levelled ? rightSide.x : 0;
         }
         direction.head(size).noalias() = program.gradients * pairs;
         if (program.slope.size() > 0) {
@@ -200,7 +203,7 @@ private:
             slackStep[i] = violation[i] +
                            Vec3{i < program.levelled ? direction[size] : 0, pairs[2 * i], pairs[2 * i + 1]};
             scaledSlackStep[i] = w.inverseOf(slackStep[i]);
-            scaledDualStep[i] = aim[i] - scaledSlackStep[i];
+            scaledDualStep[i] = complementarity[i] - scaledSlackStep[i];
             inverseLimit =
                 std::max({inverseLimit, inverseStepLimit(w.point, w.determinant, scaledSlackStep[i]),
                           inverseStepLimit(w.point, w.determinant, scaledDualStep[i])});
@@ -222,7 +225,7 @@ private:
     double remaining = 1;
 
     std::vector<ConeScaling> scaling;
-    Cones aim;
+    Cones complementarity;
     Cones slackStep;
     Cones scaledSlackStep;
     Cones scaledDualStep;
@@ -250,7 +253,7 @@ void DiscProgram::addDiscs(const Eigen::MatrixXcd& rows, const Eigen::VectorXcd&
 }
 
 DiscSolution solveDiscProgram(const DiscProgram& program, double tolerance, const Job& job) {
-    constexpr int mostSteps = 80;
+    constexpr int mostSteps = 80; // only a guard against a stall
     InteriorPoint solver(program);
     for (int step = 0; step < mostSteps && !solver.hasConverged(tolerance) && solver.step(); ++step) {
         job.check();

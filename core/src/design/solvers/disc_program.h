@@ -6,8 +6,8 @@
 
 namespace hushfield {
 
-/// A convex problem in real unknowns x and a level t, whose constraints each keep a point of the plane
-/// inside a disc:
+/// A second-order cone program in real unknowns x and a level t, whose constraints each keep a point of the
+/// plane inside a disc:
 ///
 ///     minimise    t + x' curvature x / 2 + slope' x
 ///     subject to  |offsets_i + gradients_i' x| <= t        for the first `levelled` discs,
@@ -32,10 +32,10 @@ struct DiscProgram {
 struct DiscSolution {
     Eigen::VectorXd x;
     double level = 0;
-    /// How fast the cost would fall as each disc's radius grew.
-    Eigen::VectorXd prices;
-    /// The multipliers of the discs' coordinates, laid out as `offsets`.
-    Eigen::VectorXd forces;
+    /// The dual variables of the radii: how fast the cost would fall as each disc grew.
+    Eigen::VectorXd radiusDuals;
+    /// The dual variables of the discs' coordinates, laid out as `offsets`.
+    Eigen::VectorXd pointDuals;
 };
 
 /// A primal-dual interior-point method. It stops when the cost is within `tolerance` of the least: relative

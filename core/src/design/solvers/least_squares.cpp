@@ -1,6 +1,6 @@
 #include "design/solvers/least_squares.h"
 
-#include "design/fields/target_probes.h"
+#include "design/fields/zone_field.h"
 
 #include <hushfield/design/cross_validation.h>
 
@@ -17,13 +17,14 @@ Eigen::VectorXd evenRidge(const ProbeFields& rows, double regularization) {
 }
 
 double automaticRegularization(const ProbeFields& rows, const Job& job) {
-    // Depth past the rounding of 32-bit samples, with 20 dB to spare, is not worth any drive.
+    // Depth past the rounding of 32-bit samples, with 20 dB to spare, justifies no larger weights.
     constexpr double lightest = 1e-19;
-    double regularization = priceOfDrive;
+    double regularization = drivePenalty;
+    // A fixed-point iteration, which falls until a round changes it by under 2 %.
     for (int round = 0; round < 40; ++round) {
         job.check();
         const double power = rows.totals(ridgeWeights(rows, evenRidge(rows, regularization))).squaredNorm();
-        const double last = std::exchange(regularization, std::max(lightest, priceOfDrive * power));
+        const double last = std::exchange(regularization, std::max(lightest, drivePenalty * power));
         if (regularization > 0.98 * last) {
             break;
         }
@@ -51,6 +52,11 @@ double meanPathPower(const ProbeFields& rows) {
     return rows.maskers.squaredNorm() / rows.maskers.cols();
 }
 
+std::optional<double> regularizationFor(const Setup& setup, double frequency) {
+    return setup.scene.measurement ? measuredRegularization(setup, frequency)
+                                   : setup.scene.design.regularization;
+}
+
 LeastSquaresFit fitLeastSquares(const ProbeFields& rows, std::optional<double> regularization, double maxGain,
                                 const Job& job) {
     const ProbeFields triangle = compressed(rows);
@@ -60,14 +66,11 @@ LeastSquaresFit fitLeastSquares(const ProbeFields& rows, std::optional<double> r
 
 LeastSquaresFit fitLeastSquares(const Setup& setup, double frequency, const Job& job) {
     std::vector<ProbeFields> targets;
-    for (const std::vector<Probe>& probes : fillTargets(setup, frequency)) {
-        targets.push_back(fieldsAt(setup, frequency, probes, job));
+    for (const Zone& zone : targetZones(setup)) {
+        targets.push_back(fieldsAt(setup, frequency, zone.fill(frequency), job));
     }
-    const DesignSettings& design = setup.scene.design;
-    return fitLeastSquares(energyRows(targets),
-                           setup.scene.measurement ? measuredRegularization(setup, frequency)
-                                                   : design.regularization,
-                           design.maxGain, job);
+    return fitLeastSquares(energyRows(targets), regularizationFor(setup, frequency),
+                           setup.scene.design.maxGain, job);
 }
 
 } // namespace hushfield

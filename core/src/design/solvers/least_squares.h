@@ -14,16 +14,19 @@ double energyScale(const ProbeFields& target, std::size_t count);
 /// The mean power of the maskers' paths in energyRows(), to which a regularisation is relative.
 double meanPathPower(const ProbeFields& rows);
 
-/// What a unit of drive power must save, as a share of the residual power, for the automatic regularisation
-/// to allow it. Loudspeakers that stand together then share their work instead of fighting for a trifle.
-inline constexpr double priceOfDrive = 0.01;
+/// The automatic regularisation, over the residual power. A unit of drive power must then lower the residual
+/// power by 1 %, which keeps nearby loudspeakers from taking large opposed weights for almost no gain.
+inline constexpr double drivePenalty = 0.01;
+
+/// The scene's own, or in a measured scene the cross-validated one. Nothing leaves the choice to the fit.
+std::optional<double> regularizationFor(const Setup& setup, double frequency);
 
 struct LeastSquaresFit : BoundedFit {
     double regularization = 0;
 };
 
 /// Minimises |rows|^2 + regularization * meanPathPower * |w|^2 within `maxGain`. Without a regularisation it
-/// takes priceOfDrive times the residual power that it reaches.
+/// takes drivePenalty times the residual power that it reaches.
 LeastSquaresFit fitLeastSquares(const ProbeFields& rows, std::optional<double> regularization, double maxGain,
                                 const Job& job);
 

@@ -32,7 +32,7 @@ struct ExchangePoints {
 };
 
 /// An even scatter over the targets, a few points for each unknown.
-ExchangePoints scatterOver(const std::vector<TargetField>& targets) {
+ExchangePoints scatterOver(const std::vector<ZoneField>& targets) {
     const auto maskers = static_cast<int>(targets.front().sampled().maskers.cols());
     const int wanted = std::max(8, (16 + 4 * maskers) / static_cast<int>(targets.size()));
     ExchangePoints points;
@@ -49,23 +49,23 @@ ProbeFields meanOver(ProbeFields fields) {
     return fields;
 }
 
-/// Weak duality, which holds for any multipliers, converged or not. For every z within the limits,
-///     level * sum |force| over the points  >=  -offsets . forces - sum |force| over the limits - |z|
-///     |imbalance|,
+/// Weak duality, which holds for any dual variables y, converged or not. For every z within the limits,
+///     level * sum over the points of |y|  >=  -offsets . y - sum over the limits of |y| - |z| |gradients y|,
 /// and `reach` bounds |z| for all weights that do no worse than the best known.
 double provenLevel(const DiscProgram& program, const DiscSolution& solution, double limitRadius,
                    double reach) {
-    const Eigen::VectorXd sizes = asComplex(solution.forces).cwiseAbs2().cwiseSqrt();
+    const Eigen::VectorXd sizes = asComplex(solution.pointDuals).cwiseAbs2().cwiseSqrt();
     const double onPoints = sizes.head(program.levelled).sum();
     const double onLimits = limitRadius * sizes.tail(sizes.size() - program.levelled).sum();
-    const double imbalance = (program.gradients * solution.forces).norm();
-    const double level = (-program.offsets.dot(solution.forces) - onLimits - reach * imbalance) / onPoints;
+    const double dualResidual = (program.gradients * solution.pointDuals).norm();
+    const double level =
+        (-program.offsets.dot(solution.pointDuals) - onLimits - reach * dualResidual) / onPoints;
     return level > 0 ? level : 0;
 }
 
 class Exchange {
 public:
-    Exchange(const std::vector<TargetField>& targetFields, double maxGain, const Job& work)
+    Exchange(const std::vector<ZoneField>& targetFields, double maxGain, const Job& work)
         : targets(targetFields), job(work), points(scatterOver(targets)),
           whitening(meanOver(points.fields), maxGain) {
         best.weights = Eigen::VectorXcd::Zero(whitening.centre.size());
@@ -73,12 +73,13 @@ public:
     }
 
     MinimaxFit run() {
+        // 0.002 dB for a few maskers, where rounds are cheap, and else 0.03 dB.
         const double allowedGap = whitening.centre.size() <= 4 ? 2e-4 : 3.4e-3;
         if (whitening.centre.cwiseAbs().maxCoeff() <= whitening.maxGain) {
             inspect(whitening.centre, 0, 1e-3);
         }
         constexpr int mostRounds = 60;
-        constexpr int patience = 8;
+        constexpr int patience = 8; // rounds in a row that move neither bound by 5 %
         double gap = 1;
         double narrowest = 1;
         for (int round = 0, idle = 0; round < mostRounds && idle < patience && !isExact(); ++round) {
@@ -86,7 +87,7 @@ public:
             const double level = solveOnPoints(std::clamp(gap / 30, allowedGap / 4, 1e-2));
             // Points that come and go can cycle, so a slow exchange keeps them all.
             if (idle == 0 && round < 8) {
-                dropIdlePoints(level);
+                dropInactivePoints(level);
             }
             inspect(latest, level, allowedGap / 20);
             gap = 1 - best.lowerBound / best.worst;
@@ -124,7 +125,8 @@ private:
         return points.fields.amplitudes(latest).maxCoeff();
     }
 
-    void dropIdlePoints(double level) {
+    /// Those 2 dB below the level, as long as there are several points for each unknown.
+    void dropInactivePoints(double level) {
         const Eigen::VectorXd residuals = points.fields.amplitudes(latest);
         std::vector<Eigen::Index> kept;
         for (Eigen::Index i = 0; i < residuals.size(); ++i) {
@@ -144,12 +146,12 @@ private:
             for (Eigen::Index i = 0; i < count; ++i) {
                 if (points.targetOf[i] == target) {
                     best.support[target].push_back(points.probes[i]);
-                    best.shares[row++] = solution.prices[i];
+                    best.shares[row++] = solution.radiusDuals[i];
                 }
             }
         }
         best.ridge = solution.level * std::pow(whitening.depth / whitening.maxGain, 2) *
-                     solution.prices.tail(latest.size());
+                     solution.radiusDuals.tail(latest.size());
     }
 
     /// Scores `weights` over the whole targets, and adds their peaks above `level` to the points.
@@ -171,7 +173,7 @@ private:
         }
     }
 
-    const std::vector<TargetField>& targets;
+    const std::vector<ZoneField>& targets;
     const Job& job;
     ExchangePoints points;
     Whitening whitening;
@@ -184,7 +186,7 @@ private:
 
 } // namespace
 
-MinimaxFit fitMinimax(const std::vector<TargetField>& targets, double maxGain, const Job& job) {
+MinimaxFit fitMinimax(const std::vector<ZoneField>& targets, double maxGain, const Job& job) {
     return Exchange(targets, maxGain, job).run();
 }
 

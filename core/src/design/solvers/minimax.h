@@ -1,6 +1,6 @@
 #pragma once
 
-#include "design/fields/target_field.h"
+#include "design/fields/zone_field.h"
 
 namespace hushfield {
 
@@ -11,7 +11,7 @@ struct MinimaxFit {
     /// No weights within maxGain leave less than this.
     double lowerBound = 0;
 
-    /// The points that hold the optimum up, for each target, and the share that each holds. A least-squares
+    /// The points of each target that constrain the optimum, and the dual variable of each. A least-squares
     /// fit with these shares and `ridge` has the same optimum, and the same slope when a masker moves.
     std::vector<std::vector<Probe>> support;
     Eigen::VectorXd shares;
@@ -20,6 +20,6 @@ struct MinimaxFit {
 
 /// The weights within `maxGain` with the least worst residual: to 0.03 dB of the lower bound, and to 0.002 dB
 /// for a few maskers, unless rounding or a node of the source prevents it.
-MinimaxFit fitMinimax(const std::vector<TargetField>& targets, double maxGain, const Job& job);
+MinimaxFit fitMinimax(const std::vector<ZoneField>& targets, double maxGain, const Job& job);
 
 } // namespace hushfield

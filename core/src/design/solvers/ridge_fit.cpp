@@ -64,7 +64,7 @@ BoundedFit boundedRidgeFit(const ProbeFields& rows, const Eigen::VectorXd& ridge
     whitening.addGainLimits(program);
     const DiscSolution solution = solveDiscProgram(program, 1e-7, job);
     fit.weights = whitening.weightsAt(solution);
-    fit.ridge += std::pow(whitening.depth / maxGain, 2) * solution.prices;
+    fit.ridge += std::pow(whitening.depth / maxGain, 2) * solution.radiusDuals;
     return fit;
 }
 
@@ -76,6 +76,7 @@ Whitening::Whitening(const ProbeFields& rows, double limit) : maxGain(limit), di
             withRidge(triangle, Eigen::VectorXd::Constant(count, std::pow(trial / maxGain, 2) / count)));
     };
     // The least depth at which residual and drive together, each over its allowance, stay below 1.
+    // A bisection, to a factor of 3: it only sets a scale.
     double tooDeep = deepestResidual / 2;
     depth = 2;
     while (depth > 3 * tooDeep) {

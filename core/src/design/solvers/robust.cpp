@@ -1,21 +1,21 @@
 #include "design/solvers/robust.h"
 
-#include "design/fields/target_probes.h"
 #include "design/fields/tolerance_model.h"
+#include "design/fields/zone_field.h"
 #include "design/solvers/least_squares.h"
 
 // The expected squared residual at a point is a quadratic in the weights. A percentile of the worst point is
-// not, but the best weights for it lie near those that minimise the expectation at the worst point, with more
-// or less fear of the errors. So a few such designs compete in a seeded simulation.
+// not, but the best weights for it lie near those that minimise the expectation at the worst point with the
+// errors' variance scaled. So a few such designs are compared in a seeded Monte Carlo simulation.
 namespace hushfield {
 namespace {
 
-using Moments = ToleranceModel::Moments;
+using Moments = PerturbedFields::Moments;
 
 /// The moments of all targets, one below the other, each row over `scales`.
-Moments stackedMoments(const std::vector<ToleranceModel>& targets, const Eigen::VectorXd& scales) {
+Moments stackedMoments(const std::vector<PerturbedFields>& targets, const Eigen::VectorXd& scales) {
     Moments all{.variance = Eigen::MatrixXd(scales.size(), targets.front().nominal().maskers.cols())};
-    for (const ToleranceModel& target : targets) {
+    for (const PerturbedFields& target : targets) {
         const Moments moments = target.moments();
         all.variance.middleRows(all.mean.source.size(), moments.variance.rows()) = moments.variance;
         all.mean.append(moments.mean);
@@ -39,11 +39,12 @@ public:
         ridge = (regularization + 1e-19) * meanPathPower(mean) + deepestResidual * deepestResidual;
     }
 
-    /// The minimum, with the errors' part counted `caution` times.
-    Eigen::VectorXcd bestWeights(double caution, double maxGain, const Job& job) const {
+    /// The minimum, with the errors' variance multiplied by `varianceScale`.
+    Eigen::VectorXcd bestWeights(double varianceScale, double maxGain, const Job& job) const {
         ProbeFields rows = mean;
-        rows.append({std::sqrt(caution) * speedSlope.source, std::sqrt(caution) * speedSlope.maskers});
-        return boundedRidgeFit(rows, (caution * variance).array() + ridge, maxGain, job).weights;
+        rows.append(
+            {std::sqrt(varianceScale) * speedSlope.source, std::sqrt(varianceScale) * speedSlope.maskers});
+        return boundedRidgeFit(rows, (varianceScale * variance).array() + ridge, maxGain, job).weights;
     }
 
 private:
@@ -53,9 +54,10 @@ private:
     double ridge = 0;
 };
 
-/// Lawson's iteration moves the points' shares towards the worst ones. Designs along its way are candidates.
-void addCautiousDesigns(std::vector<Eigen::VectorXcd>& candidates, const Moments& moments,
-                        double regularization, double maxGain, const Job& job) {
+/// Lawson's iteration moves the points' shares towards the worst ones. Its first, third and last designs
+/// are candidates, from the mean over the points to nearly their maximum.
+void addReweightedDesigns(std::vector<Eigen::VectorXcd>& candidates, const Moments& moments,
+                          double regularization, double maxGain, const Job& job) {
     const Eigen::Index points = moments.variance.rows();
     Eigen::VectorXd shares = Eigen::VectorXd::Constant(points, 1.0 / points);
     constexpr int lastRound = 6;
@@ -64,8 +66,9 @@ void addCautiousDesigns(std::vector<Eigen::VectorXcd>& candidates, const Moments
         const Eigen::VectorXcd weights = cost.bestWeights(1, maxGain, job);
         if (round == 0 || round == 2 || round == lastRound) {
             candidates.push_back(weights);
-            for (const double caution : {0.4, 2.5, 6.0}) {
-                candidates.push_back(cost.bestWeights(caution, maxGain, job));
+            // Steps of about 4 dB, mostly upwards: a bad trial has larger errors than the mean one.
+            for (const double varianceScale : {0.4, 2.5, 6.0}) {
+                candidates.push_back(cost.bestWeights(varianceScale, maxGain, job));
             }
         }
         const Eigen::VectorXd expected = moments.mean.totals(weights).cwiseAbs2() +
@@ -78,12 +81,12 @@ void addCautiousDesigns(std::vector<Eigen::VectorXcd>& candidates, const Moments
 }
 
 /// The worst squared residual of each column of `weights` in one trial.
-Eigen::RowVectorXd worstInTrial(const Eigen::MatrixXcd& weights, const std::vector<ToleranceModel>& targets,
+Eigen::RowVectorXd worstInTrial(const Eigen::MatrixXcd& weights, const std::vector<PerturbedFields>& targets,
                                 const Eigen::VectorXd& scales, const Errors& errors) {
     Eigen::RowVectorXd worst = Eigen::RowVectorXd::Zero(weights.cols());
     ProbeFields fields;
     Eigen::Index first = 0;
-    for (const ToleranceModel& target : targets) {
+    for (const PerturbedFields& target : targets) {
         target.apply(errors, fields);
         Eigen::MatrixXcd totals = fields.maskers * weights;
         totals.colwise() += fields.source;
@@ -111,14 +114,15 @@ std::vector<Eigen::Index> bestInBadTrials(Eigen::MatrixXd worst, std::size_t cou
 
 /// All candidates meet the first quarter of the trials, and the best few the rest.
 Eigen::VectorXcd winnerOfTrials(const std::vector<Eigen::VectorXcd>& candidates,
-                                const std::vector<ToleranceModel>& targets, const Eigen::VectorXd& scales,
-                                const Tolerances& tolerances, const Job& job) {
+                                const std::vector<PerturbedFields>& targets, const Eigen::VectorXd& scales,
+                                const ToleranceModel& model, const Job& job) {
     constexpr std::size_t finalists = 4;
     const Eigen::Index maskers = candidates.front().size();
     Eigen::MatrixXcd weights(maskers, candidates.size());
     for (Eigen::Index i = 0; i < weights.cols(); ++i) {
         weights.col(i) = candidates[i];
     }
+    // At least 24 in the worst eighth, and more where they are cheap.
     const auto trials = static_cast<int>(std::clamp(8e5 / (scales.size() * maskers), 192.0, 512.0));
     // Not the forecast's seed, which would flatter the winner.
     Random random(0x5eed);
@@ -131,7 +135,7 @@ Eigen::VectorXcd winnerOfTrials(const std::vector<Eigen::VectorXcd>& candidates,
             worst = worst(Eigen::all, kept).eval();
         }
         worst.row(trial) =
-            worstInTrial(weights, targets, scales, drawErrors(tolerances, static_cast<int>(maskers), random));
+            worstInTrial(weights, targets, scales, model.draw(static_cast<int>(maskers), random));
     }
     return weights.col(bestInBadTrials(worst, 1).front());
 }
@@ -140,28 +144,31 @@ Eigen::VectorXcd winnerOfTrials(const std::vector<Eigen::VectorXcd>& candidates,
 
 Eigen::VectorXcd robustWeights(const Setup& setup, double frequency, double regularization, const Job& job) {
     const Scene& scene = setup.scene;
-    std::vector<ToleranceModel> targets;
+    std::vector<PerturbedFields> targets;
     Eigen::VectorXd scales;
-    const std::vector<BallGrid> grids = targetGrids(setup, frequency);
-    const int pointsEach = std::max(48, (64 + 6 * setup.maskerCount()) / static_cast<int>(grids.size()));
-    for (const BallGrid& grid : grids) {
-        targets.push_back(toleranceModels(setup, {frequency, 0, 1}, grid.scatter(pointsEach), job).front());
+    const std::vector<Zone> zones = targetZones(setup);
+    // Several points for each unknown, so that the fit holds between them.
+    const int pointsEach = std::max(48, (64 + 6 * setup.maskerCount()) / static_cast<int>(zones.size()));
+    for (const Zone& zone : zones) {
+        const BallGrid grid = zone.grid(frequency);
+        targets.push_back(
+            PerturbedFields::over(setup, {frequency, 0, 1}, grid.scatter(pointsEach), job).front());
         const ProbeFields& nominal = targets.back().nominal();
         scales.conservativeResize(scales.size() + nominal.source.size());
         scales.tail(nominal.source.size()) =
             inverseSourceAmplitudes(nominal, sourceFloor(nominal, grid.isContinuous()));
     }
-    if (scene.measurement) {
-        // The microphones only sample the zone, so chasing the worst of them would fit their accidents.
+    if (zones.front().averaging() == Averaging::byEnergy) {
+        // The microphones only sample the zone, so minimising the worst of them would overfit.
         scales.setConstant(1 / meanSourceAmplitude(targets.front().nominal()));
         const Eigen::VectorXd even = Eigen::VectorXd::Constant(scales.size(), 1.0 / scales.size());
         return ExpectedCost(stackedMoments(targets, scales), even, regularization)
             .bestWeights(1, scene.design.maxGain, job);
     }
     std::vector<Eigen::VectorXcd> candidates{fitLeastSquares(setup, frequency, job).weights};
-    addCautiousDesigns(candidates, stackedMoments(targets, scales), regularization, scene.design.maxGain,
-                       job.part(0, 0.4));
-    return winnerOfTrials(candidates, targets, scales, scene.tolerances, job.part(0.4, 1));
+    addReweightedDesigns(candidates, stackedMoments(targets, scales), regularization, scene.design.maxGain,
+                         job.part(0, 0.4));
+    return winnerOfTrials(candidates, targets, scales, ToleranceModel(setup), job.part(0.4, 1));
 }
 
 } // namespace hushfield

@@ -1,17 +1,42 @@
-#include "design/fields/target_field.h"
+#include "design/fields/zone_field.h"
+
+#include "acoustics/environment.h"
 
 namespace hushfield {
 
-TargetField::TargetField(const Setup& arranged, double hertz, BallGrid grid, const Job& job)
-    : setup(&arranged), frequency(hertz), ballGrid(std::move(grid)),
+std::vector<Zone> targetZones(const Setup& setup) {
+    std::vector<Zone> zones = setup.paths->environment().zones(setup.scene, setup.channels);
+    std::erase_if(zones, [](const Zone& zone) { return zone.ball().kind != ZoneKind::target; });
+    return zones;
+}
+
+Peak highestOverTargets(const Setup& setup, const std::function<Peak(const Zone&)>& peakOf, const Job& job) {
+    const std::vector<Zone> zones = targetZones(setup);
+    Peak highest;
+    for (std::size_t i = 0; i < zones.size(); ++i) {
+        job.report(static_cast<double>(i) / static_cast<double>(zones.size()));
+        const Peak peak = peakOf(zones[i]);
+        highest = i == 0 || peak.value > highest.value ? peak : highest;
+    }
+    return highest;
+}
+
+Probe firstTargetProbe(const Setup& setup) {
+    const std::vector<Zone> zones = targetZones(setup);
+    return zones.empty() ? Probe{} : zones.front().fill(0, 1).front();
+}
+
+ZoneField::ZoneField(const Setup& arranged, const Zone& zone, double hertz, const Job& job)
+    : setup(&arranged), frequency(hertz), ballGrid(zone.grid(hertz)),
       atGrid(fieldsAt(arranged, hertz, ballGrid.probes(), job)),
       floor(sourceFloor(atGrid, ballGrid.isContinuous())) {
     findNodes(job);
     atGrid.scaleRows(residualScales(atGrid));
 }
 
-// Where the source dips, the residual has peaks far narrower than the samples.
-void TargetField::findNodes(const Job& job) {
+// Where the source dips, the residual has peaks far narrower than the samples. Dips are looked for once a
+// sample is a third of the mean.
+void ZoneField::findNodes(const Job& job) {
     const Eigen::VectorXd quietness = residualScales(atGrid);
     if (!ballGrid.isContinuous() || quietness.maxCoeff() * meanSourceAmplitude(atGrid) < 3) {
         return;
@@ -33,12 +58,11 @@ void TargetField::findNodes(const Job& job) {
     atGrid.append(atDips);
 }
 
-ProbeFields TargetField::at(std::span<const Probe> probes, const Job& job) const {
+ProbeFields ZoneField::at(std::span<const Probe> probes, const Job& job) const {
     return relativeToSource(fieldsAt(*setup, frequency, probes, job), floor);
 }
 
-std::vector<Peak> TargetField::peaks(const Eigen::VectorXcd& weights, double tolerance,
-                                     const Job& job) const {
+std::vector<Peak> ZoneField::peaks(const Eigen::VectorXcd& weights, double tolerance, const Job& job) const {
     const Eigen::VectorXd residuals = atGrid.amplitudes(weights);
     const auto between = [&](std::span<const Probe> probes, std::span<double> out) {
         std::ranges::copy(at(probes, job).amplitudes(weights), out.begin());
@@ -48,24 +72,12 @@ std::vector<Peak> TargetField::peaks(const Eigen::VectorXcd& weights, double tol
     return ballGrid.peaks({residuals.data(), ballGrid.probes().size()}, between, limit, tolerance, job);
 }
 
-std::vector<TargetField> targetFields(const Setup& setup, double frequency, const Job& job) {
-    std::vector<TargetField> fields;
-    for (BallGrid& grid : targetGrids(setup, frequency)) {
-        fields.emplace_back(setup, frequency, std::move(grid), job);
+std::vector<ZoneField> targetFields(const Setup& setup, double frequency, const Job& job) {
+    std::vector<ZoneField> fields;
+    for (const Zone& zone : targetZones(setup)) {
+        fields.emplace_back(setup, zone, frequency, job);
     }
     return fields;
-}
-
-Peak worstPeak(const std::vector<TargetField>& fields, const Eigen::VectorXcd& weights, const Job& job) {
-    Peak worst{.value = -1};
-    for (const TargetField& field : fields) {
-        const std::vector<Peak> peaks = field.peaks(weights, 2e-5, job);
-        if (!peaks.empty() && peaks.front().value > worst.value) {
-            worst = peaks.front();
-        }
-    }
-    worst.value = std::max(worst.value, 0.0);
-    return worst;
 }
 
 } // namespace hushfield

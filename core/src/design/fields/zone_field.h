@@ -1,22 +1,31 @@
 #pragma once
 
+#include "acoustics/zone.h"
 #include "design/fields/probe_fields.h"
-#include "design/fields/target_probes.h"
 
 namespace hushfield {
 
-/// The residual over one target at one frequency, for any weights of the maskers.
-class TargetField {
+/// The zones to be silenced: one for each target, or one of the design microphones.
+std::vector<Zone> targetZones(const Setup& setup);
+
+/// The highest of what `peakOf` finds in each of them.
+Peak highestOverTargets(const Setup& setup, const std::function<Peak(const Zone&)>& peakOf, const Job& job);
+
+/// The first target's centre, or the first design microphone.
+Probe firstTargetProbe(const Setup& setup);
+
+/// The residual over one zone at one frequency, for any weights of the maskers.
+class ZoneField {
 public:
     /// `setup` must outlive it.
-    TargetField(const Setup& setup, double frequency, BallGrid grid, const Job& job);
+    ZoneField(const Setup& setup, const Zone& zone, double frequency, const Job& job);
 
     const BallGrid& grid() const { return ballGrid; }
     /// At the grid's probes, relative to the source.
     const ProbeFields& sampled() const { return atGrid; }
     /// Relative to the source.
     ProbeFields at(std::span<const Probe> probes, const Job& job) const;
-    /// The factors that make fields in this target relative to the source.
+    /// The factors that make fields in this zone relative to the source.
     Eigen::VectorXd residualScales(const ProbeFields& fields) const {
         return inverseSourceAmplitudes(fields, floor);
     }
@@ -38,10 +47,7 @@ private:
     bool hasNode = false;
 };
 
-/// One for each target, or one for the design microphones.
-std::vector<TargetField> targetFields(const Setup& setup, double frequency, const Job& job);
-
-/// The worst residual over all of `fields`, to about 0.001 dB.
-Peak worstPeak(const std::vector<TargetField>& fields, const Eigen::VectorXcd& weights, const Job& job);
+/// One for each of targetZones().
+std::vector<ZoneField> targetFields(const Setup& setup, double frequency, const Job& job);
 
 } // namespace hushfield
