@@ -80,7 +80,7 @@ HWY_INLINE void storePhasors(Vector real, Vector imaginary, Complex* at, const C
 HWY_INLINE void radiateRow(const Sources& sources, Vec3 probe, double turnsPerMetre, Complex* row,
                            const Complex* end) {
     // A phase is that from the origin, whose rounding all sources share, plus that of the path difference.
-    const double reach = length(probe);
+    const double reach = std::max(length(probe), nearestDistance);
     const Vector fromOrigin = all(reach * turnsPerMetre);
     const Vector sharedTurns = hn::Sub(fromOrigin, hn::Round(fromOrigin));
     for (std::size_t i = 0; i < sources.count; i += hn::Lanes(Tag())) {

@@ -121,6 +121,22 @@ TEST_CASE("A map in a room holds the reflections, and stays finite in the source
     CHECK(worstWaveError(solved, {.center = scene.source.position, .width = 0.5, .height = 0.5}) < 1e-4);
 }
 
+TEST_CASE("At the very centre of a source, a room with no reflections is the free field") {
+    Scene scene = presetScene("shell-source");
+    scene.design.method = Method::none;
+    scene.source = {.position = {1.5, 2, 1}, .profile = ShellProfile{0.1}};
+    scene.targets = {{{4.5, 2, 1}, 0.15}};
+    scene.room = GENERATE(std::optional<Room>{}, std::optional(Room{{6, 5, 3}, {}}));
+    const Design solved = design(scene);
+    // Inside a shell of radius a, the centre hears e^{-ika} / a.
+    const Complex expected =
+        std::polar(10.0, -0.1 * wavenumber(solved.tones[0].frequency, solved.setup.speed));
+    const FieldMap map = fieldMap(solved, {{.center = scene.source.position}, 1, 1, MapQuantity::wave});
+    CHECK(std::abs(Complex(map.phasors[0]) - expected) < 1e-3);
+    CHECK(std::arg(probeTone(solved, solved.tones[0], scene.source.position).source) ==
+          Approx(std::arg(expected)));
+}
+
 TEST_CASE("A map shows the worst of several tones, and the energy of a band") {
     const MapRequest request{{.center = {2, 0.3, 0}, .width = 3, .height = 2}, 12, 8};
     const Design tones = design(labWith(TonesSignal{{{200, 1, 0}, {700, 0.1, 1}}}));
