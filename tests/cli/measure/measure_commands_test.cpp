@@ -73,10 +73,9 @@ TEST_CASE("calibrate names what is wrong with a recording, and writes nothing") 
 TEST_CASE("calibrate reads a streamed recording from a pipe") {
     const RecordedSweeps session;
     const std::string fromFile = outputOf(session.calibrate());
-    CHECK(outputOf(runProgram({"sh", "-c",
-                               R"(sox "$0" -t s16 - | sox -t s16 -r 44100 -c 2 - -t flac - | )"
-                               R"("$1" calibrate lab --recording /dev/stdin -o "$2")",
-                               session.recording, buildFolder() / "bin/hushfield",
+    const std::string pipeline = R"(sox "$0" -t s16 - | sox -t s16 -r 44100 -c 2 - -t flac - | )"
+                                 R"("$1" calibrate lab --recording /dev/stdin -o "$2")";
+    CHECK(outputOf(runProgram({"sh", "-c", pipeline, session.recording, buildFolder() / "bin/hushfield",
                                session.folder / "measured room"})) == fromFile);
 }
 

@@ -24,10 +24,10 @@ struct EncodedNoise {
 
     /// The bytes of the file in a format that libsndfile names.
     std::string as(const std::string& format) const {
-        outputOf(runProgram({"/usr/bin/python3", "-c",
-                             "import sys, soundfile as s; "
-                             "s.write(sys.argv[2], *s.read(sys.argv[1], dtype='int16'), format=sys.argv[3])",
-                             original, folder / "encoded", format}));
+        const std::string script =
+            "import sys, soundfile as s; "
+            "s.write(sys.argv[2], *s.read(sys.argv[1], dtype='int16'), format=sys.argv[3])";
+        outputOf(runProgram({"/usr/bin/python3", "-c", script, original, folder / "encoded", format}));
         return contentsOf(folder / "encoded");
     }
 
