@@ -54,6 +54,12 @@ bool HostLink::isRoutineProgram(int index) const noexcept {
     return isEcho || (isRestoring && index == 0);
 }
 
+void HostLink::audioWasPrepared() noexcept {
+    if (restoredAt.load() != HostClock::time_point::min()) {
+        restoredAt = HostClock::now();
+    }
+}
+
 void HostLink::programWasChosen(int index) noexcept {
     knownProgram = index;
     programToldAt = restoredAt = HostClock::time_point::min();

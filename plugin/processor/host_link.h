@@ -25,6 +25,8 @@ public:
 
     /// True if a host that selects this program now only repeats what it was told, or is finishing a restore.
     bool isRoutineProgram(int index) const noexcept;
+    /// Some hosts finish a restore only as they start the audio.
+    void audioWasPrepared() noexcept;
     void programWasChosen(int index) noexcept;
 
 private:

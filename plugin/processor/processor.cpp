@@ -158,6 +158,7 @@ void Processor::prepareToPlay(double sampleRate, int /*maximumBlockSize*/) {
     player().prepare({sampleRate, static_cast<int>(parts->inputOrder.size()),
                       static_cast<int>(parts->outputOrder.size())});
     parts->followers.host.updateLatency();
+    parts->followers.host.audioWasPrepared();
 }
 
 void Processor::releaseResources() {

@@ -1,6 +1,6 @@
--- Run by ardour_test.py as: ardour7-lua ardour_session.lua FOLDER create|reopen
+-- Run by ardour_test.py as: ardour7-lua ardour_session.lua FOLDER create|reopen VST3|LV2
 -- Plays Hushfield on a 64-channel track, prints each channel's meter and saves the session.
-local folder, step = arg[1], arg[2]
+local folder, step, format = arg[1], arg[2], arg[3]
 
 assert(AudioEngine:set_backend("None (Dummy)", "", ""))
 local session
@@ -13,7 +13,8 @@ end
 
 local track = session:route_by_name("Array")
 if step == "create" then
-    local insert = ARDOUR.LuaAPI.new_plugin(session, "urn:hushfield:hushfield", ARDOUR.PluginType.LV2, "")
+    local id = format == "LV2" and "urn:hushfield:hushfield" or "Hushfield"
+    local insert = ARDOUR.LuaAPI.new_plugin(session, id, ARDOUR.PluginType[format], "")
     assert(not insert:isnil(), "Ardour did not find the plugin")
     assert(track:add_processor_by_index(insert, 0, nil, true) == 0)
     local plugin = insert:to_insert():plugin(0)

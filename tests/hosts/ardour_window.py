@@ -3,7 +3,6 @@
 HUSHFIELD_PLACES says where the controls are in an editor of the default size, as JSON: {name: "X Y"}.
 """
 
-import base64
 import json
 import os
 import re
@@ -14,8 +13,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from ardour_test import ArdourTest
-from host_bench import scene_in_state
+from ardour_test import ArdourTest, scene_in_session
 
 PRESETS = Path(__file__).resolve().parents[2] / "presets"
 EDITOR_WIDTH, EDITOR_HEIGHT = 1280, 820
@@ -86,11 +84,7 @@ class Window(ArdourTest):
         before = file.stat().st_mtime_ns
         self.xdotool("windowactivate", "--sync", self.find_window("lab - Ardour"), "sleep", 0.3, "key", "ctrl+s")
         self.wait_until(lambda: file.stat().st_mtime_ns != before, "Ardour hangs")
-        if chunk := re.search(r"<chunk>([^<]*)</chunk>", file.read_text()):
-            state = base64.b64decode(chunk[1]).decode("latin-1")
-            return json.JSONDecoder().raw_decode(state, state.index("{\n"))[0]
-        states = self.session.glob("plugins/*/state*/state.ttl")
-        return scene_in_state(max(states, key=lambda each: each.stat().st_mtime).read_text())
+        return scene_in_session(self.session)
 
     def expect(self, what: str, holds: Callable[[Any], bool]) -> Any:
         self.wait_until(lambda: holds(self.saved_scene()), what)
