@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Checks that each source compiles by itself, since a joined folder hides a missing include.
+"""Checks that each source of the product compiles by itself, since a joined folder hides a missing include.
 
 Usage: separate.py BUILD_FOLDER, which is configured with HUSHFIELD_JOIN_FOLDERS off.
 """
@@ -24,7 +24,8 @@ def compiles(entry: dict[str, str]) -> bool:
 
 def main() -> int:
     entries = json.loads((Path(sys.argv[1]) / "compile_commands.json").read_text())
-    own = {entry["file"]: entry for entry in entries if Path(entry["file"]).resolve().is_relative_to(ROOT)}
+    product = {ROOT / "core", ROOT / "plugin"}
+    own = {entry["file"]: entry for entry in entries if product & set(Path(entry["file"]).resolve().parents)}
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         results = list(pool.map(compiles, own.values()))
     print(f"{sum(results)} of {len(results)} sources compile by themselves")

@@ -127,8 +127,7 @@ Processor* Processor::newestOnThisThread() {
 }
 
 int32_t Processor::queryIEditController(const Steinberg::TUID id, void** found) {
-    static_assert(vst3InterfaceId.size() == sizeof(Steinberg::TUID));
-    const bool isAsked = std::string_view(id, vst3InterfaceId.size()) == vst3InterfaceId;
+    const bool isAsked = std::equal(std::begin(vst3InterfaceId), std::end(vst3InterfaceId), id);
     *found = isAsked ? this : nullptr;
     return isAsked ? 0 : -1;
 }

@@ -28,7 +28,7 @@ public:
     // For the formats' own code in front of JUCE's wrappers.
     static Processor* newestOnThisThread();
     /// Asked for this, JUCE's VST3 objects give the Processor, without counting a reference.
-    static constexpr std::string_view vst3InterfaceId = "Hushfield.plugin";
+    static constexpr Steinberg::TUID vst3InterfaceId = "Hushfield.vst3.";
     int32_t queryIEditController(const Steinberg::TUID id, void** found) override;
     int32_t queryIAudioProcessor(const Steinberg::TUID id, void** found) override;
     /// Only the first `count` outputs lead anywhere. Safe on the audio thread.

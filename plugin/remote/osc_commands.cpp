@@ -119,7 +119,7 @@ void OscCommands::dispatch(const OscMessage& message, const Endpoint& sender) {
 
 void OscCommands::changeControl(const std::string& address, ControlChange change) {
     if (batches.empty()) {
-        player.editControls(change);
+        player.editControls(std::cref(change));
     } else {
         batches.back().controls[address] = std::move(change);
     }

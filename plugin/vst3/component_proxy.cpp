@@ -22,8 +22,8 @@ Vst::AudioBusBuffers agreedPart(const Vst::AudioBusBuffers& bus, Vst::SpeakerArr
 
 class ComponentProxy final : public Component, public Vst::IAudioProcessor {
 public:
-    explicit ComponentProxy(IPtr<Vst::IComponent> component)
-        : Component(std::move(component), {FUnknown_iid, IPluginBase_iid, Vst::IComponent_iid}),
+    explicit ComponentProxy(const IPtr<Vst::IComponent>& component)
+        : Component(component, {FUnknown_iid, IPluginBase_iid, Vst::IComponent_iid}),
           audio(interfaceOf<Vst::IAudioProcessor>(*inner, Vst::IAudioProcessor_iid)),
           processor(*processorBehind(*inner)) {}
 
@@ -116,8 +116,8 @@ private:
 
 } // namespace
 
-IPtr<FUnknown> wrapComponent(IPtr<Vst::IComponent> component) {
-    return owned<FUnknown>(static_cast<Component*>(new ComponentProxy(std::move(component))));
+IPtr<FUnknown> wrapComponent(const IPtr<Vst::IComponent>& component) {
+    return owned<FUnknown>(static_cast<Component*>(new ComponentProxy(component)));
 }
 
 } // namespace hushfield::vst3

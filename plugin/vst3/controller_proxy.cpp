@@ -52,8 +52,8 @@ private:
 
 class ControllerProxy final : public Proxy<Vst::IEditController> {
 public:
-    explicit ControllerProxy(IPtr<Vst::IEditController> controller)
-        : Proxy(std::move(controller), {FUnknown_iid, IPluginBase_iid, Vst::IEditController_iid}) {}
+    explicit ControllerProxy(const IPtr<Vst::IEditController>& controller)
+        : Proxy(controller, {FUnknown_iid, IPluginBase_iid, Vst::IEditController_iid}) {}
 
     tresult PLUGIN_API setComponentHandler(Vst::IComponentHandler* host) override {
         const auto handler = owned(host != nullptr ? new DeferringHandler(host) : nullptr);
@@ -104,8 +104,8 @@ private:
 
 } // namespace
 
-IPtr<FUnknown> wrapController(IPtr<Vst::IEditController> controller) {
-    return owned<FUnknown>(new ControllerProxy(std::move(controller)));
+IPtr<FUnknown> wrapController(const IPtr<Vst::IEditController>& controller) {
+    return owned<FUnknown>(new ControllerProxy(controller));
 }
 
 } // namespace hushfield::vst3

@@ -6,9 +6,8 @@ namespace {
 
 class FactoryProxy final : public Proxy<IPluginFactory3> {
 public:
-    explicit FactoryProxy(IPtr<IPluginFactory3> factory)
-        : Proxy(std::move(factory),
-                {FUnknown_iid, IPluginFactory_iid, IPluginFactory2_iid, IPluginFactory3_iid}) {}
+    explicit FactoryProxy(const IPtr<IPluginFactory3>& factory)
+        : Proxy(factory, {FUnknown_iid, IPluginFactory_iid, IPluginFactory2_iid, IPluginFactory3_iid}) {}
 
     tresult PLUGIN_API createInstance(FIDString classId, FIDString interfaceId, void** made) override {
         if (interfaceId == nullptr) {
@@ -18,10 +17,11 @@ public:
             return result;
         }
         IPtr<FUnknown> object = owned(static_cast<FUnknown*>(std::exchange(*made, nullptr)));
-        if (auto component = interfaceOf<Vst::IComponent>(*object, Vst::IComponent_iid)) {
-            object = wrapComponent(std::move(component));
-        } else if (auto controller = interfaceOf<Vst::IEditController>(*object, Vst::IEditController_iid)) {
-            object = wrapController(std::move(controller));
+        if (const auto component = interfaceOf<Vst::IComponent>(*object, Vst::IComponent_iid)) {
+            object = wrapComponent(component);
+        } else if (const auto controller =
+                       interfaceOf<Vst::IEditController>(*object, Vst::IEditController_iid)) {
+            object = wrapController(controller);
         }
         return object->queryInterface(interfaceId, made);
     }

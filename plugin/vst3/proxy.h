@@ -21,7 +21,7 @@ IPtr<Interface> interfaceOf(FUnknown& object, const TUID id) {
 /// The Processor behind JUCE's component or controller. A controller has none until it is connected.
 inline Processor* processorBehind(FUnknown& object) {
     void* found = nullptr;
-    object.queryInterface(Processor::vst3InterfaceId.data(), &found);
+    object.queryInterface(Processor::vst3InterfaceId, &found);
     return static_cast<Processor*>(found);
 }
 
@@ -30,8 +30,8 @@ template <typename Interface>
 class Proxy : public Interface {
 public:
     /// `ids` are those of the interface and of its bases.
-    Proxy(IPtr<Interface> wrapped, std::vector<const char*> ids)
-        : inner(std::move(wrapped)), interfaceIds(std::move(ids)) {}
+    Proxy(const IPtr<Interface>& wrapped, std::vector<const char*> ids)
+        : inner(wrapped), interfaceIds(std::move(ids)) {}
     virtual ~Proxy() = default;
 
     tresult PLUGIN_API queryInterface(const TUID id, void** found) override {
@@ -63,9 +63,9 @@ private:
 };
 
 /// Plays in hosts that agree on a narrow bus and then pass the buffers of the widest, as Ardour 7.3 does.
-IPtr<FUnknown> wrapComponent(IPtr<Vst::IComponent> component);
+IPtr<FUnknown> wrapComponent(const IPtr<Vst::IComponent>& component);
 
 /// Passes on every choice of a program, and calls the host back only from outside the host's own calls.
-IPtr<FUnknown> wrapController(IPtr<Vst::IEditController> controller);
+IPtr<FUnknown> wrapController(const IPtr<Vst::IEditController>& controller);
 
 } // namespace hushfield::vst3
