@@ -7,7 +7,9 @@ local session = assert(create_session(folder, "lab", 48000))
 
 local function play(width)
     local name = "Array" .. width
-    session:new_audio_track(width, width, nil, 1, name, ARDOUR.PresentationInfo.max_order, ARDOUR.TrackMode.Normal, true)
+    -- A flexible track grows to the plugin's 64 outputs. It gets them from the start, because Ardour 7.3 can crash
+    -- when a track's ports change while its own thread updates the latencies.
+    session:new_audio_track(width, isStrict and width or 64, nil, 1, name, ARDOUR.PresentationInfo.max_order, ARDOUR.TrackMode.Normal, true)
     local track = session:route_by_name(name)
     track:set_strict_io(isStrict)
     track:monitoring_control():set_value(1, PBD.GroupControlDisposition.NoGroup)
@@ -47,7 +49,6 @@ local function play(width)
     choose("counting-" .. width)
     sleep(0.4)
     printPeaks("playing", function() end)
-    track:remove_processor(insert, nil, false)
 end
 
 for n = 4, #arg do
