@@ -44,11 +44,12 @@ public:
 
     void noteStop() noexcept { lastBlock = HostClock::time_point::min(); }
 
+    /// A host that makes all its calls on one thread has no block to hold up.
+    bool isOnThisThread() const noexcept { return audioThread == std::this_thread::get_id(); }
+
     bool isLive() const noexcept {
-        // Longer than any host's block. A host that makes both calls on one thread has no block to hold up.
-        constexpr std::chrono::milliseconds longestBlock{500};
-        return lastBlock.load() > HostClock::now() - longestBlock &&
-               audioThread != std::this_thread::get_id();
+        constexpr std::chrono::milliseconds longerThanAnyBlock{500};
+        return lastBlock.load() > HostClock::now() - longerThanAnyBlock && !isOnThisThread();
     }
 
 private:
@@ -227,8 +228,8 @@ void Processor::setCurrentProgram(int index) {
     }
     parts->followers.host.programWasChosen(index);
     player().choosePreset(index);
-    // Ardour passes the inputs to the outputs for as long as this call takes.
-    if (!parts->audio.isLive() && !player().status().activity.running) {
+    // Ardour passes the inputs to the outputs for as long as this call takes, even before the first block.
+    if (parts->audio.isOnThisThread() && !player().status().activity.running) {
         player().settle();
         parts->followers.host.updateLatency();
     }

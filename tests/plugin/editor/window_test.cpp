@@ -163,6 +163,7 @@ TEST_CASE("Undo outlives the window, and covers what changed while it was closed
     Processor processor;
     MainEditor(processor).workspace().edit("Shrink", [](Scene& scene) { scene.targets[0].radius = 0.1; });
     processor.setCurrentProgram(1);
+    processor.player().settle();
     MainEditor reopened(processor);
     reopened.workspace().document.undo();
     CHECK(processor.player().scene().targets[0].radius == 0.1);

@@ -197,9 +197,12 @@ TEST_CASE(
     const auto playElsewhere = [&] { std::thread([&] { bench.run(1); }).join(); };
     const int speech = presetTitled("Speech from the input").value();
     const std::function<void()> choose = [&] { bench.processor.setCurrentProgram(speech); };
-    playElsewhere();
+    if (GENERATE(false, true)) {
+        playElsewhere();
+    }
     CHECK(countRealtimeOffences(choose) == 0);
     CHECK(bench.processor.getCurrentProgram() == speech);
+    playElsewhere();
     CHECK(bench.saved().name == "Speech from the input");
 
     playElsewhere();
