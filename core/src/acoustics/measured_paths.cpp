@@ -1,6 +1,7 @@
 #include "acoustics/measured_paths.h"
 
 #include "acoustics/arrival_spectrum.h"
+#include "acoustics/plausibility.h"
 
 #include <hushfield/support/text.h>
 
@@ -24,28 +25,9 @@ Eigen::VectorXcd delayPhasors(double turnsPerSample, std::size_t count) {
     return phasors;
 }
 
-/// Names the first channel of each file that holds nothing but zeros.
-std::vector<Problem> silenceWarnings(const std::vector<Response>& responses) {
-    std::vector<Problem> warnings;
-    for (const Response& response : responses) {
-        const auto& channels = response.clip->channels;
-        const auto silent = std::ranges::find_if(channels, [](const std::vector<float>& samples) {
-            return std::ranges::all_of(samples, [](float sample) { return sample == 0; });
-        });
-        if (silent != channels.end()) {
-            warnings.push_back(
-                {"measurement.responses",
-                 "channel " + std::to_string(silent - channels.begin() + 1) +
-                     " is silent, so the figures do not hold there. Export or measure it again.",
-                 response.file});
-        }
-    }
-    return warnings;
-}
-
 class MeasuredPaths final : public Paths {
 public:
-    explicit MeasuredPaths(std::vector<Response> measured) : responses(std::move(measured)) {}
+    explicit MeasuredPaths(Measurement measured) : measurement(std::move(measured)) {}
 
     PathModel model() const override { return PathModel::measured; }
     int channelCount() const override { return static_cast<int>(responses.size()); }
@@ -59,23 +41,7 @@ public:
         return longest;
     }
 
-    std::vector<Problem> warnings() const override {
-        if (std::vector<Problem> silent = silenceWarnings(responses); !silent.empty()) {
-            return silent;
-        }
-        for (const Response& response : responses) {
-            if (scaleOf(*response.clip) != 1) {
-                return {
-                    {"measurement.responses",
-                     "this response's sample rate differs from the first one's, so it is taken to be a "
-                     "resampled copy "
-                     "with its sample values unscaled. If it was measured at that rate instead, its level "
-                     "is wrong: measure all loudspeakers at one rate.",
-                     response.file}};
-            }
-        }
-        return {};
-    }
+    std::vector<Problem> warnings() const override { return measurementWarnings(measurement); }
 
     void transfer(double frequency, std::span<const Probe> probes, std::span<Complex> out) const override {
         for (std::size_t channel = 0; channel < responses.size(); ++channel) {
@@ -119,7 +85,8 @@ private:
         return responses.front().clip->sampleRate / clip.sampleRate;
     }
 
-    std::vector<Response> responses;
+    Measurement measurement;
+    const std::vector<Response>& responses = measurement.responses;
 };
 
 } // namespace
@@ -138,7 +105,7 @@ std::shared_ptr<const Paths> measuredPaths(const Measurement& measurement, const
                               response.file});
         }
     }
-    return std::make_shared<MeasuredPaths>(measurement.responses);
+    return std::make_shared<MeasuredPaths>(measurement);
 }
 
 } // namespace hushfield

@@ -4,6 +4,7 @@
 
 #include <hushfield/analysis/band_residual.h>
 #include <hushfield/design/cross_validation.h>
+#include <hushfield/scene/passes.h>
 
 namespace hushfield {
 namespace {
@@ -12,13 +13,90 @@ namespace {
 struct MicrophoneEnergies {
     explicit MicrophoneEnergies(std::size_t count)
         : unmasked(Eigen::ArrayXd::Zero(static_cast<Eigen::Index>(count))), masked(unmasked),
-          leftOut(unmasked) {}
+          leftOut(unmasked), error(unmasked) {}
 
     Eigen::ArrayXd unmasked;
     Eigen::ArrayXd masked;
     /// At the design microphones only.
     Eigen::ArrayXd leftOut;
+    /// What the measurement's error adds to `masked`.
+    Eigen::ArrayXd error;
 };
+
+/// The design microphones, and the groups of them that are left out together.
+struct DesignPlaces {
+    std::vector<int> used;
+    /// Indices into `used`.
+    std::vector<std::vector<int>> groups;
+    bool arePasses = false;
+};
+
+DesignPlaces designPlaces(const Measurement& measurement) {
+    // With fewer, a fit that lacks a whole pass says little about the one that has them all.
+    constexpr std::size_t enoughPasses = 4;
+    DesignPlaces places;
+    for (const Probe& probe : designMicrophones(measurement)) {
+        places.used.push_back(probe.microphone);
+    }
+    int end = 0;
+    for (const MeasuredPass& pass : passesOf(measurement)) {
+        end += pass.places;
+        std::vector<int> group;
+        for (int i = 0; i < std::ssize(places.used); ++i) {
+            if (places.used[i] >= end - pass.places && places.used[i] < end) {
+                group.push_back(i);
+            }
+        }
+        if (!group.empty()) {
+            places.groups.push_back(std::move(group));
+        }
+    }
+    places.arePasses = places.groups.size() >= enoughPasses;
+    if (!places.arePasses) {
+        places.groups.clear();
+        for (int i = 0; i < std::ssize(places.used); ++i) {
+            places.groups.push_back({i});
+        }
+    }
+    return places;
+}
+
+/// The energy that the errors of the responses leave at one place, if they are independent.
+double errorEnergy(const Measurement& measurement, int place, double frequency, const Complex* weights) {
+    double energy = 0;
+    for (std::size_t i = 0; i < measurement.responses.size(); ++i) {
+        energy += std::norm(weights[i]) * errorPower(measurement.responses[i], place, frequency);
+    }
+    return energy;
+}
+
+/// A distorting loudspeaker has another gain where it plays than where it was swept. This is the energy which
+/// that adds at one place.
+double distortionEnergy(const Design& design, const Tone& tone, const MicrophonePaths& paths, int place) {
+    // Two levels do not prove the law between them, so a share of each change is taken not to cancel.
+    constexpr double doubt = 0.1;
+    const Scene& scene = design.setup.scene;
+    Complex fitted;
+    Complex change;
+    double separately = 0;
+    for (int i = 0; i < paths.cols(); ++i) {
+        const Complex heard = tone.weights[i] * paths(place, i);
+        fitted += heard;
+        if (const auto& errors = scene.measurement->responses[i].errors) {
+            double squaredDrive = 0;
+            for (const Tone& each : design.tones) { // in a cubic, another tone counts twice
+                squaredDrive += (&each == &tone ? 1 : 2) *
+                                std::norm(fromDb(scene.controls.level) * each.amplitude * each.weights[i]);
+            }
+            const ResponseError& error = errors->at(place);
+            const Complex own =
+                heard * std::clamp(error.gainSlope * (squaredDrive - error.drive * error.drive), -1.0, 1.0);
+            change += own;
+            separately += std::norm(own);
+        }
+    }
+    return std::max(0.0, std::norm(fitted + change) - std::norm(fitted)) + doubt * separately;
+}
 
 void addPlayed(const MicrophonePaths& paths, const Complex* weights, double share, MicrophoneEnergies& sum) {
     const Eigen::Map<const Eigen::VectorXcd> played(weights, paths.cols());
@@ -27,7 +105,8 @@ void addPlayed(const MicrophonePaths& paths, const Complex* weights, double shar
 }
 
 MicrophoneEnergies toneEnergies(const Design& design, std::span<const Probe> microphones,
-                                const std::vector<int>& used, const Job& job) {
+                                const DesignPlaces& places, const Job& job) {
+    const std::vector<int>& used = places.used;
     MicrophoneEnergies sum(microphones.size());
     for (const Tone& tone : design.tones) {
         job.check();
@@ -36,13 +115,20 @@ MicrophoneEnergies toneEnergies(const Design& design, std::span<const Probe> mic
         const double regularization =
             tone.regularization ? *tone.regularization : measuredRegularization(design.setup, tone.frequency);
         sum.leftOut(used) += std::norm(tone.amplitude * tone.weights[0]) *
-                             LeftOutFit(paths(used, Eigen::all)).residualPower(regularization).leftOut;
+                             LeftOutFit(paths(used, Eigen::all)).leftOutPower(regularization, places.groups);
+        for (int place = 0; place < paths.rows(); ++place) {
+            sum.error(place) +=
+                std::norm(tone.amplitude) *
+                (errorEnergy(*design.setup.scene.measurement, place, tone.frequency, tone.weights.data()) +
+                 distortionEnergy(design, tone, paths, place));
+        }
     }
     return sum;
 }
 
 MicrophoneEnergies bandEnergies(const Design& design, std::span<const Probe> microphones,
-                                const std::vector<int>& used, const Job& job) {
+                                const DesignPlaces& places, const Job& job) {
+    const std::vector<int>& used = places.used;
     const Paths& paths = *design.setup.paths;
     const BandResponse response = bandResponse(design);
     const Eigen::Map<const MicrophonePaths> weights(response.weights.data(), response.grid.count,
@@ -56,6 +142,11 @@ MicrophoneEnergies bandEnergies(const Design& design, std::span<const Probe> mic
         heard.array() *= weights.array();
         sum.unmasked(probe.microphone) = (shares * heard.col(0).array().abs2()).sum();
         sum.masked(probe.microphone) = (shares * heard.rowwise().sum().array().abs2()).sum();
+        for (int i = 0; i < response.grid.count; ++i) {
+            sum.error(probe.microphone) +=
+                shares(i) * errorEnergy(*design.setup.scene.measurement, probe.microphone,
+                                        response.grid.first + i * response.grid.step, weights.row(i).data());
+        }
     }
 
     const Band band = *bandOf(design.setup.scene.signal);
@@ -68,7 +159,7 @@ MicrophoneEnergies bandEnergies(const Design& design, std::span<const Probe> mic
         job.check();
         const LeftOutFit fit(atFrequency);
         coarse.unmasked += fit.unmaskedPower();
-        coarse.leftOut += fit.residualPower(regularization).leftOut;
+        coarse.leftOut += fit.leftOutPower(regularization, places.groups);
     }
     sum.leftOut(used) =
         sum.unmasked(used) * (coarse.unmasked > 0).select(coarse.leftOut / coarse.unmasked, 0);
@@ -80,16 +171,6 @@ double energyRatioDb(double masked, double unmasked) {
     return unmasked > 0 ? powerToDb(masked / unmasked) : 0;
 }
 
-Problem perfectFitWarning(int maskers, std::size_t microphones) {
-    const auto counted = [](std::size_t count, const std::string& noun) {
-        return std::to_string(count) + " " + noun + (count == 1 ? "" : "s");
-    };
-    return {"measurement.microphones",
-            "with " + counted(maskers, "masker") + " for " + counted(microphones, "microphone") +
-                " the fit can be made perfect, and proves nothing about the space around them. Go by the "
-                "left-out residual, or measure with more microphones than maskers."};
-}
-
 } // namespace
 
 std::optional<MicrophoneScores> scoreMicrophones(const Design& design, const Job& job) {
@@ -98,23 +179,27 @@ std::optional<MicrophoneScores> scoreMicrophones(const Design& design, const Job
     }
     const Measurement& measurement = *design.setup.scene.measurement;
     const std::vector<Probe> microphones = allMicrophones(measurement);
-    std::vector<int> used;
-    for (const Probe& probe : designMicrophones(measurement)) {
-        used.push_back(probe.microphone);
-    }
-    MicrophoneEnergies energy = design.filters ? bandEnergies(design, microphones, used, job)
-                                               : toneEnergies(design, microphones, used, job);
+    const DesignPlaces places = designPlaces(measurement);
+    const std::vector<int>& used = places.used;
+    MicrophoneEnergies energy = design.filters ? bandEnergies(design, microphones, places, job)
+                                               : toneEnergies(design, microphones, places, job);
     // Only an optimiser looks at the microphones. Any other design plays the same without one of them.
     const bool isFitted = isOptimizing(design.setup.scene.design.method);
     energy.leftOut = isFitted ? energy.leftOut.max(energy.masked).eval() : energy.masked;
     const bool canLeaveOut = used.size() > 1 || !isFitted;
 
-    MicrophoneScores scores;
+    MicrophoneScores scores{.knowsError = knowsItsError(measurement),
+                            .leavesOutPasses = isFitted && places.arePasses,
+                            .places = advisePlaces(design.setup.scene)};
+    const auto withErrorDb = [&](const Eigen::ArrayXd& left, const std::vector<int>& at) {
+        return energyRatioDb(left(at).sum() + energy.error(at).sum(), energy.unmasked(at).sum());
+    };
     std::vector<int> unused;
     for (const Probe& probe : microphones) {
         const int i = probe.microphone;
         MicrophoneScore& score = scores.microphones.emplace_back(MicrophoneScore{.number = i + 1});
         const double playedDb = energyRatioDb(energy.masked(i), energy.unmasked(i));
+        score.expectedDb = withErrorDb(energy.masked, {i});
         if (std::ranges::find(used, i) == used.end()) {
             unused.push_back(i);
             score.leftOutDb = playedDb;
@@ -126,14 +211,19 @@ std::optional<MicrophoneScores> scoreMicrophones(const Design& design, const Job
         }
     }
     scores.fittedDb = energyRatioDb(energy.masked(used).sum(), energy.unmasked(used).sum());
+    scores.expectedDb = withErrorDb(energy.masked, used);
     if (canLeaveOut) {
         scores.leftOutDb = energyRatioDb(energy.leftOut(used).sum(), energy.unmasked(used).sum());
+        scores.betweenDb = withErrorDb(energy.leftOut, used);
     }
     if (!unused.empty()) {
         scores.unusedDb = energyRatioDb(energy.masked(unused).sum(), energy.unmasked(unused).sum());
     }
-    if (isFitted && static_cast<std::size_t>(design.setup.maskerCount()) >= used.size()) {
-        scores.warnings.push_back(perfectFitWarning(design.setup.maskerCount(), used.size()));
+    if (energy.unmasked(unused).sum() > 0) { // a silent spare channel says nothing
+        scores.betweenDb = withErrorDb(energy.masked, unused);
+    }
+    if (isFitted) {
+        scores.warnings = scores.places.warnings;
     }
     return scores;
 }

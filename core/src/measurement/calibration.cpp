@@ -2,15 +2,18 @@
 
 #include "measurement/deconvolver.h"
 #include "measurement/diagnosis.h"
+#include "measurement/repeats.h"
+#include "measurement/sweep_layout.h"
+#include "measurement/sweep_search.h"
 #include "measurement/sweep_shape.h"
 #include "scene/attachments.h"
 
+#include <hushfield/scene/passes.h>
 #include <hushfield/scene/validate.h>
 #include <hushfield/support/limits.h>
 #include <hushfield/support/text.h>
 
 #include <numeric>
-#include <ranges>
 
 namespace hushfield {
 namespace {
@@ -22,18 +25,15 @@ constexpr double envelopeSeconds = 0.002;
 /// Responses are kept at least this long, for frequencies that ring longer than the signal's.
 constexpr double shortestResponseSeconds = 0.25;
 constexpr double fadeOutSeconds = 0.02;
-/// Audio clocks agree better than this, so more drift than this is a dropout.
-constexpr double largestDrift = 500e-6;
 
 /// The sweep's lower edge rings for this long before each arrival.
 double preRingingSeconds(const SweepPlan& plan) {
     return 0.6 / plan.range.low;
 }
 
-/// The length of responses that hold `sound` seconds after the first arrival. Drift moves later arrivals.
-double keptSeconds(const SweepPlan& plan, double drift, double sound) {
-    return preRingingSeconds(plan) + std::abs(drift) * plan.totalSeconds +
-           std::max(shortestResponseSeconds, std::min(sound, plan.decaySeconds));
+/// The length of responses that hold `sound` seconds after the first arrival.
+double keptSeconds(const SweepPlan& plan, double sound) {
+    return preRingingSeconds(plan) + std::max(shortestResponseSeconds, std::min(sound, plan.decaySeconds));
 }
 
 void checkRateCarriesSignal(const SweepPlan& plan, double sampleRate) {
@@ -77,80 +77,9 @@ struct Decay {
     }
 };
 
-/// One recording of the sweeps, once they have been found in it.
-class SweepRecording {
-public:
-    SweepRecording(const SweepPlan& sweeps, const AudioClip& clip, double sweepDelay)
-        : plan(sweeps), recording(clip), delay(sweepDelay),
-          run(static_cast<std::size_t>(envelopeSeconds * clip.sampleRate)),
-          aroundSignal(plan, clip.sampleRate, windowSeconds(), Deconvolver::Range::aroundSignal) {}
-
-    /// The last tenth of the decay is left out: the next sweep may have begun to arrive there.
-    double windowSeconds() const { return lookAheadSeconds + 0.9 * plan.decaySeconds; }
-    double secondsOf(std::size_t step) const {
-        return static_cast<double>(step * run) / recording.sampleRate;
-    }
-    double windowStart(std::size_t turn, double drift = 0) const {
-        const double first = plan.turns.front().start;
-        return delay - lookAheadSeconds + first + (plan.turns[turn].start - first) * (1 + drift);
-    }
-
-    std::vector<Decay> decaysOf(std::size_t turn) {
-        std::vector<Decay> decays;
-        decays.reserve(recording.channels.size());
-        for (const std::vector<float>& samples : recording.channels) {
-            decays.emplace_back(energyEnvelope(windowOf(samples, turn), run));
-        }
-        return decays;
-    }
-
-    struct Repeat {
-        double drift = 0;
-        /// 1 if the two responses are the same but for their timing.
-        double correlation = 0;
-    };
-
-    /// Compares the source's last sweep with its first.
-    Repeat compareRepeat(const Job& job) {
-        std::vector<double> correlation;
-        double energy = 0;
-        for (const std::vector<float>& samples : recording.channels) {
-            job.check();
-            const auto firstWindow = windowOf(samples, 0);
-            const std::vector<double> reversed(firstWindow.rbegin(), firstWindow.rend());
-            const auto lastWindow = windowOf(samples, plan.turns.size() - 1);
-            const std::vector<double> last(lastWindow.begin(), lastWindow.end());
-            const std::vector<double> own = convolve(reversed, last);
-            correlation.resize(own.size());
-            std::ranges::transform(correlation, own, correlation.begin(), std::plus());
-            energy += std::inner_product(last.begin(), last.end(), last.begin(), 0.0) +
-                      std::inner_product(reversed.begin(), reversed.end(), reversed.begin(), 0.0);
-        }
-        const auto peak = std::max_element(correlation.begin() + 1, correlation.end() - 1);
-        const double curvature = 2 * peak[0] - peak[-1] - peak[1];
-        const auto noLag = correlation.begin() + std::ssize(correlation) / 2;
-        const double lag =
-            static_cast<double>(peak - noLag) + (curvature > 0 ? (peak[1] - peak[-1]) / (2 * curvature) : 0);
-        return {lag / recording.sampleRate / (plan.turns.back().start - plan.turns.front().start),
-                2 * *peak / energy};
-    }
-
-private:
-    std::span<const float> windowOf(std::span<const float> samples, std::size_t turn) {
-        return aroundSignal.responseFrom(samples, windowStart(turn))
-            .first(static_cast<std::size_t>(windowSeconds() * recording.sampleRate));
-    }
-
-    const SweepPlan& plan;
-    const AudioClip& recording;
-    double delay;
-    std::size_t run;
-    Deconvolver aroundSignal;
-};
-
 /// The first step in which any response is within 20 dB of its peak, and 15 dB above its noise.
 std::size_t firstArrival(std::span<const Decay> decays) {
-    std::size_t first = static_cast<std::size_t>(lookAheadSeconds / envelopeSeconds);
+    std::size_t first = decays.front().energy.size();
     for (const Decay& decay : decays) {
         const double threshold = std::max(0.01 * std::ranges::max(decay.energy), 30 * decay.noise);
         const auto arrival =
@@ -174,32 +103,12 @@ std::size_t endOfSound(std::span<const Decay> decays) {
     return std::ranges::max_element(energy) - energy.begin();
 }
 
-/// Throws if the source's two sweeps cannot have come from one unbroken recording.
-std::vector<Problem> repeatWarnings(const SweepRecording::Repeat& repeat) {
-    const std::string drift = formatFixed(1e6 * std::abs(repeat.drift), 0) + " parts in a million";
-    // Noise 20 dB down, the most that is accepted, still leaves a correlation of 0.99.
-    if (repeat.correlation < 0.7 || std::abs(repeat.drift) > largestDrift) {
-        throw InputError("",
-                         "the source's last sweep does not match its first: the audio dropped out, or "
-                         "something moved or was turned up. Measure again, with a larger buffer if need be.");
-    }
-    std::vector<Problem> warnings;
-    if (std::abs(repeat.drift) > 2e-6) { // twice the error of the estimate
-        warnings.push_back({"", "the recording drifts against the sweeps by " + drift +
-                                    ", which has been taken out. If both ran on one clock, the audio "
-                                    "dropped out instead: measure again."});
-    }
-    if (repeat.correlation < 0.99) {
-        warnings.push_back({"", "the source's last sweep differs a little from its first. If somebody moved, "
-                                "measure again."});
-    }
-    return warnings;
-}
-
-std::vector<float> fadedAtBothEnds(std::span<const float> response, double fadeIn, double fadeOut) {
+std::vector<float> fadedAtBothEnds(std::span<const float> response, double gain, double fadeIn,
+                                   double fadeOut) {
     std::vector<float> faded(response.begin(), response.end());
     const auto length = static_cast<double>(faded.size());
     for (std::size_t n = 0; n < faded.size(); ++n) {
+        faded[n] *= static_cast<float>(gain);
         if (const auto at = static_cast<double>(n); at < fadeIn || at > length - fadeOut) {
             faded[n] *=
                 static_cast<float>(smoothStep(0, fadeIn, at) * smoothStep(length, length - fadeOut, at));
@@ -208,11 +117,131 @@ std::vector<float> fadedAtBothEnds(std::span<const float> response, double fadeI
     return faded;
 }
 
+/// One recording of the sweeps, once they have been found in it.
+class SweepRecording {
+public:
+    SweepRecording(FoundSweeps found, const AudioClip& clip, const Job& job)
+        : plan(std::move(found.plan)), recording(clip), delay(found.delay) {
+        // The last tenth of the decay is left out: the next sweep may have begun to arrive there.
+        const double window = lookAheadSeconds + 0.9 * plan.decaySeconds;
+        const auto run = static_cast<std::size_t>(envelopeSeconds * clip.sampleRate);
+        const double step = static_cast<double>(run) / clip.sampleRate;
+        Deconvolver aroundSignal(plan, clip.sampleRate, window, Deconvolver::Range::aroundSignal);
+        std::vector<Decay> decays;
+        for (std::size_t turn = 0; turn < plan.turns.size(); ++turn) {
+            job.report(static_cast<double>(turn) / static_cast<double>(plan.turns.size()));
+            energies.emplace_back();
+            for (const std::vector<float>& samples : clip.channels) {
+                const auto response =
+                    aroundSignal.responseFrom(samples, delay - lookAheadSeconds + plan.turns[turn].start);
+                decays.emplace_back(
+                    energyEnvelope(response.first(static_cast<std::size_t>(window * clip.sampleRate)), run));
+                energies.back().push_back(decays.back().earlyEnergy());
+            }
+            arrivals.push_back(
+                step * static_cast<double>(firstArrival(std::span(decays).last(clip.channels.size()))) -
+                lookAheadSeconds);
+        }
+        soundEnd = step * static_cast<double>(endOfSound(decays)) - lookAheadSeconds;
+        setDrift(0);
+    }
+
+    /// Cuts the responses by a clock that runs this much faster.
+    void setDrift(double fraction) {
+        drift = fraction;
+        const auto arrivalOf = [&](std::size_t turn) { return arrivals[turn] - driftAt(turn); };
+        arrival = 0;
+        for (int i = 0; i < plan.loudspeakerCount();
+             ++i) { // a knock can make one sweep seem early, but not both
+            arrival = std::min(arrival, std::max(arrivalOf(i), arrivalOf(repeatOf(plan, i).value_or(i))));
+        }
+        seconds = keptSeconds(plan, soundEnd - arrival + fadeOutSeconds);
+        whole.emplace(plan, recording.sampleRate, seconds, Deconvolver::Range::whole);
+    }
+
+    double delaySeconds() const { return delay + arrival; }
+
+    /// What one turn measured, for a drive of 1.
+    AudioClip responseOf(std::size_t turn) {
+        const double rate = recording.sampleRate;
+        const double lead = preRingingSeconds(plan);
+        const double start = delaySeconds() - lead + plan.turns[turn].start + driftAt(turn);
+        AudioClip clip{rate};
+        for (const std::vector<float>& samples : recording.channels) {
+            clip.channels.push_back(fadedAtBothEnds(
+                whole->responseFrom(samples, start).first(static_cast<std::size_t>(seconds * rate)),
+                1 / plan.turns[turn].gain, 0.7 * lead * rate, fadeOutSeconds * rate));
+        }
+        return clip;
+    }
+
+    const SweepPlan plan;
+    /// For each turn and microphone.
+    std::vector<std::vector<PathEnergy>> energies;
+
+private:
+    double driftAt(std::size_t turn) const {
+        return drift * (plan.turns[turn].start - plan.turns.front().start);
+    }
+
+    const AudioClip& recording;
+    double delay;
+    /// These count from the time at which a turn was found.
+    std::vector<double> arrivals;
+    double arrival = 0;
+    double soundEnd = 0;
+    double drift = 0;
+    double seconds = 0;
+    std::optional<Deconvolver> whole;
+};
+
+std::vector<RepeatTiming> timeRepeats(SweepRecording& sweeps, const Job& job) {
+    const SweepPlan& plan = sweeps.plan;
+    const int loudspeakers = plan.loudspeakerCount();
+    std::vector<RepeatTiming> repeats;
+    for (int i = 0; i < loudspeakers; ++i) {
+        job.report(static_cast<double>(i) / loudspeakers);
+        if (const std::optional<std::size_t> repeat = repeatOf(plan, i)) {
+            repeats.push_back({plan.turns[i].output, plan.turns[i].start, plan.turns[*repeat].start,
+                               likenessOf(sweeps.responseOf(i), sweeps.responseOf(*repeat), plan.signal)});
+        }
+    }
+    return repeats;
+}
+
+/// With only the source repeated, a dropout looks like drift, and a masker's turn is not checked at all.
+void warnOfSingleRepeat(const RepeatTiming& repeat, double drift, std::vector<PassWarning>& warnings) {
+    if (repeat.likeness.misfit > 0.5) {
+        throw InputError("",
+                         "the source's last sweep does not match its first: the audio dropped out, or "
+                         "something moved or was turned up. Measure again, with a larger buffer if need be.");
+    }
+    warnings.push_back(
+        {"these sweeps are an earlier release's, which repeat only the source, so a fault in a "
+         "masker's turn goes unseen. Write the sweeps anew for the next measurement."});
+    if (std::abs(drift) > 2e-6) { // twice the error of the estimate
+        warnings.push_back(
+            {"the recording drifts against the sweeps by " + formatFixed(1e6 * std::abs(drift), 0) +
+             " parts in a million, which has been taken out. If both ran on one clock, the audio "
+             "dropped out instead: measure again."});
+    }
+}
+
+/// A masker that was swept once is taken to have met the same noise as the source, at its own level.
+std::vector<ResponseError> errorsLike(std::vector<ResponseError> errors, double gain) {
+    for (ResponseError& error : errors) {
+        error.drive *= gain;
+        for (float& power : error.power) {
+            power *= static_cast<float>(2 / (gain * gain));
+        }
+    }
+    return errors;
+}
+
 } // namespace
 
 int mostMicrophones(const SweepPlan& plan, double sampleRate) {
-    const double samplesEach =
-        static_cast<double>(plan.turns.size() - 1) * keptSeconds(plan, largestDrift, HUGE_VAL) * sampleRate;
+    const double samplesEach = plan.loudspeakerCount() * keptSeconds(plan, HUGE_VAL) * sampleRate;
     return static_cast<int>(std::min<double>(limits::microphones, maxResponseSamples / samplesEach));
 }
 
@@ -233,51 +262,53 @@ void checkBeforeSweeping(const Setup& setup, const SweepPlan& plan, double sampl
 
 Calibration calibrate(const SweepPlan& plan, const AudioClip& recording, const Job& job) {
     checkRecording(plan, recording);
-    const double rate = recording.sampleRate;
-    const std::size_t loudspeakers = plan.turns.size() - 1;
-    const auto share = [&](std::size_t turn) {
-        return static_cast<double>(turn) / static_cast<double>(loudspeakers);
-    };
-    SweepRecording sweeps(plan, recording, findSweeps(plan, recording, job.part(0, 0.2)));
+    SweepRecording sweeps(findSweeps(plan, recording, job.part(0, 0.2)), recording, job.part(0.2, 0.45));
+    const std::vector<SweepTurn>& turns = sweeps.plan.turns;
+    const Diagnosis diagnosis = diagnose(sweeps.plan, sweeps.energies);
+    const std::vector<RepeatTiming> repeats = timeRepeats(sweeps, job.part(0.45, 0.7));
+    const ClockFinding clock = explainLags(repeats, recording.sampleRate);
+    sweeps.setDrift(clock.drift);
 
-    std::vector<Decay> decays;
-    std::vector<std::vector<PathEnergy>> energies(loudspeakers);
-    for (std::size_t turn = 0; turn < loudspeakers; ++turn) {
-        job.part(0.2, 0.55).report(share(turn));
-        for (Decay& decay : sweeps.decaysOf(turn)) {
-            energies[turn].push_back(decay.earlyEnergy());
-            decays.push_back(std::move(decay));
-        }
-    }
-    Diagnosis diagnosis = diagnose(plan, energies);
-    const SweepRecording::Repeat repeat = sweeps.compareRepeat(job);
-    std::ranges::move(repeatWarnings(repeat), std::back_inserter(diagnosis.warnings));
-
-    const double arrival = sweeps.secondsOf(firstArrival(decays));
-    const double lead = preRingingSeconds(plan);
-    const double seconds =
-        keptSeconds(plan, repeat.drift, sweeps.secondsOf(endOfSound(decays)) - arrival + fadeOutSeconds);
-    Calibration result{.delaySeconds = sweeps.windowStart(0) + arrival - plan.turns.front().start,
-                       .clockDrift = repeat.drift,
+    Calibration result{.delaySeconds = sweeps.delaySeconds(),
+                       .clockDrift = clock.drift,
                        .signalToNoiseDb = diagnosis.signalToNoiseDb,
-                       .warnings = std::move(diagnosis.warnings)};
-
-    Deconvolver whole(plan, rate, seconds, Deconvolver::Range::whole);
-    for (std::size_t turn = 0; turn < loudspeakers; ++turn) {
-        AudioClip clip{rate};
-        const double start = sweeps.windowStart(turn, repeat.drift) + arrival - lead -
-                             std::abs(repeat.drift) * plan.totalSeconds;
-        for (const std::vector<float>& samples : recording.channels) {
-            job.part(0.6, 1).report(share(turn));
-            clip.channels.push_back(fadedAtBothEnds(
-                whole.responseFrom(samples, start).first(static_cast<std::size_t>(seconds * rate)),
-                0.7 * lead * rate, fadeOutSeconds * rate));
+                       .pass = {static_cast<int>(recording.channels.size()), dateText()}};
+    std::vector<PassWarning>& warnings = result.pass.warnings;
+    for (const Problem& warning : diagnosis.warnings) {
+        warnings.push_back({warning.message});
+    }
+    const int loudspeakers = plan.loudspeakerCount();
+    if (std::ssize(repeats) < loudspeakers) {
+        warnOfSingleRepeat(repeats.front(), clock.drift, warnings);
+    }
+    for (int i = 0; i < loudspeakers; ++i) {
+        job.part(0.7, 1).report(static_cast<double>(i) / loudspeakers);
+        const std::optional<std::size_t> repeat = repeatOf(sweeps.plan, i);
+        JudgedResponse judged =
+            repeat ? judgeRepeat(sweeps.plan,
+                                 {sweeps.responseOf(i), sweeps.responseOf(*repeat), turns[i], turns[*repeat],
+                                  repeats[i].likeness.gain},
+                                 diagnosis.signalToNoiseDb)
+                   : JudgedResponse{sweeps.responseOf(i),
+                                    errorsLike(*result.responses.front().errors, turns[i].gain)};
+        const int output = turns[i].output;
+        if (std::ranges::count(clock.strays, output) > 0) {
+            judged.fault =
+                "its two sweeps are out of time with the others', at every microphone. It may be on a second "
+                "interface with a clock of its own, which cannot cancel, or the audio dropped out";
         }
-        for (float& sample : clip.channels | std::views::join) {
-            sample /= static_cast<float>(plan.turns[turn].gain);
+        if (judged.fault) {
+            warnings.push_back({"output " + std::to_string(output) + " did not repeat: " + *judged.fault +
+                                    ". Sweep it again.",
+                                output});
         }
-        result.responses.push_back({"output-" + std::to_string(plan.turns[turn].output) + ".wav",
-                                    std::make_shared<const AudioClip>(std::move(clip))});
+        result.responses.push_back(
+            {"output-" + std::to_string(output) + ".wav",
+             std::make_shared<const AudioClip>(std::move(judged.clip)),
+             std::make_shared<const std::vector<ResponseError>>(std::move(judged.errors))});
+    }
+    for (const PassWarning& warning : warnings) {
+        result.warnings.push_back({"", warning.message});
     }
     return result;
 }
@@ -297,8 +328,8 @@ Scene measuredScene(const Setup& setup, std::vector<Response> responses) {
     scene.design.radius.reset();
 
     const std::size_t microphones = responses.front().clip->channels.size();
-    const bool sameMicrophones =
-        scene.measurement && allMicrophones(*scene.measurement).size() == microphones;
+    const bool sameMicrophones = scene.measurement && scene.measurement->passes.size() <= 1 &&
+                                 allMicrophones(*scene.measurement).size() == microphones;
     scene.measurement = Measurement{std::move(responses),
                                     sameMicrophones ? scene.measurement->microphones : std::vector<int>{}};
     if (scene.audition) {

@@ -2,48 +2,9 @@
 
 #include "measurement/sweep_shape.h"
 
-#include <hushfield/support/text.h>
-
 #include <bit>
-#include <numeric>
 
 namespace hushfield {
-namespace {
-
-constexpr double searchStepSeconds = 0.01;
-
-/// How far the deconvolved recording rises above its median level, step by step from `from` seconds on.
-/// It is logarithmic, so that no loud microphone, loudspeaker or noise decides alone.
-std::vector<double> prominence(const SweepPlan& plan, const AudioClip& recording, double from,
-                               std::size_t run, const Job& job) {
-    constexpr std::size_t searchedMicrophones = 6; // more only take longer
-    const std::size_t microphones = std::min(searchedMicrophones, recording.channels.size());
-    const double step = static_cast<double>(run) / recording.sampleRate;
-    std::vector<double> sum(
-        (recording.frameCount() + static_cast<std::size_t>(-from * recording.sampleRate)) / run);
-    Deconvolver deconvolver(plan, recording.sampleRate, plan.sweepSeconds, Deconvolver::Range::aroundSignal);
-    for (std::size_t i = 0; i < microphones; ++i) {
-        const std::vector<float>& samples = recording.channels[i * recording.channels.size() / microphones];
-        std::vector<double> energy;
-        while (energy.size() < sum.size()) {
-            job.report(static_cast<double>(i) / static_cast<double>(microphones));
-            const std::vector<double> more = energyEnvelope(
-                deconvolver.responseFrom(samples, from + static_cast<double>(energy.size()) * step), run);
-            energy.insert(energy.end(), more.begin(), more.end());
-        }
-        energy.resize(sum.size());
-        std::vector<double> sorted = energy;
-        std::ranges::sort(sorted);
-        // The floor of 40 dB below the peak serves a recording with no noise.
-        const double usual = std::max({3 * sorted[sorted.size() / 2], 1e-4 * sorted.back(), 1e-300});
-        for (std::size_t n = 0; n < sum.size(); ++n) {
-            sum[n] += std::log(std::max(1.0, energy[n] / usual));
-        }
-    }
-    return sum;
-}
-
-} // namespace
 
 Deconvolver::Deconvolver(const SweepPlan& plan, double sampleRate, double seconds, Range range)
     : rate(sampleRate), sweepFrames(static_cast<std::size_t>((plan.sweepSeconds + 0.1) * rate)),
@@ -91,55 +52,6 @@ std::vector<double> energyEnvelope(std::span<const float> samples, std::size_t r
         }
     }
     return energy;
-}
-
-double findSweeps(const SweepPlan& plan, const AudioClip& recording, const Job& job) {
-    const double seconds = static_cast<double>(recording.frameCount()) / recording.sampleRate;
-    const double earliest = -plan.turns.front().start - 0.05;
-    const double latest = seconds - plan.turns.back().start - plan.sweepSeconds - 0.3 * plan.decaySeconds;
-    const std::string remedy = " Start the recorder first, and stop it after all " +
-                               formatFixed(plan.totalSeconds, 1) + " s of this scene's sweeps have played.";
-    if (latest < earliest) {
-        throw InputError("", "the recording lasts only " + formatFixed(seconds, 1) + " s." + remedy);
-    }
-
-    const auto run = static_cast<std::size_t>(searchStepSeconds * recording.sampleRate);
-    const double step = static_cast<double>(run) / recording.sampleRate;
-    const double from = -plan.sweepSeconds - plan.decaySeconds;
-    const std::vector<double> heard = prominence(plan, recording, from, run, job);
-    const auto scoreOf = [&](double delay) {
-        double score = 0;
-        for (const SweepTurn& turn : plan.turns) {
-            const auto first =
-                std::min(heard.size(), static_cast<std::size_t>((delay + turn.start - from) / step));
-            const auto arrival =
-                std::span(heard).subspan(first, std::min<std::size_t>(4, heard.size() - first));
-            score += std::reduce(arrival.begin(), arrival.end());
-        }
-        return score;
-    };
-
-    struct Match {
-        double delay = 0;
-        double score = 0;
-    };
-    Match whole;
-    Match cutOff;
-    for (std::size_t i = 0; i < heard.size(); ++i) {
-        const double delay = from + static_cast<double>(i) * step;
-        Match& best = delay >= earliest && delay <= latest ? whole : cutOff;
-        if (const double score = scoreOf(delay); score > best.score) {
-            best = {delay, score};
-        }
-    }
-    // Sweeps that are cut off must score clearly above both noise and the best whole match.
-    const double clearlyHeard = 4.0 * static_cast<double>(plan.turns.size());
-    if (cutOff.score > std::max(clearlyHeard, 1.3 * whole.score)) {
-        throw InputError("", (cutOff.delay < earliest ? "the recording starts after the first sweep."
-                                                      : "the recording ends before the last sweep.") +
-                                 remedy);
-    }
-    return whole.delay;
 }
 
 } // namespace hushfield

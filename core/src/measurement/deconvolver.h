@@ -29,8 +29,4 @@ private:
 /// The energy in each run of `run` samples.
 std::vector<double> energyEnvelope(std::span<const float> samples, std::size_t run);
 
-/// How much later than planned the sweeps arrive in the recording, to some hundredths of a second.
-/// Throws an InputError if the recording starts too late or ends too early to hold them all.
-double findSweeps(const SweepPlan& plan, const AudioClip& recording, const Job& job);
-
 } // namespace hushfield

@@ -1,5 +1,7 @@
 #include "measurement/diagnosis.h"
 
+#include "measurement/sweep_layout.h"
+
 #include <hushfield/support/text.h>
 
 namespace hushfield {
@@ -83,6 +85,35 @@ struct Transducers {
     }
 };
 
+double bestPathDb(const std::vector<PathEnergy>& paths) {
+    return signalToNoiseDbOf(std::ranges::max(paths, {}, signalToNoiseDbOf));
+}
+
+/// A loudspeaker that is heard in one of its two sweeps has a sound cable.
+void checkBothHeard(const SweepPlan& plan, const std::vector<std::vector<PathEnergy>>& energies) {
+    const auto loudness = [&](std::size_t turn) {
+        return std::ranges::max(energies[turn], {}, &PathEnergy::signal).signal /
+               std::pow(plan.turns[turn].gain, 2);
+    };
+    const auto isLost = [&](std::size_t turn, std::size_t other) {
+        return bestPathDb(energies[other]) >= refusedBelowDb && loudness(turn) < 0.01 * loudness(other);
+    };
+    for (std::size_t first = 0; first < plan.turns.size(); ++first) {
+        const std::optional<std::size_t> repeat = repeatOf(plan, first);
+        if (repeat && first == 0 && isLost(first, *repeat)) {
+            throw InputError(
+                "", "the recording is muted at its start: the source's first sweep is missing, and its "
+                    "second is there. Unmute, and let the amplifiers wake, before the sweeps play.");
+        }
+        if (repeat && (isLost(first, *repeat) || isLost(*repeat, first))) {
+            throw InputError(
+                "", "output " + std::to_string(plan.turns[first].output) +
+                        " was heard in only one of its two sweeps: something was muted for a while, or the "
+                        "audio dropped out. Measure again.");
+        }
+    }
+}
+
 } // namespace
 
 void checkClipping(const AudioClip& recording) {
@@ -100,11 +131,19 @@ Diagnosis diagnose(const SweepPlan& plan, const std::vector<std::vector<PathEner
     for (std::size_t microphone = 0; microphone < energies.front().size(); ++microphone) {
         microphones.add(static_cast<int>(microphone) + 1);
     }
-    for (std::size_t turn = 0; turn < energies.size(); ++turn) {
+    checkBothHeard(plan, energies);
+    const auto loudspeakers = static_cast<std::size_t>(plan.loudspeakerCount());
+    for (std::size_t turn = 0; turn < loudspeakers; ++turn) {
         outputs.add(plan.turns[turn].output);
+        const std::optional<std::size_t> repeat = repeatOf(plan, turn);
         for (std::size_t microphone = 0; microphone < energies[turn].size(); ++microphone) {
-            outputs.addPath(turn, energies[turn][microphone]);
-            microphones.addPath(microphone, energies[turn][microphone]);
+            PathEnergy path = energies[turn][microphone];
+            if (repeat) { // A noise in one sweep alone shows when the two are compared.
+                const PathEnergy& again = energies[*repeat][microphone];
+                path = {path.signal + again.signal, std::min(path.noise, again.noise)};
+            }
+            outputs.addPath(turn, path);
+            microphones.addPath(microphone, path);
         }
     }
 
@@ -119,9 +158,15 @@ Diagnosis diagnose(const SweepPlan& plan, const std::vector<std::vector<PathEner
     if (const std::string dead = microphones.unheard(); bestDb >= refusedBelowDb && !dead.empty()) {
         throw InputError("microphones", dead +
                                             " heard no sweep and may be dead. Check the cable, the phantom "
-                                            "power and the input number.");
+                                            "power and the input number, or leave a spare channel out.");
     }
     if (const std::string silent = outputs.unheard(); bestDb >= refusedBelowDb && !silent.empty()) {
+        if (2 * std::ranges::count(silent, ',') + 1 > std::ssize(outputs.numbers)) {
+            throw InputError(
+                "", "most sweeps are not where they should be: those of " + silent +
+                        ". Check that they are this scene's, with the same --seconds, played at their own "
+                        "sample rate and on as many outputs as they have channels.");
+        }
         throw InputError("", "the loudspeaker on " + silent +
                                  " is silent: no microphone heard it. Check the cable, the amplifier and the "
                                  "routing.");

@@ -19,8 +19,8 @@ struct Diagnosis {
     std::vector<Problem> warnings;
 };
 
-/// Judges energies[loudspeaker][microphone]. Throws an InputError that names silent loudspeakers or dead
-/// microphones, or says that there is too much noise.
+/// Judges energies[turn][microphone]. Throws an InputError that names silent loudspeakers, dead
+/// microphones or a muted sweep, or says that there is too much noise.
 Diagnosis diagnose(const SweepPlan& plan, const std::vector<std::vector<PathEnergy>>& energies);
 
 } // namespace hushfield

@@ -2,6 +2,9 @@
 
 #include "measurement/recorder.h"
 
+#include <hushfield/scene/passes.h>
+#include <hushfield/support/text.h>
+
 namespace hushfield {
 namespace {
 
@@ -23,10 +26,31 @@ bool sameRig(const Scene& swept, const Scene& edited) {
                               &Microphone::input);
 }
 
+/// The places that the scene will hold. Throws an InputError if the new ones cannot join the old.
+int placesAfter(const Scene& scene, const PassRequest& request, double sampleRate) {
+    const auto microphones = static_cast<int>(scene.microphones.size());
+    if (request.kind == PassRequest::Kind::anew) {
+        return microphones;
+    }
+    const Measurement& measurement = *scene.measurement;
+    for (const Response& response : measurement.responses) {
+        if (response.clip->sampleRate != sampleRate) {
+            throw InputError("", "the earlier passes were measured at " +
+                                     formatNumber(response.clip->sampleRate) +
+                                     " Hz. Run the audio at that rate, or measure anew.");
+        }
+    }
+    const std::vector<MeasuredPass> passes = passesOf(measurement);
+    const int pass = request.kind == PassRequest::Kind::resweep ? *standingPass(measurement) : request.pass;
+    const bool replaces = request.kind != PassRequest::Kind::add && pass >= 0 && pass < std::ssize(passes);
+    return placeCount(measurement) + microphones - (replaces ? passes[pass].places : 0);
+}
+
 } // namespace
 
 struct Measure::Run {
     double turnSeconds = 0;
+    PassRequest request;
     double sampleRate = 0;
     Setup setup;
     SweepPlan plan;
@@ -37,7 +61,10 @@ struct Measure::Run {
     std::atomic<bool> adopted{false};
 };
 
-Measure::Measure(double turnSeconds) : run(std::make_unique<Run>()) {
+Measure::Measure(double turnSeconds) : Measure(turnSeconds, {}) {}
+
+Measure::Measure(double turnSeconds, PassRequest request) : run(std::make_unique<Run>()) {
+    run->request = request;
     run->turnSeconds = turnSeconds;
 }
 
@@ -68,19 +95,27 @@ Scene Measure::withResponses(const Scene& scene) const {
                          "the source, the maskers' outputs or wiring, or the microphones were edited after "
                          "the sweeps began. Undo that, or measure again.");
     }
+    if (run->request.kind != PassRequest::Kind::anew && scene.measurement != run->setup.scene.measurement) {
+        throw InputError("",
+                         "the measurement was edited after the sweeps began. Undo that, or measure again.");
+    }
     Setup setup = run->setup;
     setup.scene = scene;
-    return measuredScene(setup, run->calibration.responses);
+    setup.scene.microphones = run->setup.scene.microphones; // where they stood, if they have moved on since
+    Scene measured = sceneWithPass(setup, run->request, run->calibration);
+    measured.microphones = scene.microphones;
+    return measured;
 }
 
 void Measure::begin(ActivityHost& host) {
     run->sampleRate = host.audio().sampleRate;
     run->setup = host.solution()->setup;
     run->setup.scene = host.scene();
-    run->plan = planSweeps(run->setup, run->turnSeconds);
+    run->plan = planPass(run->setup, run->request, run->turnSeconds);
     checkOutputs(run->plan.outputCount(), host.audio());
     std::vector<int> inputs = microphoneInputs(run->setup.scene, host.audio());
-    checkBeforeSweeping(run->setup, run->plan, run->sampleRate, static_cast<int>(inputs.size()));
+    checkBeforeSweeping(run->setup, planSweeps(run->setup, run->turnSeconds), run->sampleRate,
+                        placesAfter(run->setup.scene, run->request, run->sampleRate));
     // Half a second more than the plan's own silence, for hosts with long buffers.
     const std::int64_t frames = run->plan.frameCount(run->sampleRate) + std::llround(0.5 * run->sampleRate);
     run->recorder.emplace(std::move(inputs), std::vector<int>{}, run->sampleRate, frames);
@@ -98,8 +133,8 @@ bool Measure::service(ActivityHost& host) {
     run->calibrated = true;
     host.changeScene([this](Scene& scene) { scene = withResponses(scene); });
     run->adopted = true;
-    for (const Problem& warning : run->calibration.warnings) {
-        host.tell(warning);
+    if (!run->calibration.warnings.empty()) { // the scene keeps them all
+        host.tell(run->calibration.warnings.front());
     }
     return false;
 }

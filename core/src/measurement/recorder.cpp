@@ -1,6 +1,7 @@
 #include "measurement/recorder.h"
 
 #include <hushfield/measurement/calibration.h>
+#include <hushfield/scene/passes.h>
 
 namespace hushfield {
 
@@ -77,8 +78,15 @@ std::vector<std::optional<Probe>> liveProbes(const Scene& scene) {
         });
         return probes;
     }
-    for (const std::vector<Probe>& measured :
-         {allMicrophones(*scene.measurement), designMicrophones(*scene.measurement)}) {
+    const Measurement& measurement = *scene.measurement;
+    const std::optional<int> pass = standingPass(measurement);
+    if (!pass) {
+        return probes;
+    }
+    const std::vector<Probe> all = allMicrophones(measurement);
+    const auto first = all.begin() + firstPlaceOf(measurement, *pass);
+    const std::vector<Probe> standing(first, first + passesOf(measurement)[*pass].places);
+    for (const std::vector<Probe>& measured : {standing, all, designMicrophones(measurement)}) {
         if (measured.size() == probes.size()) {
             return {measured.begin(), measured.end()};
         }

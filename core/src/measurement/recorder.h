@@ -1,6 +1,6 @@
 #pragma once
 
-#include <hushfield/player/activity.h>
+#include <hushfield/measurement/verify.h>
 
 #include <atomic>
 
@@ -39,10 +39,6 @@ std::vector<int> microphoneInputs(const Scene& scene, const AudioSetup& audio);
 
 /// Throws an InputError unless the host gives this many outputs.
 void checkOutputs(int needed, const AudioSetup& audio);
-
-/// Each live microphone's place in the design's paths, if it has one. In a measured scene they are all the
-/// measured microphones, or just those designed on, if there are as many.
-std::vector<std::optional<Probe>> liveProbes(const Scene& scene);
 
 /// Takes the phasor at one frequency out of any stretch of samples of one length, through a Hann window.
 class Demodulator {

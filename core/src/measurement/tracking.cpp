@@ -75,15 +75,19 @@ TrackedMicrophones trackedMicrophones(const Scene& scene, const AudioSetup& audi
     for (std::size_t i = 0; i < inputs.size(); ++i) {
         if (!probes[i]) {
             throw InputError("microphones", "the " + std::to_string(inputs.size()) +
-                                                " live microphones are not the " +
-                                                std::to_string(allMicrophones(*scene.measurement).size()) +
-                                                " that were measured. Measure again with them.");
+                                                " live microphones are not the ones that were measured last, "
+                                                "or their pass was dropped. Measure again with them.");
         }
         if (std::ranges::count(designed, probes[i]->microphone, &Probe::microphone) > 0) {
             tracked.inputs.push_back(inputs[i]);
             tracked.numbers.push_back(static_cast<int>(i) + 1);
             tracked.probes.push_back(*probes[i]);
         }
+    }
+    if (tracked.inputs.empty()) {
+        throw InputError(
+            "microphones",
+            "no live microphone stands at a place that is designed on. Design on the last pass too.");
     }
     return tracked;
 }

@@ -1,13 +1,14 @@
 #include "scene/attachments.h"
 
 #include "scene/csv_table.h"
+#include "scene/measured/response_files.h"
 
+#include <hushfield/scene/passes.h>
 #include <hushfield/scene/scene_file.h>
 #include <hushfield/support/files.h>
 #include <hushfield/support/limits.h>
 #include <hushfield/support/naming_file.h>
 #include <hushfield/support/text.h>
-#include <hushfield/support/wav.h>
 
 #include <algorithm>
 #include <bit>
@@ -21,40 +22,6 @@ namespace fs = std::filesystem;
 constexpr std::string_view base64Digits = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
 
 static_assert(std::endian::native == std::endian::little, "embedded samples are little-endian");
-
-std::vector<float> decodeSamples(const JsonNode& node) {
-    std::array<int, 256> values{};
-    values.fill(-1);
-    for (int digit = 0; digit < 64; ++digit) {
-        values[static_cast<unsigned char>(base64Digits[digit])] = digit;
-    }
-    std::string_view text = node.text();
-    text = text.substr(0, text.find_last_not_of('=') + 1);
-    const std::size_t byteCount = text.size() * 6 / 8;
-    if (byteCount % sizeof(float) != 0) {
-        node.fail("is damaged: the samples are cut short; restore the scene from a copy, or measure again");
-    }
-    std::vector<float> samples(byteCount / sizeof(float));
-    auto* bytes = reinterpret_cast<unsigned char*>(samples.data());
-    unsigned pending = 0;
-    unsigned bits = 0;
-    for (const unsigned char letter : text) {
-        if (values[letter] < 0) {
-            node.fail(
-                "is damaged: the samples are not in base64; restore the scene from a copy, or measure again");
-        }
-        pending = pending << 6U | static_cast<unsigned>(values[letter]);
-        bits += 6;
-        if (bits >= 8) {
-            bits -= 8;
-            *bytes++ = static_cast<unsigned char>(pending >> bits);
-        }
-    }
-    if (!std::ranges::all_of(samples, [](float sample) { return std::isfinite(sample); })) {
-        node.fail("is damaged: a sample is not a number; restore the scene from a copy, or measure again");
-    }
-    return samples;
-}
 
 // A scene written on Windows may separate folders with backslashes.
 fs::path attachedFile(const JsonNode& name, const fs::path& folder) {
@@ -95,21 +62,32 @@ Response readEmbeddedResponse(const JsonNode& node) {
     return response;
 }
 
-// Checks the size first, so that an oversized file is refused before it fills the memory.
-AudioClip readResponseFile(const fs::path& path, std::size_t& samplesSoFar) {
-    WavReader reader(path, {.seconds = limits::responseSeconds});
-    if (reader.channelCount() > limits::microphones) {
-        throw InputError("", "has " + std::to_string(reader.channelCount()) + " channels, and the limit is " +
-                                 std::to_string(limits::microphones) + " microphones; leave some out");
+/// The loudspeakers of one file, or of a list of files whose channels follow one another.
+std::vector<Response> readResponseFiles(const JsonNode& node, const fs::path& folder, std::size_t& samples) {
+    std::vector<Response> responses;
+    for (const JsonNode& name : node.isList() ? node.items(limits::microphones) : std::vector{node}) {
+        readAttached(name, folder, [&](const fs::path& path) {
+            std::vector<AudioClip> clips = readResponseFile(path, samples);
+            const bool isFirst = responses.empty();
+            if (!isFirst && clips.size() != responses.size()) {
+                throw InputError("",
+                                 "holds another number of loudspeakers than the file before it; list only "
+                                 "files of the same loudspeakers together");
+            }
+            for (std::size_t i = 0; i < clips.size(); ++i) {
+                const Response read{name.text(), std::make_shared<const AudioClip>(std::move(clips[i]))};
+                if (isFirst) {
+                    responses.push_back(read);
+                } else {
+                    responses[i] = joinResponses(responses[i], read);
+                }
+            }
+        });
     }
-    if (static_cast<double>(reader.frameCount()) <= limits::responseSeconds * reader.sampleRate()) {
-        samplesSoFar += reader.frameCount() * reader.channelCount();
+    if (responses.empty()) {
+        node.fail("is an empty list; name a file for each microphone");
     }
-    if (samplesSoFar > maxResponseSamples) {
-        throw InputError("", "takes the responses past the limit of " + std::to_string(maxResponseSamples) +
-                                 " samples in all, which is what a host state of 256 MB holds; shorten them");
-    }
-    return reader.readAll();
+    return responses;
 }
 
 } // namespace
@@ -117,13 +95,11 @@ AudioClip readResponseFile(const fs::path& path, std::size_t& samplesSoFar) {
 std::vector<Response> readResponses(const JsonNode& list, const fs::path& folder) {
     std::vector<Response> responses;
     std::size_t samples = 0;
-    for (const JsonNode& node : list.items(limits::outputs)) {
+    for (const JsonNode& node : list.isText() ? std::vector{list} : list.items(limits::outputs)) {
         if (node.isObject()) {
             responses.push_back(readEmbeddedResponse(node));
         } else {
-            const auto read = [&](const fs::path& path) { return readResponseFile(path, samples); };
-            responses.push_back(
-                {node.text(), std::make_shared<const AudioClip>(readAttached(node, folder, read))});
+            std::ranges::move(readResponseFiles(node, folder, samples), std::back_inserter(responses));
         }
     }
     return responses;
@@ -178,6 +154,40 @@ std::string shapeToCsv(const std::vector<WeightedPoint>& samples) {
                         formatNumber(value)});
     }
     return csv;
+}
+
+std::vector<float> decodeSamples(const JsonNode& node) {
+    std::array<int, 256> values{};
+    values.fill(-1);
+    for (int digit = 0; digit < 64; ++digit) {
+        values[static_cast<unsigned char>(base64Digits[digit])] = digit;
+    }
+    std::string_view text = node.text();
+    text = text.substr(0, text.find_last_not_of('=') + 1);
+    const std::size_t byteCount = text.size() * 6 / 8;
+    if (byteCount % sizeof(float) != 0) {
+        node.fail("is damaged: the samples are cut short; restore the scene from a copy, or measure again");
+    }
+    std::vector<float> samples(byteCount / sizeof(float));
+    auto* bytes = reinterpret_cast<unsigned char*>(samples.data());
+    unsigned pending = 0;
+    unsigned bits = 0;
+    for (const unsigned char letter : text) {
+        if (values[letter] < 0) {
+            node.fail(
+                "is damaged: the samples are not in base64; restore the scene from a copy, or measure again");
+        }
+        pending = pending << 6U | static_cast<unsigned>(values[letter]);
+        bits += 6;
+        if (bits >= 8) {
+            bits -= 8;
+            *bytes++ = static_cast<unsigned char>(pending >> bits);
+        }
+    }
+    if (!std::ranges::all_of(samples, [](float sample) { return std::isfinite(sample); })) {
+        node.fail("is damaged: a sample is not a number; restore the scene from a copy, or measure again");
+    }
+    return samples;
 }
 
 std::string encodeSamples(const std::vector<float>& samples) {

@@ -9,7 +9,7 @@ namespace hushfield {
 /// All responses together, so that they fit into a host state.
 inline constexpr std::size_t maxResponseSamples = 45'000'000;
 
-/// Each entry is a WAV's name, or an object that holds the samples.
+/// Each entry is a file's name, a list of them, or an object that holds the samples.
 std::vector<Response> readResponses(const JsonNode& list, const std::filesystem::path& folder);
 
 /// From the CSV named by `file`, or from `samples` if the profile holds them.
@@ -21,5 +21,6 @@ std::string shapeToCsv(const std::vector<WeightedPoint>& samples);
 
 /// Base64 of little-endian 32-bit floats.
 std::string encodeSamples(const std::vector<float>& samples);
+std::vector<float> decodeSamples(const JsonNode& node);
 
 } // namespace hushfield

@@ -70,7 +70,7 @@ bool SampledProfile::operator==(const SampledProfile& other) const {
 }
 
 bool Response::operator==(const Response& other) const {
-    return file == other.file && sameContents(clip, other.clip);
+    return file == other.file && sameContents(clip, other.clip) && sameContents(errors, other.errors);
 }
 
 double coreRadius(const Profile& profile) {
@@ -121,6 +121,7 @@ bool needSameSolution(const Scene& a, const Scene& b) {
     Scene other = withSettingsOf(b, a);
     other.name = a.name;
     other.description = a.description;
+    other.verified = a.verified;
     return a == other;
 }
 

@@ -1,4 +1,5 @@
 #include "scene/attachments.h"
+#include "scene/measured/records.h"
 #include "scene/names.h"
 
 #include <hushfield/scene/presets.h>
@@ -213,9 +214,11 @@ Room readRoom(const JsonNode& node) {
 }
 
 Measurement readMeasurement(const JsonNode& node, const std::filesystem::path& folder) {
-    node.allowKeys({"responses", "microphones"});
-    return {readResponses(node.at("responses"), folder),
-            readList(node.find("microphones"), limits::microphones, &JsonNode::integer)};
+    node.allowKeys({"responses", "microphones", "passes", "standing", "errors"});
+    Measurement measurement{readResponses(node.at("responses"), folder),
+                            readList(node.find("microphones"), limits::microphones, &JsonNode::integer)};
+    readPassRecords(node, measurement);
+    return measurement;
 }
 
 Microphone readMicrophone(const JsonNode& node) {
@@ -283,7 +286,7 @@ Scene readScene(const JsonNode& root, const std::filesystem::path& folder) {
     root.checkVersion(sceneVersion);
     root.allowKeys({"version", "name", "description", "medium", "signal", "source", "targets", "maskers",
                     "design", "tolerances", "room", "measurement", "microphones", "audition", "controls",
-                    "remote", "window", "confirmedOutputs"});
+                    "remote", "window", "confirmedOutputs", "verified"});
     const bool measured = root.find("measurement").has_value();
     const auto geometry = [&](std::string_view key) { return measured ? root.find(key) : root.at(key); };
 
@@ -321,6 +324,9 @@ Scene readScene(const JsonNode& root, const std::filesystem::path& folder) {
     }
     if (const auto node = root.find("controls")) {
         scene.controls = readControls(*node);
+    }
+    if (const auto node = root.find("verified")) {
+        scene.verified = readVerified(*node);
     }
     readInstanceSettings(root, scene);
     return scene;

@@ -1,5 +1,6 @@
 #include "scene/attachments.h"
 #include "scene/json_text.h"
+#include "scene/measured/records.h"
 #include "scene/names.h"
 #include "support/overloaded.h"
 
@@ -157,7 +158,10 @@ JsonText responseText(const Response& response) {
 JsonText measurementText(const Measurement& measurement) {
     return JsonText::object(
         {{"responses", listText(measurement.responses, responseText)},
-         {"microphones", onlyIf(!measurement.microphones.empty(), listText(measurement.microphones))}});
+         {"microphones", onlyIf(!measurement.microphones.empty(), listText(measurement.microphones))},
+         {"passes", passesText(measurement)},
+         {"standing", measurement.standing},
+         {"errors", errorsText(measurement)}});
 }
 
 JsonText microphoneText(const Microphone& microphone) {
@@ -269,6 +273,7 @@ std::string sceneToJson(const Scene& scene) {
         {"room", optionalText(scene.room, roomText)},
         {"measurement", optionalText(scene.measurement, measurementText)},
         {"microphones", onlyIf(!scene.microphones.empty(), listText(scene.microphones, microphoneText))},
+        {"verified", optionalText(scene.verified, verifiedText)},
         {"audition", optionalText(scene.audition, auditionText)},
         {"controls", controlsText(scene.controls)},
         {"remote", onlyIf(remote != Remote{}, JsonText::object({{"enabled", remote.enabled},

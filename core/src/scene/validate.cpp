@@ -1,5 +1,6 @@
 #include "scene/attachments.h"
 #include "scene/checks.h"
+#include "scene/measured/records.h"
 #include "support/overloaded.h"
 
 #include <hushfield/scene/validate.h>
@@ -16,6 +17,7 @@ namespace {
 // Far beyond any real use. They keep later steps from overflowing, and catch typing errors.
 constexpr double lowestFrequency = 0.01;
 constexpr double largestWeight = 1e30;
+constexpr double lowestResponseRate = 100;
 constexpr int highestOutputNumber = 1024;
 
 void checkMedium(const Medium& medium) {
@@ -245,9 +247,9 @@ void checkResponse(const std::string& field, const Response& response, const Res
         refuse("holds no samples; export it again");
     }
     const AudioClip& clip = *response.clip;
-    if (!(clip.sampleRate >= limits::lowestSampleRate && clip.sampleRate <= limits::highestSampleRate)) {
+    if (!(clip.sampleRate >= lowestResponseRate && clip.sampleRate <= limits::highestSampleRate)) {
         refuse("its sample rate of " + formatNumber(clip.sampleRate) +
-               " Hz is outside the limits of 8 to 384 kHz; resample it");
+               " Hz is outside the limits of 100 Hz to 384 kHz; resample it");
     }
     if (static_cast<double>(clip.frameCount()) > limits::responseSeconds * clip.sampleRate) {
         refuse("is longer than the limit of " + formatNumber(limits::responseSeconds) + " s; shorten it");
@@ -263,7 +265,8 @@ void checkResponse(const std::string& field, const Response& response, const Res
 }
 
 void checkMeasurement(const Scene& scene) {
-    const auto& [responses, chosen] = *scene.measurement;
+    const std::vector<Response>& responses = scene.measurement->responses;
+    const std::vector<int>& chosen = scene.measurement->microphones;
     checkCount("measurement.responses", responses.size(), isOptimizing(scene.design.method) ? 2 : 1,
                limits::outputs);
     std::size_t samples = 0;
@@ -278,6 +281,7 @@ void checkMeasurement(const Scene& scene) {
     }
     const auto microphones = static_cast<int>(responses[0].clip->channels.size());
     checkCount("measurement.microphones", microphones, 1, limits::microphones);
+    checkPassRecords(*scene.measurement);
     const auto checkMicrophone = [&](const std::string& field, int number) {
         if (number < 1 || number > microphones) {
             throw InputError(field, "there is no microphone " + std::to_string(number) + ": " +

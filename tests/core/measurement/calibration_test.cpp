@@ -90,7 +90,7 @@ TEST_CASE("noise, distortion and a second clock do the responses little harm") {
     const Calibration calibration = session.calibrated();
     CHECK(responseErrorDb(calibration, session.room) < -38);
     CHECK(calibration.clockDrift == Approx(session.drift).margin(1e-6));
-    CHECK(calibration.warnings.size() == (session.drift == 0 ? 0 : 1));
+    CHECK(calibration.warnings.empty());
 }
 
 TEST_CASE("sweeps pass through each output's wiring, and stay at a safe level") {

@@ -68,11 +68,11 @@ TEST_CASE("A stored version 1 scene opens whole") {
 
 TEST_CASE("A stored version 1 host state opens with its responses") {
     const Scene scene = loadScene("tests/data/state-v1-measured.json");
-    const auto& [responses, microphones] = scene.measurement.value();
+    const std::vector<Response>& responses = scene.measurement.value().responses;
     REQUIRE(responses.size() == 2);
     CHECK(*responses[0].clip == AudioClip{48000, {{0, 1, 0.5, -0.25}, {0, 0, 0.75, 0.125}}});
     CHECK(*responses[1].clip == AudioClip{44100, {{2, -1}, {0, 1.5}}});
-    CHECK(microphones == std::vector{2});
+    CHECK(scene.measurement->microphones == std::vector{2});
     CHECK(parseScene(sceneToJson(scene)) == scene);
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <hushfield/analysis/places.h>
 #include <hushfield/design/design.h>
 
 namespace hushfield {
@@ -15,6 +16,8 @@ struct MicrophoneScore {
     /// regularised least squares on the others, frequency by frequency, and never better than `fittedDb`.
     /// Nothing if there are no others.
     std::optional<double> leftOutDb;
+    /// Of the design as it plays at the scene's level, with the measurement's own error counted in.
+    double expectedDb = 0;
 };
 
 struct MicrophoneScores {
@@ -27,6 +30,15 @@ struct MicrophoneScores {
     /// Over the microphones that the design did not use, if there are any.
     std::optional<double> unusedDb;
     std::vector<Problem> warnings;
+    /// `fittedDb` with the measurement's own error counted in, at the scene's level.
+    double expectedDb = 0;
+    /// What to expect between the microphones: `unusedDb`, or else `leftOutDb`, with that error counted in.
+    std::optional<double> betweenDb;
+    /// False if some responses came from another program, so that their error could not be counted.
+    bool knowsError = false;
+    /// With enough passes, each is left out whole.
+    bool leavesOutPasses = false;
+    PlaceAdvice places;
 };
 
 /// Nothing unless the design's paths are measured. Several tones count by their energy.

@@ -10,6 +10,7 @@ namespace hushfield {
 class Measure final : public Activity {
 public:
     explicit Measure(double turnSeconds = defaultTurnSeconds);
+    Measure(double turnSeconds, PassRequest request);
     ~Measure() override;
 
     /// The output that is being swept, from 1, or 0 before and after the sweeps. Any thread.

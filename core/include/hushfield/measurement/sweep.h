@@ -4,7 +4,8 @@
 
 namespace hushfield {
 
-/// The seconds that each loudspeaker gets: two thirds for its sweep, one for the room to fall silent.
+/// Sets the length of a measurement. A loudspeaker's two sweeps take 0.4 of it each, and after either the
+/// room gets a third of it to fall silent.
 inline constexpr double defaultTurnSeconds = 3;
 inline constexpr double shortestTurnSeconds = 1.5;
 inline constexpr double longestTurnSeconds = 24;
@@ -20,10 +21,10 @@ struct SweepTurn {
     double gain = 1;
 };
 
-/// The measurement signal: an exponential sweep on each loudspeaker in turn. It is a function of time and
-/// not of samples, so that the player and the recorder may run at different rates.
+/// The measurement signal: two exponential sweeps on each loudspeaker, apart in time and level. It is a
+/// function of time and not of samples, so that the player and the recorder may run at different rates.
 struct SweepPlan {
-    /// One for each channel of the setup, then the source once more, which shows whether anything drifted.
+    /// One for each channel of the setup, then their repeats, which end with the source's.
     std::vector<SweepTurn> turns;
     /// Where the sweep starts and ends. At low sample rates it fades out early.
     Band range;
@@ -36,6 +37,7 @@ struct SweepPlan {
     /// With silence at both ends, enough for a second of latency.
     double totalSeconds = 0;
 
+    int loudspeakerCount() const;
     int outputCount() const;
     std::int64_t frameCount(double sampleRate) const;
 };

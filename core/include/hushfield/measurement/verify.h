@@ -4,29 +4,39 @@
 
 namespace hushfield {
 
-/// Levels with masking over those without, in dB.
-struct VerifiedLevel {
-    /// At the tones' frequencies, or in the band.
-    double measuredDb = 0;
-    /// Nothing if the design does not know where the microphone stands.
-    std::optional<double> predictedDb;
-    /// Of all that was heard, with distortion and background noise.
-    double allSoundDb = 0;
-    /// What was left is within 3 dB of the background noise, so the true residual may be lower.
-    bool atNoiseFloor = false;
-};
-
-struct Verification {
-    /// One for each of the scene's live microphones.
-    std::vector<VerifiedLevel> microphones;
-    /// Of their summed energy.
-    VerifiedLevel overall;
+struct Verification : VerifiedFigures {
     /// The solution that was heard.
     std::shared_ptr<const Solution> solution;
 };
 
+/// Each live microphone's place in the design's paths, if it has one. In a measured scene they are the places
+/// of the pass where they stand, or all places, or just those designed on, if there are as many.
+std::vector<std::optional<Probe>> liveProbes(const Scene& scene);
+
+/// A design's signature, as VerifiedFigures keep it.
+double signatureOf(const Design& design);
+/// True if the figures were heard from this design.
+bool holdsFor(const VerifiedFigures& figures, const Design& design);
+
+/// By how much the pooled figure fell short of its prediction, if that is over 6 dB and noise does not
+/// explain it.
+std::optional<double> shortfallDb(const VerifiedFigures& figures);
+/// The same, as a warning with its remedy.
+std::optional<Problem> shortfallWarning(const VerifiedFigures& figures);
+
+/// A row for each microphone, and one for all.
+std::string verifiedToCsv(const VerifiedFigures& figures);
+std::string verifiedToJson(const VerifiedFigures& figures);
+
+/// What Verify plays, for any player: a channel for each output, at the design's sample rate.
+AudioClip verifySignal(const Design& design, const Job& job = {});
+/// Judges a recording of that, a channel for each microphone, which may start early and have another rate.
+/// Throws an InputError if it does not hold the whole signal, or a microphone clips or hears too little.
+VerifiedFigures verifyRecording(const Design& design, const AudioClip& recording, const Job& job = {});
+
 /// Listens to silence, to the source alone, and to the source with its maskers, at the scene's level.
 /// Mute, solo and the maskers' trims are left out, as they are in the prediction. Noise stands in for input.
+/// The figures become the scene's `verified`.
 class Verify final : public Activity {
 public:
     Verify();

@@ -83,13 +83,45 @@ struct Room {
     bool operator==(const Room&) const = default;
 };
 
-/// One loudspeaker's impulse responses, a channel for each microphone.
+/// What two sweeps of one loudspeaker showed about the error of its response at one place.
+struct ResponseError {
+    /// The squared error of the response's spectrum, at each errorFrequency(). Empty if it is not known.
+    std::vector<float> power;
+    /// The peak of the drive at which the response holds, where 1 is full scale.
+    double drive = 0;
+    /// At a drive d, the loudspeaker's gain is 1 + gainSlope (d^2 - drive^2) times as high.
+    double gainSlope = 0;
+    bool operator==(const ResponseError&) const = default;
+};
+
+/// One loudspeaker's impulse responses, a channel for each place at which a microphone stood.
 struct Response {
     /// The WAV that it came from, or a name for one.
     std::string file;
     /// Shared, so that a scene is cheap to copy.
     std::shared_ptr<const AudioClip> clip;
+    /// One for each channel. Null for responses from another program.
+    std::shared_ptr<const std::vector<ResponseError>> errors;
     bool operator==(const Response& other) const;
+};
+
+struct PassWarning {
+    std::string message;
+    /// The output that another sweep would mend, if there is one.
+    std::optional<int> output;
+    bool operator==(const PassWarning&) const = default;
+};
+
+/// The places that were measured at once, between two moves of the microphones.
+struct MeasuredPass {
+    /// How many channels of the responses are its own. They follow those of the passes before it.
+    int places = 0;
+    /// Such as "2026-03-01T14:05:00Z". Empty if it is not known.
+    std::string date;
+    /// One for each place, or none.
+    std::vector<Vec3> positions;
+    std::vector<PassWarning> warnings;
+    bool operator==(const MeasuredPass&) const = default;
 };
 
 struct Measurement {
@@ -97,10 +129,41 @@ struct Measurement {
     std::vector<Response> responses;
     /// Those to design on, from 1. Empty means all.
     std::vector<int> microphones;
+    /// Empty means one pass, of which nothing is known.
+    std::vector<MeasuredPass> passes;
+    /// The pass at whose places the microphones still stand, from 1, or 0 for none. By default, the last.
+    std::optional<int> standing;
     bool operator==(const Measurement&) const = default;
 };
 
-/// A live microphone. The nth of them is channel n of a measurement made with them.
+/// Levels with masking over those without, in dB.
+struct VerifiedLevel {
+    /// At the tones' frequencies, or in the band.
+    double measuredDb = 0;
+    /// With the measurement's own error. Nothing if the design does not know where the microphone stands.
+    std::optional<double> predictedDb;
+    /// Of all that was heard, with distortion and background noise.
+    double allSoundDb = 0;
+    /// What was left is within 3 dB of the background noise, so the true residual may be lower.
+    bool atNoiseFloor = false;
+    bool operator==(const VerifiedLevel&) const = default;
+};
+
+/// What Verify heard.
+struct VerifiedFigures {
+    /// One for each of the scene's live microphones.
+    std::vector<VerifiedLevel> microphones;
+    /// Of their summed energy.
+    VerifiedLevel overall;
+    std::string date;
+    /// The source's level, in dBFS.
+    double level = 0;
+    /// Tells the design that was heard from any other.
+    double signature = 0;
+    bool operator==(const VerifiedFigures&) const = default;
+};
+
+/// A live microphone. The nth of them is place n of a pass made with them.
 struct Microphone {
     /// From 2: input 1 is the programme.
     int input = 2;
@@ -175,6 +238,8 @@ struct Scene {
     std::optional<WindowSize> window;
     /// How many outputs reach a loudspeaker, by the user's word. It counts only where the host cannot tell.
     std::optional<int> confirmedOutputs;
+    /// The last Verify, which may have been of an earlier design.
+    std::optional<VerifiedFigures> verified;
     bool operator==(const Scene&) const = default;
 };
 
@@ -190,7 +255,7 @@ Scene withSettingsOf(Scene scene, const Scene& other);
 Scene withoutInstanceSettings(Scene scene);
 /// True if the scenes differ at most in their controls and instance settings.
 bool haveSameContent(const Scene& a, const Scene& b);
-/// True if they differ at most in those and in their names, and so need no new solution.
+/// True if they differ at most in those, their names and what Verify heard, and so need no new solution.
 bool needSameSolution(const Scene& a, const Scene& b);
 
 } // namespace hushfield

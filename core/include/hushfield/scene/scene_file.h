@@ -23,6 +23,10 @@ Scene loadSceneOrPreset(const std::string& fileOrPreset, const std::filesystem::
 /// Reads the CSV of a sampled profile: x, y, z and value. Errors name the file and the row.
 std::vector<WeightedPoint> loadShapeSamples(const std::filesystem::path& csv);
 
+/// Reads an audio file as one loudspeaker's responses, or a SOFA file as those of each source position in it.
+/// Errors name the file.
+std::vector<Response> loadResponses(const std::filesystem::path& file);
+
 /// UTF-8 JSON that needs no other file: responses and samples are inside it. Numbers read back exactly.
 std::string sceneToJson(const Scene& scene);
 

@@ -2,6 +2,8 @@
 
 #include "design/solvers/left_out_fit.h"
 
+#include <hushfield/scene/passes.h>
+
 namespace hushfield {
 namespace {
 
@@ -73,6 +75,24 @@ double chooseAmong(const std::vector<Candidate>& candidates, bool canFitExactly)
     return (canFitExactly || penalty(*lighter) == 0 ? lighter : best)->regularization;
 }
 
+/// The maskers' squared errors and squared paths, summed over microphones and frequencies.
+struct ErrorShare {
+    double error = 0;
+    double power = 0;
+
+    void add(const Measurement& measurement, std::span<const Probe> microphones, double frequency,
+             const MicrophonePaths& paths) {
+        power += paths.rightCols(paths.cols() - 1).squaredNorm();
+        for (const Response& masker : std::span(measurement.responses).subspan(1)) {
+            for (const Probe& probe : microphones) {
+                error += errorPower(masker, probe.microphone, frequency);
+            }
+        }
+    }
+
+    double regularization() const { return power > 0 ? error / power : 0; }
+};
+
 } // namespace
 
 double measuredRegularization(const Setup& setup, double frequency) {
@@ -80,12 +100,16 @@ double measuredRegularization(const Setup& setup, double frequency) {
         return *setup.scene.design.regularization;
     }
     const std::vector<Probe> microphones = designMicrophones(*setup.scene.measurement);
+    const MicrophonePaths paths = microphonePaths(*setup.paths, microphones, frequency);
+    ErrorShare share;
+    share.add(*setup.scene.measurement, microphones, frequency, paths);
     if (microphones.size() < 2) {
-        return singleMicrophoneRegularization;
+        return std::max(singleMicrophoneRegularization, share.regularization());
     }
-    const LeftOutFit fit(microphonePaths(*setup.paths, microphones, frequency));
-    return chooseAmong(tryCandidates({&fit, 1}, quietToneDb, setup.scene.design.maxGain, {}),
-                       std::ssize(microphones) <= setup.maskerCount());
+    const LeftOutFit fit(paths);
+    return std::max(share.regularization(),
+                    chooseAmong(tryCandidates({&fit, 1}, quietToneDb, setup.scene.design.maxGain, {}),
+                                std::ssize(microphones) <= setup.maskerCount()));
 }
 
 double measuredRegularization(const Setup& setup, Band band, const Job& job) {
@@ -93,18 +117,21 @@ double measuredRegularization(const Setup& setup, Band band, const Job& job) {
         return *setup.scene.design.regularization;
     }
     const std::vector<Probe> microphones = designMicrophones(*setup.scene.measurement);
-    if (microphones.size() < 2) {
-        return singleMicrophoneRegularization;
-    }
+    const FrequencyGrid grid = validationGrid(band);
     std::vector<LeftOutFit> fits;
-    for (const MicrophonePaths& paths :
-         microphonePaths(*setup.paths, microphones, validationGrid(band), job)) {
+    ErrorShare share;
+    for (const MicrophonePaths& paths : microphonePaths(*setup.paths, microphones, grid, job)) {
         job.check();
+        share.add(*setup.scene.measurement, microphones,
+                  grid.first + static_cast<double>(fits.size()) * grid.step, paths);
         fits.emplace_back(paths);
     }
+    if (microphones.size() < 2) {
+        return std::max(singleMicrophoneRegularization, share.regularization());
+    }
     // A few frequencies always want large weights. The filter design limits those itself.
-    return chooseAmong(tryCandidates(fits, quietBandDb, HUGE_VAL, job),
-                       std::ssize(microphones) <= setup.maskerCount());
+    return std::max(share.regularization(), chooseAmong(tryCandidates(fits, quietBandDb, HUGE_VAL, job),
+                                                        std::ssize(microphones) <= setup.maskerCount()));
 }
 
 } // namespace hushfield

@@ -1,5 +1,6 @@
 #include "design/solvers/left_out_fit.h"
 
+#include <Eigen/Cholesky>
 #include <Eigen/Eigenvalues>
 
 namespace hushfield {
@@ -43,14 +44,34 @@ LeftOutFit::LeftOutFit(const MicrophonePaths& paths)
     sourceInModes = modes.adjoint().lazyProduct(paths.col(0));
 }
 
+Eigen::ArrayXd LeftOutFit::keptShares(double regularization) const {
+    const double ridge = std::max(regularization, 1e-13); // the eigenvalues resolve no less
+    return ridge / (strengths + ridge);
+}
+
 LeftOutFit::Powers LeftOutFit::residualPower(double regularization) const {
     // The residual is a linear map R of the source's field. Leaving out microphone m divides it by R_mm.
-    const double ridge = std::max(regularization, 1e-13); // the eigenvalues resolve no less
-    const Eigen::ArrayXd kept = ridge / (strengths + ridge);
+    const Eigen::ArrayXd kept = keptShares(regularization);
     const Eigen::VectorXcd inModes = kept * sourceInModes;
     const Eigen::ArrayXd fitted = modes.lazyProduct(inModes).array().abs2();
     const Eigen::ArrayXd diagonal = modes.cwiseAbs2().lazyProduct(kept.matrix());
     return {fitted, fitted / diagonal.square()};
+}
+
+Eigen::ArrayXd LeftOutFit::leftOutPower(double regularization,
+                                        const std::vector<std::vector<int>>& groups) const {
+    // For a group, R_mm becomes its block of R.
+    const Eigen::VectorXcd kept = keptShares(regularization).cast<Complex>();
+    Eigen::ArrayXd power(unmasked.size());
+    for (const std::vector<int>& group : groups) {
+        const Eigen::MatrixXcd rows = modes(group, Eigen::all);
+        const Eigen::MatrixXcd scaled = rows * kept.asDiagonal();
+        const Eigen::MatrixXcd block = scaled.lazyProduct(rows.adjoint());
+        const Eigen::VectorXcd fitted = scaled.lazyProduct(sourceInModes.matrix());
+        const Eigen::VectorXcd leftOut = block.ldlt().solve(fitted);
+        power(group) = leftOut.array().abs2();
+    }
+    return power;
 }
 
 double LeftOutFit::largestWeight(double regularization) const {

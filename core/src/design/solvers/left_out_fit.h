@@ -32,9 +32,14 @@ public:
 
     const Eigen::ArrayXd& unmaskedPower() const { return unmasked; }
     Powers residualPower(double regularization) const;
+    /// Squared pressures, each from the fit without its whole group. Every row is in one group.
+    Eigen::ArrayXd leftOutPower(double regularization, const std::vector<std::vector<int>>& groups) const;
     double largestWeight(double regularization) const;
 
 private:
+    /// The share of each mode that the fit leaves.
+    Eigen::ArrayXd keptShares(double regularization) const;
+
     Eigen::ArrayXd unmasked;
     /// The maskers' paths have the mean power 1 / microphones here, and the source is scaled with them.
     double scale = 0;

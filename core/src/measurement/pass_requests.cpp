@@ -1,0 +1,228 @@
+#include <hushfield/measurement/calibration.h>
+
+#include "measurement/repeats.h"
+#include "measurement/sweep_layout.h"
+
+#include <hushfield/scene/passes.h>
+#include <hushfield/support/text.h>
+
+namespace hushfield {
+namespace {
+
+/// Responses that agree this well were measured at one place.
+constexpr double samePlaceDb = -26;
+
+const Measurement& measurementToExtend(const Setup& setup) {
+    const std::optional<Measurement>& measurement = setup.scene.measurement;
+    if (!measurement || measurement->responses.size() != setup.channels.size()) {
+        throw InputError("", "the scene has no measurement of these loudspeakers to add to. Measure anew.");
+    }
+    return *measurement;
+}
+
+struct Resweep {
+    int pass = 0;
+    /// Indices of the setup's channels.
+    int reference = 0;
+    int loudspeaker = 0;
+};
+
+Resweep resweepOf(const Setup& setup, int output) {
+    const Measurement& measurement = measurementToExtend(setup);
+    const std::optional<int> pass = standingPass(measurement);
+    if (!pass || measurement.passes.empty()) {
+        throw InputError("",
+                         "the microphones no longer stand where they were measured. Redo the whole pass.");
+    }
+    const auto swept = std::ranges::find(setup.channels, output, &Channel::output);
+    const auto reference = std::ranges::find_if(setup.channels, [&](const Channel& channel) {
+        return channel.output != output && std::ranges::count(measurement.passes[*pass].warnings,
+                                                              channel.output, &PassWarning::output) == 0;
+    });
+    if (swept == setup.channels.end() || reference == setup.channels.end()) {
+        throw InputError("", "output " + std::to_string(output) +
+                                 " cannot be swept alone, which needs a second loudspeaker that was measured "
+                                 "well. Redo the whole pass.");
+    }
+    return {*pass, static_cast<int>(reference - setup.channels.begin()),
+            static_cast<int>(swept - setup.channels.begin())};
+}
+
+/// Wide enough to tell places a few centimetres apart, whatever the signal.
+Band placeBand(const Scene& scene) {
+    const double frequency = leadingFrequency(scene.signal);
+    return {std::min(frequency, 250.0), std::max(frequency, 1500.0)};
+}
+
+Measurement withResweep(const Setup& setup, int output, const Calibration& calibration) {
+    const Resweep resweep = resweepOf(setup, output);
+    Measurement measurement = *setup.scene.measurement;
+    MeasuredPass& pass = measurement.passes[resweep.pass];
+    const int first = firstPlaceOf(measurement, resweep.pass);
+    const AudioClip& stored = *measurement.responses[resweep.reference].clip;
+    const AudioClip& fresh = *calibration.responses.at(0).clip;
+    const AudioClip before{stored.sampleRate,
+                           {stored.channels.begin() + first, stored.channels.begin() + first + pass.places}};
+    const bool isComparable =
+        fresh.sampleRate == before.sampleRate && fresh.channels.size() == before.channels.size();
+    const double frequency = leadingFrequency(setup.scene.signal);
+    const Likeness tie =
+        isComparable
+            ? likenessOf(fresh, before, bandOf(setup.scene.signal).value_or(Band{frequency, frequency}))
+            : Likeness{};
+    if (powerToDb(tie.misfit) > samePlaceDb) {
+        throw InputError(
+            "",
+            "the microphones, the sample rate or the room have changed since the pass was measured, so one "
+            "loudspeaker cannot join it. Redo the whole pass.");
+    }
+
+    Response& response = measurement.responses[resweep.loudspeaker];
+    AudioClip clip = *response.clip;
+    std::vector<ResponseError> errors =
+        response.errors ? *response.errors : std::vector<ResponseError>(clip.channels.size());
+    const AudioClip mended = shifted(*calibration.responses.at(1).clip, tie.lag, tie.gain, clip.frameCount());
+    for (int i = 0; i < pass.places; ++i) {
+        clip.channels[first + i] = mended.channels[i];
+        ResponseError& error = errors[first + i] = calibration.responses[1].errors->at(i);
+        // What the reference did not keep since the pass, this loudspeaker has not either.
+        const std::vector<float> power =
+            powerByFrequency(mended.channels[i], mended.sampleRate, mended.sampleRate / 2);
+        for (std::size_t n = 0; n < error.power.size(); ++n) {
+            error.power[n] =
+                static_cast<float>(tie.gain * tie.gain * error.power[n] + tie.misfit * power.at(n));
+        }
+    }
+    response.clip = std::make_shared<const AudioClip>(std::move(clip));
+    response.errors = std::make_shared<const std::vector<ResponseError>>(std::move(errors));
+    std::erase_if(pass.warnings, [&](const PassWarning& warning) { return warning.output == output; });
+    std::ranges::copy_if(calibration.pass.warnings, std::back_inserter(pass.warnings),
+                         [&](const PassWarning& warning) {
+                             return warning.output.value_or(output) == output &&
+                                    std::ranges::count(pass.warnings, warning) == 0;
+                         });
+    return measurement;
+}
+
+/// What the first few loudspeakers give at one place.
+AudioClip heardAt(const Measurement& measurement, int place) {
+    AudioClip clip{measurement.responses.front().clip->sampleRate};
+    for (const Response& response :
+         std::span(measurement.responses).first(std::min<std::size_t>(3, measurement.responses.size()))) {
+        clip.channels.push_back(response.clip->channels[place]);
+        clip.channels.back().resize(clip.channels.front().size());
+    }
+    return clip;
+}
+
+/// A place that was measured twice is its own neighbour when it is left out.
+void warnOfUnmovedMicrophones(Measurement& measurement, Band band) {
+    const int standing = *standingPass(measurement);
+    const int first = firstPlaceOf(measurement, standing);
+    MeasuredPass& pass = measurement.passes[standing];
+    for (int other = 0; other < std::ssize(measurement.passes); ++other) {
+        for (int i = 0; other != standing && i < std::min(pass.places, measurement.passes[other].places);
+             ++i) {
+            const AudioClip earlier = heardAt(measurement, firstPlaceOf(measurement, other) + i);
+            if (powerToDb(likenessOf(earlier, heardAt(measurement, first + i), band).misfit) < samePlaceDb) {
+                pass.warnings.push_back({"microphone " + std::to_string(i + 1) +
+                                         " stood where it did in another pass, so the left-out residual "
+                                         "flatters. Move it, and redo the pass."});
+                return;
+            }
+        }
+    }
+}
+
+/// None unless all are known. Those of another pass were not brought up to date, and so are not known either.
+std::vector<Vec3> livePositions(const Scene& scene, int places, const PassRequest& request) {
+    std::vector<Vec3> positions;
+    for (const Microphone& microphone : scene.microphones) {
+        if (microphone.position) {
+            positions.push_back(*microphone.position);
+        }
+    }
+    bool areKnown = positions.size() == scene.microphones.size() && std::ssize(positions) == places;
+    for (int i = 0; request.kind != PassRequest::Kind::anew && i < std::ssize(scene.measurement->passes);
+         ++i) {
+        const bool isReplaced = request.kind == PassRequest::Kind::redo && i == request.pass;
+        areKnown = areKnown && (isReplaced || scene.measurement->passes[i].positions != positions);
+    }
+    return areKnown ? positions : std::vector<Vec3>{};
+}
+
+} // namespace
+
+Calibration joinedTake(const std::vector<Calibration>& files) {
+    const double earliest = std::ranges::min(files, {}, &Calibration::delaySeconds).delaySeconds;
+    Calibration take{.delaySeconds = earliest,
+                     .clockDrift = files.front().clockDrift,
+                     .signalToNoiseDb = HUGE_VAL,
+                     .pass = {.date = files.front().pass.date}};
+    for (const Calibration& file : files) {
+        for (std::size_t i = 0; i < file.responses.size(); ++i) {
+            Response response = file.responses[i];
+            const double lag = file.delaySeconds - earliest;
+            const std::size_t frames =
+                response.clip->frameCount() + std::lround(lag * response.clip->sampleRate);
+            response.clip = std::make_shared<const AudioClip>(shifted(*response.clip, lag, 1, frames));
+            if (i == take.responses.size()) {
+                take.responses.push_back(response);
+            } else {
+                take.responses[i] = joinResponses(take.responses[i], response);
+            }
+        }
+        for (PassWarning warning : file.pass.warnings) {
+            if (files.size() > 1) {
+                warning.message = "in file " + std::to_string(&file - files.data() + 1) + " of the take, " +
+                                  warning.message;
+            }
+            take.warnings.push_back({"", warning.message});
+            take.pass.warnings.push_back(std::move(warning));
+        }
+        take.pass.places += file.pass.places;
+        take.signalToNoiseDb = std::min(take.signalToNoiseDb, file.signalToNoiseDb);
+    }
+    return take;
+}
+
+SweepPlan planPass(const Setup& setup, const PassRequest& request, double turnSeconds) {
+    SweepPlan plan = planSweeps(setup, turnSeconds);
+    if (request.kind != PassRequest::Kind::anew) {
+        measurementToExtend(setup);
+    }
+    if (request.kind != PassRequest::Kind::resweep) {
+        return plan;
+    }
+    const Resweep resweep = resweepOf(setup, request.output);
+    const SweepPlan all = plan;
+    plan.turns = {all.turns[resweep.reference], all.turns[resweep.loudspeaker]};
+    plan = laidOut(plan, SweepLayout::allTwice, turnSeconds);
+    // Each repeats at its own level, wherever it comes in the order.
+    plan.turns[*repeatOf(plan, 0)].gain = all.turns[*repeatOf(all, resweep.reference)].gain;
+    plan.turns[*repeatOf(plan, 1)].gain = all.turns[*repeatOf(all, resweep.loudspeaker)].gain;
+    return plan;
+}
+
+Scene sceneWithPass(const Setup& setup, const PassRequest& request, const Calibration& calibration) {
+    if (request.kind == PassRequest::Kind::anew) {
+        Scene scene = measuredScene(setup, calibration.responses);
+        scene.measurement->passes = {calibration.pass};
+        scene.measurement->passes[0].positions = livePositions(scene, calibration.pass.places, request);
+        return scene;
+    }
+    Scene scene = setup.scene;
+    if (request.kind == PassRequest::Kind::resweep) {
+        scene.measurement = withResweep(setup, request.output, calibration);
+        return scene;
+    }
+    measurementToExtend(setup);
+    Measurement more{calibration.responses, {}, {calibration.pass}};
+    more.passes[0].positions = livePositions(scene, calibration.pass.places, request);
+    addPass(*scene.measurement, more,
+            request.kind == PassRequest::Kind::redo ? std::optional(request.pass) : std::nullopt);
+    warnOfUnmovedMicrophones(*scene.measurement, placeBand(scene));
+    return scene;
+}
+
+} // namespace hushfield

@@ -1,0 +1,82 @@
+#include <hushfield/measurement/verify.h>
+
+#include "scene/measured/records.h"
+
+#include <hushfield/support/csv.h>
+#include <hushfield/support/text.h>
+
+namespace hushfield {
+
+double signatureOf(const Design& design) {
+    // A sum with uneven factors, and not a hash, so that another machine's rounding leaves it alone.
+    double sum = 0;
+    double index = 0;
+    const auto add = [&](double value) { sum += std::sin(++index) * std::asinh(value); };
+    for (const Channel& channel : design.setup.channels) {
+        for (const double value : {1.0 * channel.output, channel.wiring.gainDb, 1000 * channel.wiring.delay,
+                                   channel.wiring.invert ? 1.0 : 0.0}) {
+            add(value);
+        }
+    }
+    for (const Tone& tone : design.tones) {
+        add(tone.frequency);
+        add(std::abs(tone.amplitude));
+        for (const Complex weight : tone.weights) {
+            add(weight.real());
+            add(weight.imag());
+        }
+    }
+    if (design.filters) {
+        std::ranges::for_each(design.filters->shaping, add);
+        for (const ChannelFilter& filter : design.filters->channels) {
+            add(filter.delay);
+            std::ranges::for_each(filter.taps, add);
+        }
+    }
+    return sum;
+}
+
+bool holdsFor(const VerifiedFigures& figures, const Design& design) {
+    return std::abs(figures.signature - signatureOf(design)) < 1e-7;
+}
+
+std::optional<double> shortfallDb(const VerifiedFigures& figures) {
+    constexpr double toleratedDb = 6;
+    const VerifiedLevel& overall = figures.overall;
+    const double shortfall = overall.measuredDb - overall.predictedDb.value_or(overall.measuredDb);
+    return shortfall > toleratedDb && !overall.atNoiseFloor ? std::optional(shortfall) : std::nullopt;
+}
+
+std::optional<Problem> shortfallWarning(const VerifiedFigures& figures) {
+    const std::optional<double> shortfall = shortfallDb(figures);
+    if (!shortfall) {
+        return std::nullopt;
+    }
+    return Problem{
+        "",
+        "Verify fell " + formatFixed(*shortfall, 0) +
+            " dB short of the prediction, so the room is not as the design assumes. Measure it, with "
+            "everything in its place. If that does not help, lower the level: a loudspeaker may distort."};
+}
+
+std::string verifiedToCsv(const VerifiedFigures& figures) {
+    std::string csv =
+        csvLine({"microphone", "measuredDb", "predictedDb", "allSoundDb", "atNoiseFloor", "level", "date"});
+    const auto addRow = [&](const std::string& name, const VerifiedLevel& heard) {
+        csv += csvLine({name, formatFixed(heard.measuredDb, 2),
+                        heard.predictedDb ? formatFixed(*heard.predictedDb, 2) : "",
+                        formatFixed(heard.allSoundDb, 2), heard.atNoiseFloor ? "1" : "0",
+                        formatNumber(figures.level), figures.date});
+    };
+    for (std::size_t i = 0; i < figures.microphones.size(); ++i) {
+        addRow(std::to_string(i + 1), figures.microphones[i]);
+    }
+    addRow("all", figures.overall);
+    return csv;
+}
+
+std::string verifiedToJson(const VerifiedFigures& figures) {
+    return verifiedText(figures).json + '\n';
+}
+
+} // namespace hushfield
