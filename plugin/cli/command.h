@@ -18,6 +18,9 @@ public:
 
     /// A positional argument ("scene") or an option ("-o,--output") that must be given.
     virtual void required(const std::string& name, std::string& value, const std::string& help) = 0;
+    /// An option that must be given, and may be given again.
+    virtual void required(const std::string& name, std::vector<std::string>& values,
+                          const std::string& help) = 0;
     virtual void option(const std::string& name, std::string& value, const std::string& help) = 0;
     virtual void option(const std::string& name, std::optional<double>& value, const std::string& help) = 0;
     virtual void option(const std::string& name, std::optional<long long>& value,

@@ -32,6 +32,11 @@ public:
         app.add_option(name, value, help)->required();
     }
 
+    void required(const std::string& name, std::vector<std::string>& values,
+                  const std::string& help) override {
+        app.add_option(name, values, help)->required()->allow_extra_args(false);
+    }
+
     void option(const std::string& name, std::string& value, const std::string& help) override {
         app.add_option(name, value, help);
     }

@@ -1,9 +1,11 @@
 #include "cli/command.h"
-#include "cli/input_level.h"
+#include "cli/recordings.h"
+#include "cli/solve_report.h"
 
 #include <hushfield/analysis/microphone_scores.h>
 #include <hushfield/design/tone_design.h>
 #include <hushfield/measurement/calibration.h>
+#include <hushfield/scene/passes.h>
 #include <hushfield/scene/scene_file.h>
 #include <hushfield/support/files.h>
 #include <hushfield/support/limits.h>
@@ -21,7 +23,9 @@ constexpr double defaultSweepRate = 48000;
 struct SweepOptions {
     std::string scene;
     std::string output;
-    std::string recording;
+    std::vector<std::string> recordings;
+    std::string channels;
+    bool add = false;
     std::optional<double> seconds;
     std::optional<double> rate;
 };
@@ -76,16 +80,61 @@ void writeSweeps(const SweepOptions& options, const Job& job) {
               << formatFixed(plan.totalSeconds, 1) << " s. Start recording the microphones, then play it.\n";
 }
 
-AudioClip readRecording(const std::string& file, const Job& job) {
-    WavReader reader(pathFromUtf8(file), {.samples = mostRecordedSamples}, job);
-    AudioClip recording = reader.readAll();
-    printWarnings(reader.warnings());
-    for (std::size_t i = 0; i < recording.channels.size(); ++i) {
-        InputLevel level;
-        level.add(recording.channels[i]);
-        printWarnings(level.warnings(static_cast<int>(i) + 1), file);
+/// One for each pass. Mono files that start and end together are the microphones of one take.
+std::vector<Calibration> calibratePasses(const SweepOptions& options, const Scene& scene,
+                                         const SweepPlan& plan, const Job& job) {
+    std::vector<std::vector<Calibration>> takes;
+    std::pair<double, std::size_t> monoBefore;
+    const auto count = static_cast<double>(options.recordings.size());
+    double done = 0;
+    for (const std::string& file : options.recordings) {
+        const Job part = job.part(done / count, (done + 1) / count);
+        ++done;
+        const AudioClip recording =
+            namingFile(file, [&] { return readRecording(file, options.channels, part.part(0, 0.1)); });
+        Calibration calibration =
+            namingFile(file, [&] { return calibrate(plan, recording, part.part(0.1, 1)); });
+        calibration.pass.date = recordingDate(file);
+        if (std::abs(calibration.clockDrift) > 2e-6) {
+            printNote({"",
+                       "the recorder's clock drifts by " +
+                           formatFixed(1e6 * std::abs(calibration.clockDrift), 0) +
+                           " parts in a million, which has been taken out.",
+                       file});
+        }
+        const bool isMono = recording.channels.size() == 1;
+        const std::pair mono{recording.sampleRate, isMono ? recording.frameCount() : 0};
+        constexpr double acrossARoom = 0.05;
+        if (!isMono || mono != monoBefore || takes.back().size() == scene.microphones.size() ||
+            std::abs(takes.back().front().delaySeconds - calibration.delaySeconds) > acrossARoom) {
+            takes.emplace_back();
+        }
+        takes.back().push_back(std::move(calibration));
+        monoBefore = mono;
     }
-    return recording;
+    std::vector<Calibration> passes(takes.size());
+    std::ranges::transform(takes, passes.begin(), joinedTake);
+    return passes;
+}
+
+/// If the scene gives a position for every place of every pass, they are taken in order.
+Scene sceneOfPasses(Setup setup, const std::vector<Calibration>& passes, bool add) {
+    const std::vector<Microphone> listed = setup.scene.microphones;
+    int places = 0;
+    for (const Calibration& calibration : passes) {
+        places += calibration.pass.places;
+    }
+    auto next = listed.begin();
+    for (const Calibration& calibration : passes) {
+        if (places == std::ssize(listed)) {
+            setup.scene.microphones.assign(next, next + calibration.pass.places);
+            next += calibration.pass.places;
+        }
+        setup.scene =
+            sceneWithPass(setup, {add ? PassRequest::Kind::add : PassRequest::Kind::anew}, calibration);
+        add = true;
+    }
+    return setup.scene;
 }
 
 /// Removes a folder that it made, if the scene cannot be saved there.
@@ -119,27 +168,28 @@ Design designOrSave(const Scene& scene, double rate, const std::filesystem::path
 
 void calibrateFromFile(const SweepOptions& options, const Job& job) {
     const std::pair<Setup, SweepPlan> sweeps = sweepsOf(options, job.part(0, 0.1));
-    const Calibration calibration = namingFile(options.recording, [&] {
-        return calibrate(sweeps.second, readRecording(options.recording, job), job.part(0.1, 0.7));
-    });
-    printWarnings(calibration.warnings);
-    const Scene scene = measuredScene(sweeps.first, calibration.responses);
+    const std::vector<Calibration> passes =
+        calibratePasses(options, sweeps.first.scene, sweeps.second, job.part(0.1, 0.7));
+    const Scene scene = sceneOfPasses(sweeps.first, passes, options.add);
     const std::filesystem::path folder = pathFromUtf8(options.output);
     const double rate = sweeps.second.signal.high <= 0.45 * defaultSweepRate
                             ? defaultSweepRate
-                            : calibration.responses.front().clip->sampleRate;
+                            : passes.front().responses.front().clip->sampleRate;
     const Design measured = designOrSave(scene, rate, folder / "unsolved.json", job.part(0.7, 0.95));
     const MicrophoneScores scores = *scoreMicrophones(measured, job.part(0.95, 1));
     saveInFolder(scene, folder / "scene.json");
 
+    printWarnings(measured.warnings);
     printWarnings(scores.warnings);
     std::cout << "Wrote " << toUtf8(folder / "scene.json") << " with the responses of "
-              << calibration.responses.size() << " loudspeakers at " << scores.microphones.size()
-              << " microphones.\n"
-              << "Signal over noise, measured: " << formatFixed(calibration.signalToNoiseDb, 0)
+              << scene.measurement->responses.size() << " loudspeakers at " << scores.microphones.size()
+              << " places.\n"
+              << "Signal over noise, measured: "
+              << formatFixed(std::ranges::min(passes, {}, &Calibration::signalToNoiseDb).signalToNoiseDb, 0)
               << " dB at the least\n"
               << "Residual, predicted from the responses: " << formatFixed(scores.fittedDb, 1) << " dB fitted"
-              << (scores.leftOutDb ? ", " + formatFixed(*scores.leftOutDb, 1) + " dB left out" : "") << '\n';
+              << (scores.leftOutDb ? ", " + formatFixed(*scores.leftOutDb, 1) + " dB left out" : "") << '\n'
+              << expectationText(scores);
 }
 
 void defineSweep(Command& command) {
@@ -147,7 +197,7 @@ void defineSweep(Command& command) {
     command.required("scene", options->scene, "A scene file or a preset");
     command.required("-o,--output", options->output, "The WAV to write, one channel an output");
     command.option("--seconds", options->seconds,
-                   "For each loudspeaker; more in a noisy or ringing room (3)");
+                   "The length of the sweeps; more in a noisy or ringing room (3)");
     command.option("--rate", options->rate, "The sample rate (48000)");
     command.action([options](const Job& job) { writeSweeps(*options, job); });
 }
@@ -155,7 +205,12 @@ void defineSweep(Command& command) {
 void defineCalibrate(Command& command) {
     const auto options = std::make_shared<SweepOptions>();
     command.required("scene", options->scene, "The scene that the sweeps were made from");
-    command.required("--recording", options->recording, "A recording of them, one channel a microphone");
+    command.required(
+        "--recording", options->recordings,
+        "A recording of them, one channel a microphone. Give it again for each further pass or mono file");
+    command.option("--channels", options->channels,
+                   "The channels of each recording that are microphones, such as 1,2,5 (all)");
+    command.flag("--add", options->add, "Keep the passes that the scene has, and add to them");
     command.required("-o,--output", options->output, "The folder for scene.json and the responses");
     command.option("--seconds", options->seconds, "As given to sweep (3)");
     command.action([options](const Job& job) { calibrateFromFile(*options, job); });

@@ -3,6 +3,8 @@
 #include "plot/png.h"
 
 #include <hushfield/analysis/figures.h>
+#include <hushfield/analysis/response_charts.h>
+#include <hushfield/scene/passes.h>
 #include <hushfield/scene/scene_file.h>
 #include <hushfield/support/files.h>
 #include <hushfield/support/text.h>
@@ -89,12 +91,17 @@ void printFieldJson(const FieldMap& map, double seconds) {
               << mapTitle(map) << "\"}\n";
 }
 
-void runField(const FieldOptions& options, const Job& job) {
-    MapRequest request = requestOf(options);
-    const std::string extension = lowercase(toUtf8(pathFromUtf8(options.output).extension()));
+bool isCsvName(const std::string& output) {
+    const std::string extension = lowercase(toUtf8(pathFromUtf8(output).extension()));
     if (extension != ".png" && extension != ".csv") {
         throw InputError("--output", "must end in .png or .csv");
     }
+    return extension == ".csv";
+}
+
+void runField(const FieldOptions& options, const Job& job) {
+    MapRequest request = requestOf(options);
+    const bool isCsv = isCsvName(options.output);
     const Scene scene = loadSceneOrPreset(options.scene);
     AtomicFile file(pathFromUtf8(options.output));
     const Design solved = namingFile(options.scene, [&] { return design(scene, 48000, job.part(0, 0.3)); });
@@ -106,7 +113,7 @@ void runField(const FieldOptions& options, const Job& job) {
         namingFile(options.scene, [&] { return fieldMap(solved, request, job.part(0.3, 1)); });
     const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
 
-    file.write(extension == ".csv" ? mapToCsv(map) : fieldPng(options, map, solved.setup));
+    file.write(isCsv ? mapToCsv(map) : fieldPng(options, map, solved.setup));
     file.commit();
     if (options.json) {
         printFieldJson(map, elapsed.count());
@@ -179,6 +186,49 @@ void defineFigures(Command& command) {
     command.action([output](const Job& job) { runFigures(*output, job); });
 }
 
+struct ResponseOptions {
+    std::string scene;
+    std::string output;
+    std::optional<long long> masker;
+    std::optional<long long> place;
+    bool spectrum = false;
+};
+
+void runResponse(const ResponseOptions& options) {
+    const bool isCsv = isCsvName(options.output);
+    const Scene scene = loadSceneOrPreset(options.scene);
+    if (!scene.measurement) {
+        throw InputError(
+            {"", "has no measured responses; make them with sweep and calibrate", options.scene});
+    }
+    const auto numberIn = [](const char* option, long long number, long long count) {
+        if (number < 1 || number > count) {
+            throw InputError(option, "must be from 1 to " + std::to_string(count) + " in this scene");
+        }
+        return static_cast<int>(number);
+    };
+    const Measurement& measurement = *scene.measurement;
+    const int loudspeaker =
+        options.masker ? numberIn("--masker", *options.masker, std::ssize(measurement.responses) - 1) : 0;
+    const int place = numberIn("--place", options.place.value_or(1), placeCount(measurement)) - 1;
+    const Chart chart =
+        (options.spectrum ? responseAgainstFrequency : responseAgainstTime)(measurement, loudspeaker, place);
+    writeFile(pathFromUtf8(options.output), isCsv ? chartToCsv(chart) : plot::chartPng(chart));
+    std::cout << chart.title << ": " << options.output << '\n';
+}
+
+void defineResponse(Command& command) {
+    const auto options = std::make_shared<ResponseOptions>();
+    command.required("scene", options->scene, "A measured scene");
+    command.required("-o,--output", options->output, "A .png or .csv file");
+    command.option("--masker", options->masker, "This masker's response, from 1, and not the source's");
+    command.option("--place", options->place, "At this place, from 1 (1)");
+    command.flag("--spectrum", options->spectrum, "Against frequency, with its error, and not against time");
+    command.action([options](const Job&) { runResponse(*options); });
+}
+
+const Registration responseCommand("response", "Plot a measured response in time or frequency",
+                                   defineResponse);
 const Registration fieldCommand("field", "Map the predicted residual, level or wave on a plane", defineField);
 const Registration figuresCommand("figures", "Compute and draw the paper's plots", defineFigures);
 

@@ -102,10 +102,22 @@ ReportJson microphonesJson(const MicrophoneScores& scores) {
     ReportJson entry{{"fittedDb", scores.fittedDb}};
     putIfPresent(entry, "leftOutDb", scores.leftOutDb);
     putIfPresent(entry, "unusedDb", scores.unusedDb);
+    entry["expectedDb"] = scores.expectedDb;
+    putIfPresent(entry, "betweenDb", scores.betweenDb);
+    entry["errorKnown"] = scores.knowsError;
+    entry["passesLeftOut"] = scores.leavesOutPasses;
+    constexpr std::array spreads{"unknown", "line", "plane", "volume"};
+    entry["places"] = {{"measured", scores.places.measured},
+                       {"needed", scores.places.needed},
+                       {"spread", spreads.at(static_cast<std::size_t>(scores.places.spread))}};
+    for (const Vec3 place : scores.places.next) {
+        entry["places"]["next"].push_back({place.x, place.y, place.z});
+    }
     for (const MicrophoneScore& score : scores.microphones) {
         ReportJson microphone{{"number", score.number}};
         putIfPresent(microphone, "fittedDb", score.fittedDb);
         putIfPresent(microphone, "leftOutDb", score.leftOutDb);
+        microphone["expectedDb"] = score.expectedDb;
         entry["each"].push_back(microphone);
     }
     return entry;

@@ -22,6 +22,9 @@ struct SolveReport {
     std::string basis() const;
 };
 
+/// What to expect of a measured scene, and where to measure next.
+std::string expectationText(const MicrophoneScores& scores);
+
 std::string reportAsText(const SolveReport& report);
 std::string reportAsJson(const SolveReport& report);
 

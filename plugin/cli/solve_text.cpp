@@ -132,6 +132,32 @@ std::string forecastText(const SolveReport& report) {
 
 } // namespace
 
+std::string expectationText(const MicrophoneScores& scores) {
+    const std::string between =
+        !scores.betweenDb
+            ? "not known from one place"
+            : decibelText(scores.betweenDb) + (scores.unusedDb          ? ", from those not designed on"
+                                               : scores.leavesOutPasses ? ", with each pass left out"
+                                                                        : ", with each place left out");
+    std::string text = figureLine("Between microphones", between) +
+                       figureLine("At the microphones",
+                                  decibelText(scores.expectedDb) +
+                                      (scores.knowsError ? ", with the measurement's own error"
+                                                         : " at best: the responses' error is not known")) +
+                       figureLine("Places", std::to_string(scores.places.measured) + " measured, " +
+                                                std::to_string(scores.places.needed) + " needed");
+    if (!scores.warnings.empty()) {
+        std::string next;
+        for (const Vec3 place :
+             std::span(scores.places.next).first(std::min<std::size_t>(8, scores.places.next.size()))) {
+            next += (next.empty() ? "(" : ", (") + formatNumber(place.x) + ", " + formatNumber(place.y) +
+                    ", " + formatNumber(place.z) + ')';
+        }
+        text += figureLine("Measure next at", next);
+    }
+    return text;
+}
+
 std::string reportAsText(const SolveReport& report) {
     const Solution& solution = report.solution;
     const Scene& scene = solution.setup.scene;
@@ -142,7 +168,8 @@ std::string reportAsText(const SolveReport& report) {
         text += spectrumText(report.spectrum);
     }
     if (report.microphones) {
-        text += microphonesText(*report.microphones);
+        text += microphonesText(*report.microphones) + "\nTo expect, pooled:\n" +
+                expectationText(*report.microphones);
     }
     text += '\n' + figureLine("Worst residual", residualText(solution.worst) + ", " + report.basis());
     if (!scene.measurement) {

@@ -58,6 +58,58 @@ TEST_CASE("sweep, another program's recording and calibrate give weights that ca
     CHECK(std::abs(0.4 * arriving(0, 0) + 0.1 * arriving(1, 0.001) + 0.9 * arriving(2, 0.0025)) < 0.4 * 0.03);
 }
 
+TEST_CASE("recordings are passes or the mono files of one take, and spare channels are left out") {
+    const RecordedSweeps session;
+    const TemporaryFolder& folder = session.folder;
+    runSox({session.recording, folder / "left.wav", "remix", "1"});
+    runSox({session.recording, folder / "right.wav", "remix", "2"});
+    runSox({session.sweeps, folder / "moved.wav", "delay", "0", "0.001", "0.0025", "remix", "0",
+            "1v0.2,2v0.7,3v0.6", "pad", "0.3", "rate", "44100"});
+    outputOf(runHushfield({"calibrate", "--recording", folder / "left.wav", "--recording",
+                           folder / "right.wav", "lab", "-o", folder / "measured room"}));
+    std::vector<std::string> words{
+        "calibrate", session.scene,           "--add", "--recording", folder / "moved.wav",
+        "-o",        folder / "measured room"};
+    CHECK_THAT(runHushfield(words).err, Contains("spare channel"));
+    words.insert(words.end(), {"--channels", "3"});
+    CHECK_THAT(runHushfield(words).err, Contains("--channels: must list channels from 1 to 2"));
+    words.back() = "2";
+    CHECK_THAT(outputOf(runHushfield(words)), Contains("at 3 places") && Contains("Measure next at"));
+    const auto passes = nlohmann::json::parse(contentsOf(session.scene))["measurement"]["passes"];
+    REQUIRE(passes.size() == 2);
+    CHECK(passes[0]["places"] == 2);
+
+    outputOf(runHushfield(
+        {"response", session.scene, "--masker", "2", "--place", "3", "--spectrum", "-o", folder / "h.csv"}));
+    CHECK_THAT(contentsOf(folder / "h.csv"), Contains("Its error"));
+    CHECK(runHushfield({"response", session.scene, "--place", "4", "-o", folder / "h.png"}).status == 2);
+}
+
+TEST_CASE("verify judges another program's recording, and warns of a miss") {
+    const RecordedSweeps session;
+    const TemporaryFolder& folder = session.folder;
+    outputOf(session.calibrate());
+    outputOf(runHushfield({"verify", session.scene, "-o", folder / "test.wav"}));
+    const auto verifyWith = [&](const std::string& firstMicrophone) {
+        runSox({folder / "test.wav", folder / "heard.wav", "delay", "0", "0.001", "0.0025", "remix",
+                firstMicrophone, "1v0.4,2v0.1,3v0.9", "pad", "2.1", "1", "rate", "44100"});
+        return runHushfield({"verify", session.scene, "--recording", folder / "heard.wav", "--json", "--save",
+                             folder / "verified.json", "--csv", folder / "verified.csv"});
+    };
+    const ProgramResult sound = verifyWith("1v0.5,2v0.8,3v0.2");
+    CHECK_THAT(sound.err, !Contains("short of"));
+    CHECK(nlohmann::json::parse(outputOf(sound))["overall"]["measuredDb"] < -30);
+
+    // The first microphone now hears the source alone, and the second still nothing.
+    const ProgramResult missed = verifyWith("1v0.5");
+    CHECK_THAT(missed.err, Contains("warning") && Contains("short of the prediction"));
+    const auto figures = nlohmann::json::parse(outputOf(missed));
+    CHECK(figures["overall"]["measuredDb"].get<double>() == Approx(10 * std::log10(0.25 / 0.41)).margin(0.1));
+    CHECK(nlohmann::json::parse(contentsOf(folder / "verified.json"))["verified"] == figures);
+    CHECK_THAT(contentsOf(folder / "verified.csv"), Contains("\nall,-2.1"));
+    CHECK(runHushfield({"verify", session.scene}).status == 2);
+}
+
 TEST_CASE("calibrate names what is wrong with a recording, and writes nothing") {
     const RecordedSweeps session("1v0.5,3v0.2", "1v0.4,3v0.9");
     const ProgramResult result = session.calibrate();
