@@ -1,6 +1,8 @@
 #include "editor/forms/wording.h"
 #include "editor/map/map_pane.h"
 
+#include <hushfield/measurement/verify.h>
+
 namespace hushfield::editor {
 namespace {
 
@@ -18,10 +20,15 @@ void MicrophoneBars::refresh() {
     std::vector<Bars> next;
     if (const auto& scores = workspace.analysis.findings().microphones) {
         const auto& measured = workspace.measured;
-        const bool verified = measured && measured->microphoneDb.size() == scores->microphones.size();
+        const std::vector<std::optional<Probe>> live =
+            liveProbes(workspace.analysis.findings().solution->setup.scene);
         for (const MicrophoneScore& score : scores->microphones) {
-            next.push_back({score.fittedDb, score.leftOutDb,
-                            verified ? std::optional(measured->microphoneDb[next.size()]) : std::nullopt});
+            next.push_back({score.fittedDb, score.leftOutDb, std::nullopt});
+        }
+        for (std::size_t i = 0; measured && i < std::min(live.size(), measured->microphoneDb.size()); ++i) {
+            if (live[i]) {
+                next.at(live[i]->microphone).back() = measured->microphoneDb[i];
+            }
         }
     }
     repaintIfChanged(*this, microphones, std::move(next));

@@ -4,9 +4,12 @@
 
 #include <hushfield/analysis/microphone_scores.h>
 #include <hushfield/measurement/tracking.h>
+#include <hushfield/scene/passes.h>
 #include <hushfield/scene/scene_file.h>
 #include <hushfield/support/files.h>
 #include <hushfield/support/text.h>
+
+#include <utility>
 
 namespace hushfield::editor {
 namespace {
@@ -38,16 +41,24 @@ std::string inputLevel(const Status& status, int input) {
     return db > -0.1 ? "clipping" : db < -110 ? "silent" : displayNumber(db, 0) + " dBFS";
 }
 
+/// Such as "2026-03-01 14:05 UTC".
+std::string shortDate(const std::string& date) {
+    return date.size() == 20 && date[10] == 'T' ? date.substr(0, 10) + ' ' + date.substr(11, 5) + " UTC"
+                                                : date;
+}
+
+std::string measuredText(const VerifiedLevel& level) {
+    return (level.atNoiseFloor ? "< " : "") + displayDb(level.measuredDb);
+}
+
 void addScores(Form& form, const MicrophoneScores& scores) {
     const std::string help = "Predicted from the measured responses. Fitted: what the design leaves at a "
-                             "microphone that it knows. Left out: what it would leave if it did not.";
-    form.heading("Predicted from the measurement");
-    addColumns(form, {.label = "Residual", .help = help}, {"fitted", "left out"});
-    for (const MicrophoneScore& score : scores.microphones) {
-        addColumns(form, {.label = microphoneName(score.number - 1), .help = help},
-                   {dbOrDash(score.fittedDb), dbOrDash(score.leftOutDb)});
-    }
-    addColumns(form, {.label = scores.unusedDb ? "All fitted" : "All", .help = help},
+                             "place that it knows. Left out: what it would leave if it did not.";
+    addColumns(form, {.label = "Places", .help = help}, {"fitted", "left out"});
+    addColumns(form,
+               {.label = std::to_string(scores.places.measured) + " of " +
+                         std::to_string(scores.places.needed) + " needed",
+                .help = help},
                {displayDb(scores.fittedDb), dbOrDash(scores.leftOutDb)});
     if (scores.unusedDb) {
         addColumns(form, {.label = "All others", .help = help}, {dbOrDash({}), displayDb(*scores.unusedDb)});
@@ -57,31 +68,8 @@ void addScores(Form& form, const MicrophoneScores& scores) {
     }
 }
 
-void addVerified(Form& form, const Verification& verification) {
-    const std::string help =
-        "The level with masking on over that with masking off, at the signal's frequencies.";
-    const auto addLevel = [&](std::string label, const VerifiedLevel& level) {
-        addColumns(
-            form, {.label = std::move(label), .help = help},
-            {(level.atNoiseFloor ? "< " : "") + displayDb(level.measuredDb), dbOrDash(level.predictedDb)});
-    };
-    addColumns(form, {.label = "Residual", .help = help}, {"measured", "predicted"});
-    for (std::size_t i = 0; i < verification.microphones.size(); ++i) {
-        addLevel(microphoneName(i), verification.microphones[i]);
-    }
-    const VerifiedLevel& overall = verification.overall;
-    addLevel("All", overall);
-    if (overall.allSoundDb > overall.measuredDb + 3) {
-        form.note("With distortion and background noise, which no masker cancels, the microphones measured " +
-                  displayDb(overall.allSoundDb) + ".");
-    }
-    if (std::ranges::any_of(verification.microphones, &VerifiedLevel::atNoiseFloor)) {
-        form.note("< marks a residual that is lost in the background noise.");
-    } else if (overall.predictedDb && overall.measuredDb > std::max(-30.0, *overall.predictedDb + 6)) {
-        form.note("The room does not behave as the design assumes. Measure it, with everything in its place. "
-                  "If that does not help, a loudspeaker may be distorting: lower the level.",
-                  Severity::warning);
-    }
+bool canTrack(const Scene& scene) {
+    return scene.measurement && !bandOf(scene.signal);
 }
 
 std::string trackingStateText(TrackingReport::State state) {
@@ -103,38 +91,97 @@ void MeasureForm::update() {
     const Status& status = context.status();
     const auto measure = std::dynamic_pointer_cast<Measure>(status.activity.activity);
     if (measure && !status.activity.running && measure->calibration() != nullptr) {
-        unused = measure->result() == nullptr ? measure : nullptr;
+        const auto kept = measure->result() == nullptr ? measure : nullptr;
+        if (std::exchange(unused, kept) != kept) {
+            used.reset();
+        }
     }
-    const auto verify = std::dynamic_pointer_cast<Verify>(status.activity.activity);
-    if (verify && verify->result() != nullptr) {
-        verification = *verify->result();
-    } else if (verify) {
-        verification.reset();
-    }
-    if (verification && (status.solving || verification->solution != status.solution)) {
-        verification.reset();
+    const std::optional<VerifiedFigures>& verified = context.scene().verified;
+    if (std::pair now{status.solution, verified ? verified->signature : 0}; now != compared) {
+        compared = std::move(now);
+        isSameDesign = verified && holdsFor(*verified, *status.solution);
     }
     std::optional<MeasuredResidual> measured;
-    if (verification) {
-        measured = MeasuredResidual{verification->overall.measuredDb};
-        for (const VerifiedLevel& level : verification->microphones) {
+    if (const VerifiedFigures* figures = verification()) {
+        measured = MeasuredResidual{
+            figures->overall.measuredDb, {}, figures->overall.predictedDb, shortfallWarning(*figures)};
+        for (const VerifiedLevel& level : figures->microphones) {
             measured->microphoneDb.push_back(level.measuredDb);
         }
     }
     context.showMeasured(std::move(measured));
 }
 
+const VerifiedFigures* MeasureForm::verification() const {
+    const std::optional<VerifiedFigures>& verified = context.scene().verified;
+    const ActivityStatus& latest = context.status().activity;
+    const auto verify = std::dynamic_pointer_cast<Verify>(latest.activity);
+    const bool isSuperseded = verify && (latest.running || latest.ending == Ending::failed);
+    return verified && isSameDesign && !isSuperseded ? &*verified : nullptr;
+}
+
 Form MeasureForm::form() {
+    // The main controls come first, in rows that are always there, so that no message moves them.
     Form form;
+    addControls(form);
     addMicrophones(form);
-    addMeasure(form);
+    addProgress(form);
     addUnusedResponses(form);
-    addVerify(form);
+    addVerified(form);
     addTracking(form);
-    if (const MicrophoneScores* scores = context.microphoneScores()) {
-        addScores(form, *scores);
-    }
+    addPasses(form);
     return form;
+}
+
+Action MeasureForm::measureAction(std::string label, PassRequest request) {
+    const auto run = [this, request] {
+        requested = request.kind;
+        start(std::make_shared<Measure>(sweepLengths.at(sweepLength), request));
+    };
+    return {std::move(label), run,
+            !context.status().activity.running && !context.scene().microphones.empty()};
+}
+
+void MeasureForm::addControls(Form& form) {
+    const Scene& scene = context.scene();
+    const ActivityStatus& status = context.status().activity;
+    const MicrophoneScores* scores = context.microphoneScores();
+    const bool needsPlaces = scores != nullptr && !scores->warnings.empty();
+    std::vector<Action> actions{measureAction("Measure", {}),
+                                measureAction("Add pass", {PassRequest::Kind::add})};
+    actions.push_back({"Verify", [this] { start(std::make_shared<Verify>()); }, actions[0].enabled});
+    actions[1].enabled = actions[1].enabled && scene.measurement;
+    Action& next = actions[!scene.measurement ? 0 : needsPlaces ? 1 : 2];
+    next.primary = next.enabled && (needsPlaces || verification() == nullptr);
+    const bool verifies = std::dynamic_pointer_cast<Verify>(status.activity) != nullptr;
+    if (status.running && (verifies || std::dynamic_pointer_cast<Measure>(status.activity))) {
+        actions[verifies                              ? 2
+                : requested == PassRequest::Kind::add ? 1
+                                                      : 0] = {"Cancel",
+                                                              [this] { context.player().stopActivity(); }};
+    }
+    form.heading("Measure the room");
+    form.buttons({.help = "Measure replaces all passes. Add pass keeps them: move the microphones first. "
+                          "Verify plays with masking off, then on."},
+                 std::move(actions));
+
+    std::vector<std::string> lengths;
+    lengths.reserve(sweepLengths.size());
+    for (const double seconds : sweepLengths) {
+        lengths.push_back("for " + formatNumber(seconds / 3) + " s of decay");
+    }
+    form.choice(
+        {.label = "Sweeps", .help = "Longer sweeps help in a noisy room, and in one that rings for long."},
+        std::move(lengths), sweepLength, [this](int chosen) { sweepLength = chosen; });
+
+    const bool isOn = context.player().controls().tracking;
+    form.toggle({.label = "Tracking",
+                 .help = "Adapts the weights from the live microphones as the air warms or cools. It adds "
+                         "two quiet pilot tones to each tone."},
+                isOn, [this](bool on) {
+                    context.player().editControls([&](Controls& controls) { controls.tracking = on; });
+                });
+    form.rows.back().cells.front().enabled = canTrack(scene) || isOn;
 }
 
 void MeasureForm::addMicrophones(Form& form) {
@@ -144,56 +191,112 @@ void MeasureForm::addMicrophones(Form& form) {
     if (microphones.empty()) {
         form.note("A real room undoes a design that only knows positions. Put microphones where it should be "
                   "quiet, plug them into the inputs from 2 on, and add them here.");
+        return;
     }
+    const std::string help = "Its input's peak level: tap it to check. Then what Verify heard with masking "
+                             "over without, and what was expected.";
+    const VerifiedFigures* figures = verification();
+    const auto addRow = [&](std::string label, std::string level, const VerifiedLevel* heard) {
+        addColumns(form, {.label = std::move(label), .help = help},
+                   {std::move(level), heard != nullptr ? measuredText(*heard) : dbOrDash({}),
+                    dbOrDash(heard != nullptr ? heard->predictedDb : std::nullopt)});
+    };
+    addColumns(form, {.label = "Mic, input", .help = help}, {"level", "measured", "expected"});
     for (std::size_t i = 0; i < microphones.size(); ++i) {
-        addColumns(form,
-                   {.label = microphoneName(i), .help = "Its input and its peak level. Tap it to check."},
-                   {"input " + std::to_string(microphones[i].input),
-                    inputLevel(context.status(), microphones[i].input)});
+        const bool wasHeard = figures != nullptr && figures->microphones.size() == microphones.size();
+        addRow(std::to_string(i + 1) + ", in " + std::to_string(microphones[i].input),
+               inputLevel(context.status(), microphones[i].input),
+               wasHeard ? &figures->microphones[i] : nullptr);
     }
+    addRow("All", "", figures != nullptr ? &figures->overall : nullptr);
 }
 
-void MeasureForm::addMeasure(Form& form) {
-    const Status& status = context.status();
-    form.heading("Measure the room");
-    std::vector<std::string> lengths;
-    lengths.reserve(sweepLengths.size());
-    for (const double seconds : sweepLengths) {
-        lengths.push_back(formatNumber(seconds) + " s a loudspeaker");
-    }
-    form.choice(
-        {.label = "Sweeps", .help = "Longer sweeps help in a noisy room, and in one that rings for long."},
-        std::move(lengths), sweepLength, [this](int chosen) { sweepLength = chosen; });
-
-    const auto measure = std::dynamic_pointer_cast<Measure>(status.activity.activity);
-    const int output = measure ? measure->currentOutput() : 0;
-    addRunner(form,
-              {.label = "Measure",
-               .run = [this] { start(std::make_shared<Measure>(sweepLengths.at(sweepLength))); },
-               .primary = !context.scene().measurement},
-              measure != nullptr,
-              output > 0                       ? "Sweeping output " + std::to_string(output)
-              : status.activity.progress < 0.5 ? "Starting"
-                                               : "Solving");
-    if (const Calibration* calibration = measure ? measure->result() : nullptr) {
+void MeasureForm::addProgress(Form& form) {
+    const ActivityStatus& status = context.status().activity;
+    const auto measure = std::dynamic_pointer_cast<Measure>(status.activity);
+    if (!measure && !std::dynamic_pointer_cast<Verify>(status.activity)) {
+        if (!context.scene().measurement) {
+            form.note("Measure plays two sweeps on each loudspeaker, at the scene's level but at most −20 "
+                      "dBFS. Keep still until it ends.");
+        }
+    } else if (status.running) {
+        constexpr std::array stages{"Listening to the room", "Playing the source alone",
+                                    "Playing with the maskers"};
+        const int output = measure ? measure->currentOutput() : 0;
+        const std::string doing =
+            !measure     ? stages.at(static_cast<std::size_t>(std::clamp(3 * status.progress, 0.0, 2.0)))
+            : output > 0 ? "Sweeping output " + std::to_string(output)
+            : status.progress < 0.5 ? "Starting"
+                                    : "Solving";
+        form.note(doing + "… " + displayNumber(100 * status.progress, 0) + " %");
+    } else if (status.problem) {
+        form.note(asSentence(status.problem->field == "microphones" ? status.problem->message
+                                                                    : plainText(*status.problem)),
+                  Severity::error);
+    } else if (status.ending == Ending::cancelled) {
+        form.note("Cancelled. Nothing has changed.");
+    } else if (const Calibration* calibration = measure ? measure->result() : nullptr) {
         form.note("Measured with " + displayNumber(calibration->signalToNoiseDb, 0) +
                       " dB of signal over noise, and " + displayNumber(1000 * calibration->delaySeconds, 0) +
                       " ms from output to input.",
-                  Severity::good);
-        for (const Problem& warning : calibration->warnings) {
-            form.note(asSentence(warning.message), Severity::warning);
-        }
-    } else if (!context.scene().measurement && !measure) {
-        form.note(
-            "Plays a sweep on each loudspeaker in turn, at the scene's level but at most −20 dBFS. Keep "
-            "still until it ends.");
+                  calibration->warnings.empty() ? Severity::good : Severity::plain);
     }
 }
 
+void MeasureForm::addPasses(Form& form) {
+    const std::optional<Measurement>& measurement = context.scene().measurement;
+    if (!measurement) {
+        return;
+    }
+    form.heading("Passes");
+    if (const MicrophoneScores* scores = context.microphoneScores()) {
+        addScores(form, *scores);
+        addNextPlaces(form, scores->places.next);
+    }
+    const std::vector<MeasuredPass> passes = passesOf(*measurement);
+    for (int i = 0; i < std::ssize(passes); ++i) {
+        const MeasuredPass& pass = passes[i];
+        const bool isStanding = standingPass(*measurement) == i;
+        const auto drop = [this, i] { context.edit("Drop pass", [i](Scene& scene) { dropPass(scene, i); }); };
+        form.heading("Pass " + std::to_string(i + 1),
+                     {measureAction("Redo", {PassRequest::Kind::redo, i}),
+                      {"Drop", drop, passes.size() > 1 && !context.status().activity.running}});
+        form.note(counted(pass.places, "place") + (pass.date.empty() ? "" : ", " + shortDate(pass.date)) +
+                  (isStanding && passes.size() > 1 ? ". The microphones stand here." : "."));
+        for (const PassWarning& warning : pass.warnings) {
+            form.note(asSentence(warning.message), Severity::warning);
+            if (warning.output && isStanding) {
+                form.buttons({}, {measureAction("Sweep output " + std::to_string(*warning.output) + " again",
+                                                {PassRequest::Kind::resweep, i, *warning.output})});
+            }
+        }
+    }
+}
+
+void MeasureForm::addNextPlaces(Form& form, const std::vector<Vec3>& places) {
+    if (places.size() != context.scene().microphones.size()) {
+        return;
+    }
+    const std::string help = "In metres: the points of the target that are farthest from all places so far.";
+    addColumns(form, {.label = "Next place", .help = help}, {"x", "y", "z"});
+    for (std::size_t i = 0; i < places.size(); ++i) {
+        addColumns(
+            form, {.label = microphoneName(i), .help = help},
+            {displayNumber(places[i].x, 3), displayNumber(places[i].y, 3), displayNumber(places[i].z, 3)});
+    }
+    const auto move = [this, places] {
+        context.edit("Move microphones", [&](Scene& scene) {
+            for (std::size_t i = 0; i < std::min(places.size(), scene.microphones.size()); ++i) {
+                scene.microphones[i].position = places[i];
+            }
+        });
+    };
+    form.buttons({.help = "Gives the microphones these positions, which the next pass keeps."},
+                 {{"They stand there now", move, !context.status().activity.running}});
+}
+
 void MeasureForm::addUnusedResponses(Form& form) {
-    const std::optional<Measurement>& playing = context.status().solution->setup.scene.measurement;
-    if (!unused ||
-        (playing && playing->responses.front().clip == unused->calibration()->responses.front().clip)) {
+    if (!unused || (used && context.status().solution->setup.scene.measurement == used)) {
         return;
     }
     form.note("The last responses were measured, but are not in use. Change the scene and use them, or save "
@@ -204,6 +307,7 @@ void MeasureForm::addUnusedResponses(Form& form) {
     }
     const auto use = [this, measure = unused] {
         const Scene measured = measure->withResponses(context.scene());
+        used = measured.measurement;
         context.edit("Use responses", [&](Scene& scene) { scene = measured; });
     };
     const auto save = [&editor = context, measure = unused](const EditorContext::Files& files) {
@@ -220,38 +324,37 @@ void MeasureForm::addUnusedResponses(Form& form) {
                       {"Save responses", [this, request, save] { context.chooseFiles(request, save); }}});
 }
 
-void MeasureForm::addVerify(Form& form) {
-    form.heading("Verify");
-    const bool isLatest = std::dynamic_pointer_cast<Verify>(context.status().activity.activity) != nullptr;
-    constexpr std::array stages{"Listening to the room", "Playing the source alone",
-                                "Playing with the maskers"};
-    const auto stage = static_cast<std::size_t>(std::clamp(3 * context.status().activity.progress, 0.0, 2.0));
-    addRunner(form,
-              {.label = "Verify",
-               .run = [this] { start(std::make_shared<Verify>()); },
-               .primary = context.scene().measurement && !verification},
-              isLatest, stages.at(stage));
-    if (verification) {
-        addVerified(form, *verification);
-    } else if (!isLatest) {
-        form.note("Plays with masking off, then on, and shows what each microphone heard.");
+void MeasureForm::addVerified(Form& form) {
+    const std::optional<VerifiedFigures>& figures = context.scene().verified;
+    if (!figures) {
+        return;
+    }
+    const auto save = [&editor = context, csv = verifiedToCsv(*figures)](const EditorContext::Files& files) {
+        writeFile(files.front(), csv);
+        editor.notify("Saved " + toUtf8(files.front()) + ".", Severity::good);
+    };
+    const FileRequest request{FileRequest::Kind::save, "Export what Verify heard", "*.csv", "verified.csv"};
+    form.heading("Last Verify", {{"Export", [this, request, save] { context.chooseFiles(request, save); }}});
+    const VerifiedLevel& overall = figures->overall;
+    form.note(displayDb(overall.measuredDb) + " at a level of " + displayNumber(figures->level, 0) +
+              " dBFS, " + shortDate(figures->date) + (isSameDesign ? "." : ", with an earlier design."));
+    if (verification() == nullptr) {
+        return;
+    }
+    if (const std::optional<Problem> warning = shortfallWarning(*figures)) {
+        form.note(warning->message, Severity::warning);
+    }
+    if (overall.allSoundDb > overall.measuredDb + 3) {
+        form.note("With distortion and background noise, which no masker cancels, the microphones measured " +
+                  displayDb(overall.allSoundDb) + ".");
+    }
+    if (std::ranges::any_of(figures->microphones, &VerifiedLevel::atNoiseFloor)) {
+        form.note("< marks a residual that is lost in the background noise.");
     }
 }
 
 void MeasureForm::addTracking(Form& form) {
-    const Scene& scene = context.scene();
     const ActivityStatus& status = context.status().tracker;
-    const bool isOn = context.player().controls().tracking;
-    form.heading("Follow drift");
-    form.toggle({.label = "Tracking",
-                 .help = "Adapts the weights from the live microphones as the air warms or cools. It adds "
-                         "two quiet pilot tones to each tone."},
-                isOn, [this](bool on) {
-                    context.player().editControls([&](Controls& controls) { controls.tracking = on; });
-                });
-    const bool canTrack = scene.measurement && !bandOf(scene.signal);
-    form.rows.back().cells.front().enabled = canTrack || isOn;
-
     const auto tracker = std::dynamic_pointer_cast<Tracking>(status.activity);
     const TrackingReport report = tracker ? tracker->report() : TrackingReport{};
     if (status.running) {
@@ -269,34 +372,14 @@ void MeasureForm::addTracking(Form& form) {
                 (report.speedChange > 5e-6 ? "+" : "") + displayNumber(100 * report.speedChange, 3) +
                     " % since measuring");
         }
-    } else if (!canTrack) {
+    } else if (!canTrack(context.scene())) {
         form.note("Tracking needs tones and a measured room.");
-    } else if (isOn) {
-        form.note("It runs while the scene plays.");
+    } else if (context.player().controls().tracking) {
+        form.note("Tracking runs while the scene plays.");
     } else if (report.fault) {
         form.note("Tracking " + report.fault->message, Severity::error);
     } else if (status.problem && status.ending == Ending::failed) {
         form.note(plainText(*status.problem), Severity::error);
-    }
-}
-
-void MeasureForm::addRunner(Form& form, const Action& start, bool isLatest, const std::string& doing) {
-    const ActivityStatus& status = context.status().activity;
-    if (isLatest && status.running) {
-        form.buttons({}, {{"Cancel", [this] { context.player().stopActivity(); }}});
-        form.note(doing + "… " + displayNumber(100 * status.progress, 0) + " %");
-        return;
-    }
-    Action action = start;
-    action.enabled = !status.running && !context.scene().microphones.empty();
-    action.primary = action.primary && action.enabled;
-    form.buttons({}, {action});
-    if (isLatest && status.problem) {
-        form.note(asSentence(status.problem->field == "microphones" ? status.problem->message
-                                                                    : plainText(*status.problem)),
-                  Severity::error);
-    } else if (isLatest && status.ending == Ending::cancelled) {
-        form.note("Cancelled. Nothing has changed.");
     }
 }
 

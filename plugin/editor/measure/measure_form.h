@@ -18,21 +18,30 @@ public:
     Form form();
 
 private:
+    void addControls(Form& form);
     void addMicrophones(Form& form);
-    void addMeasure(Form& form);
+    /// What Measure or Verify is doing, or how it ended.
+    void addProgress(Form& form);
     void addUnusedResponses(Form& form);
-    void addVerify(Form& form);
+    void addVerified(Form& form);
     void addTracking(Form& form);
-    /// A button that starts an activity, or the progress and a button that cancels it, or why it failed.
-    void addRunner(Form& form, const Action& start, bool isLatest, const std::string& doing);
+    void addPasses(Form& form);
+    void addNextPlaces(Form& form, const std::vector<Vec3>& places);
+    Action measureAction(std::string label, PassRequest request);
     void start(std::shared_ptr<Activity> activity);
+    /// The scene's figures, if they are of the design that plays.
+    const VerifiedFigures* verification() const;
 
     EditorContext& context;
     /// An index into the lengths on offer.
     int sweepLength = 1;
-    /// The last measurement whose responses did not become the scene's.
+    PassRequest::Kind requested = PassRequest::Kind::anew;
+    /// The last measurement whose responses did not become the scene's, and what using them made of it.
     std::shared_ptr<const Measure> unused;
-    std::optional<Verification> verification;
+    std::optional<Measurement> used;
+    /// The solution and the signature for which `isSameDesign` was found.
+    std::pair<std::shared_ptr<const Solution>, double> compared;
+    bool isSameDesign = false;
 };
 
 } // namespace hushfield::editor

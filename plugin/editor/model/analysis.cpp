@@ -4,6 +4,8 @@
 
 #include <hushfield/analysis/curves.h>
 #include <hushfield/analysis/paper_terms.h>
+#include <hushfield/analysis/response_charts.h>
+#include <hushfield/scene/passes.h>
 
 namespace hushfield::editor {
 namespace {
@@ -11,7 +13,21 @@ namespace {
 constexpr std::chrono::milliseconds dragPause{150};
 constexpr auto noValue = "\u2014";
 
+Chart responseChart(const std::optional<Measurement>& measurement, const PlotRequest& request) {
+    if (!measurement) {
+        return {"This scene has no measured responses. Make them on the Measure page."};
+    }
+    const int loudspeaker =
+        std::min(request.loudspeaker, static_cast<int>(measurement->responses.size()) - 1);
+    const int place = std::clamp(request.probe.microphone, 0, placeCount(*measurement) - 1);
+    return (request.spectrum ? responseAgainstFrequency : responseAgainstTime)(*measurement, loudspeaker,
+                                                                               place);
+}
+
 Chart chartFor(const Design& design, const PlotRequest& request, const Job& job) {
+    if (request.kind == PlotKind::response) {
+        return responseChart(design.setup.scene.measurement, request);
+    }
     if (request.kind == PlotKind::frequency) {
         return residualAgainstFrequency(design, job);
     }
@@ -25,6 +41,15 @@ Severity verdictOn(double db, bool stale) {
         return Severity::plain;
     }
     return db > 0.05 ? Severity::error : db > littleUseDb ? Severity::warning : Severity::good;
+}
+
+/// A figure in doubt is never shown as good.
+Severity doubted(Severity verdict) {
+    return verdict == Severity::good ? Severity::warning : verdict;
+}
+
+bool hasMeasurementWarning(const Solution& solution) {
+    return std::ranges::count(solution.warnings, "measurement.responses", &Problem::field) > 0;
 }
 
 Figure predictedFigure(const Solution& solution, const Findings& findings, bool stale) {
@@ -50,16 +75,52 @@ Figure predictedFigure(const Solution& solution, const Findings& findings, bool 
         figure.detail = "Nothing is left, in theory";
     } else if (model == PathModel::room) {
         figure.detail = "Ideal loudspeakers, room model";
-    } else if (model == PathModel::measured) {
-        figure.detail = "At the design microphones";
-        figure.help = "Calculated from the measured responses at the worst design microphone. A fit always "
-                      "flatters: the figure for microphones left out of it tells more.";
-        if (const auto& scores = findings.microphones; scores && (scores->unusedDb || scores->leftOutDb)) {
-            figure.detail =
-                "Fitted; left out " + displayDb(scores->unusedDb ? *scores->unusedDb : *scores->leftOutDb);
-        }
     }
     return figure;
+}
+
+/// What lowers the trust in a measured scene's figures, in a few words.
+std::optional<std::string> doubtAbout(const MicrophoneScores& scores, const Solution& solution) {
+    const PlaceAdvice& places = scores.places;
+    if (!scores.warnings.empty() && places.measured < places.needed) {
+        return "Too few places: " + std::to_string(places.measured) + " of " + std::to_string(places.needed);
+    }
+    if (!scores.warnings.empty()) {
+        return places.spread == PlaceAdvice::Spread::line ? "The places lie on a line"
+                                                          : "The places lie in a plane";
+    }
+    if (hasMeasurementWarning(solution)) {
+        return "The measurement has warnings";
+    }
+    return std::nullopt;
+}
+
+/// Both pool the microphones' energy, as Verify does.
+std::array<Figure, 2> expectedFigures(const Findings& findings, bool stale) {
+    Figure between{"Expected", "between mics", noValue, "Calculating\u2026",
+                   "What a listener gets: the energy with maskers over that without, at places that the "
+                   "design did not know, "
+                   "with the measurement's own error. More places make it deeper."};
+    Figure at{"Expected", "at the mics", noValue, "Calculating\u2026",
+              "The same at the places that the design was fitted to, at this level. It flatters the space "
+              "between them."};
+    if (const auto& scores = findings.microphones) {
+        const std::optional<std::string> doubt = doubtAbout(*scores, *findings.solution);
+        between.value = scores->betweenDb ? displayDb(*scores->betweenDb) : "Unknown";
+        between.detail =
+            doubt.value_or(scores->unusedDb ? "At places not designed on"
+                                            : "From " + counted(scores->places.measured, "place"));
+        between.severity = verdictOn(scores->betweenDb.value_or(0), stale);
+        between.severity = doubt ? doubted(between.severity) : between.severity;
+        at.value = displayDb(scores->expectedDb);
+        at.detail = scores->knowsError ? "With the measurement's error" : "At best: error not known";
+        at.severity = verdictOn(scores->expectedDb, stale);
+        if (hasMeasurementWarning(*findings.solution)) {
+            at.detail = "The measurement has warnings";
+            at.severity = doubted(at.severity);
+        }
+    }
+    return {between, at};
 }
 
 Figure simulatedFigure(const Findings& findings, bool stale) {
@@ -87,6 +148,11 @@ Figure measuredFigure(const std::optional<MeasuredResidual>& measured, bool stal
         figure.value = displayDb(measured->db);
         figure.detail = "Over " + counted(measured->microphoneDb.size(), "microphone");
         figure.severity = verdictOn(measured->db, stale);
+        if (measured->predictedDb) {
+            figure.detail = (measured->shortfall ? "Short of the " : "Against the ") +
+                            displayDb(*measured->predictedDb) + " expected";
+        }
+        figure.severity = measured->shortfall ? doubted(figure.severity) : figure.severity;
     }
     return figure;
 }
@@ -100,7 +166,15 @@ bool isAudible(const Controls& controls, int output) {
 
 bool PlotRequest::operator==(const PlotRequest& other) const {
     return kind == other.kind && target == other.target && probe.position == other.probe.position &&
-           probe.microphone == other.probe.microphone;
+           probe.microphone == other.probe.microphone && loudspeaker == other.loudspeaker &&
+           spectrum == other.spectrum;
+}
+
+void Analysis::setLevel(double db) {
+    if (std::exchange(level, db) != db && wanted && wanted->setup.scene.measurement) {
+        findingsWorker.cancel();
+        findingsStarted = found.complete = false;
+    }
 }
 
 void Analysis::update(const std::shared_ptr<const Solution>& solution,
@@ -136,7 +210,7 @@ void Analysis::update(const std::shared_ptr<const Solution>& solution,
 }
 
 void Analysis::startFindings() {
-    findingsWorker.start([this, solution = wanted](const Job& job) {
+    findingsWorker.start([this, solution = wanted, playedDb = level](const Job& job) {
         Findings findings{solution};
         findings.failure = failureOf([&] {
             const Setup& setup = solution->setup;
@@ -145,7 +219,9 @@ void Analysis::startFindings() {
                 findings.aboutSource = describeSource(setup, frequency);
                 findings.shellLeakDb = reportSource(setup, frequency).leakDb;
             }
-            findings.microphones = scoreMicrophones(*solution, job);
+            Design played = static_cast<const Design&>(*solution);
+            played.setup.scene.controls.level = playedDb;
+            findings.microphones = scoreMicrophones(played, job);
             newFindings.post(findings, job);
             findings.forecast = forecast(*solution, job);
         });
@@ -168,6 +244,12 @@ std::array<Figure, 3> headlineOf(const Document& document, const Analysis& analy
                                  const std::optional<MeasuredResidual>& measured) {
     // A quick solve in a drag should not make the figure blink.
     const bool stale = document.inGesture() ? document.problem().has_value() : document.isStale();
+    if (const Solution& solution = *document.status().solution;
+        solution.setup.scene.measurement && solution.setup.maskerCount() > 0) {
+        const auto [between, at] =
+            expectedFigures(analysis.findings(), stale || analysis.findings().solution.get() != &solution);
+        return {between, at, measuredFigure(measured, stale)};
+    }
     return {predictedFigure(*document.status().solution, analysis.findings(), stale),
             simulatedFigure(analysis.findings(), stale || !analysis.findingsAreCurrent()),
             measuredFigure(measured, stale)};

@@ -10,12 +10,15 @@
 
 namespace hushfield::editor {
 
-enum class PlotKind { frequency, distance, time };
+enum class PlotKind { frequency, distance, time, response };
 
 struct PlotRequest {
     PlotKind kind = PlotKind::frequency;
     int target = 0;
     Probe probe;
+    /// For a measured response.
+    int loudspeaker = 0;
+    bool spectrum = false;
     bool operator==(const PlotRequest& other) const;
 };
 
@@ -44,6 +47,8 @@ public:
     /// Call it every frame. While `dragging` it waits for a pause, and leaves the processor to the map.
     void update(const std::shared_ptr<const Solution>& solution, const std::optional<PlotRequest>& request,
                 bool dragging);
+    /// The level that plays, on which a distorting loudspeaker's residual depends. Call it before update().
+    void setLevel(double db);
 
     const Findings& findings() const { return found; }
     /// Null until there is one.
@@ -62,6 +67,7 @@ private:
     std::shared_ptr<const Solution> wanted;
     std::optional<PlotRequest> wantedPlot;
     Clock::time_point wantedAt;
+    double level = Controls{}.level;
     bool findingsStarted = false;
     bool plotStarted = false;
     Findings found;

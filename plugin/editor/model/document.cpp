@@ -104,7 +104,9 @@ void Document::sync() {
         const Status after = playing.status();
         const bool takenBack = awaitingSolution && !after.solving && after.problem;
         if (!takenBack && !haveSameContent(held, known)) {
-            if (past.empty() || !past.back().outside || !future.empty()) {
+            // A measurement took minutes, so each is a step of its own.
+            if (past.empty() || !past.back().outside || !future.empty() ||
+                held.measurement != known.measurement) {
                 record({"Change from outside the editor", draft, true});
             }
             replaceDraft(held);

@@ -29,6 +29,10 @@ struct MeasuredResidual {
     double db = 0;
     /// One for each of scene.microphones.
     std::vector<double> microphoneDb;
+    /// Over the same microphones.
+    std::optional<double> predictedDb;
+    /// Set if it missed that prediction.
+    std::optional<Problem> shortfall;
     bool operator==(const MeasuredResidual&) const = default;
 };
 

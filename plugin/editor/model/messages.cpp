@@ -124,8 +124,16 @@ std::vector<Message> Workspace::messages() {
                        {showAction(*this, "remote.port")}});
     }
     addControlMessages(*this, all);
+    if (measured && measured->shortfall) {
+        all.push_back(problemMessage(*this, *measured->shortfall, Severity::warning));
+    }
     for (const Problem& warning : solution().warnings) {
         all.push_back(problemMessage(*this, warning, Severity::warning));
+    }
+    if (const MicrophoneScores* scores = microphoneScores()) {
+        for (const Problem& warning : scores->warnings) {
+            all.push_back({asSentence(warning.message), Severity::warning});
+        }
     }
     const Scene& solved = solution().setup.scene;
     if (solved.room && !isOptimizing(solved.design.method) && solved.design.method != Method::none &&

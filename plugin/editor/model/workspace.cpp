@@ -116,8 +116,13 @@ void Workspace::update() {
     if (plot) {
         const int last = std::max(0, static_cast<int>(solution().setup.scene.targets.size()) - 1);
         wanted = {*plot, *plot == PlotKind::distance ? std::min(shown.target, last) : 0,
-                  *plot == PlotKind::time ? probe() : Probe{}};
+                  *plot >= PlotKind::time ? probe() : Probe{}};
+        if (plot == PlotKind::response) {
+            wanted->loudspeaker = shown.response;
+            wanted->spectrum = showsSpectrum;
+        }
     }
+    analysis.setLevel(scene().controls.level);
     analysis.update(now.solution, wanted, document.inGesture());
 }
 

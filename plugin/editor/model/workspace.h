@@ -120,6 +120,8 @@ public:
     /// Until it is moved, the probe stays on the edge of the shown target.
     std::optional<Vec3> probePosition;
     int probeMicrophone = 0;
+    /// The plot of a measured response is against frequency, not time.
+    bool showsSpectrum = false;
     std::optional<MeasuredResidual> measured;
     /// The user has tried to move a masker that the design placed.
     bool offersToFixMaskers = false;

@@ -11,6 +11,7 @@ namespace {
 
 constexpr int tabsHeight = 40;
 constexpr int probeWidth = 212;
+constexpr int responseChoiceWidth = 250;
 
 } // namespace
 
@@ -85,7 +86,8 @@ Dock::Dock(Workspace& edited)
     : workspace(edited), tabs({{"Outputs", "What each output plays."},
                                {"Frequency", "The residual against frequency."},
                                {"Distance", "The residual against distance from the target's centre."},
-                               {"Time", "The pressure against time at a probe, masked and unmasked."}}),
+                               {"Time", "The pressure against time at a probe, masked and unmasked."},
+                               {"Response", "A measured response, in time or frequency."}}),
       outputs(edited), plotView(edited) {
     tabs.onSelect = [this](int tab) {
         workspace.plot = tab == 0 ? std::nullopt : std::optional(static_cast<PlotKind>(tab - 1));
@@ -107,12 +109,13 @@ void Dock::refresh() {
     identifyAll.setVisible(table);
     identifyAll.setEnabled(workspace.status().audio && !workspace.scene().audition);
     plotView.setVisible(!table);
-    probe.setVisible(workspace.plot == PlotKind::time);
+    probe.setVisible(workspace.plot >= PlotKind::time);
     plotView.refresh();
     if (table) {
         outputs.refresh();
     } else if (probe.isVisible()) {
-        probe.show(describeProbe(workspace));
+        probe.show(workspace.plot == PlotKind::time ? describeProbe(workspace)
+                                                    : describeResponsePlot(workspace));
     }
     const Chart* chart = plotView.chart();
     repaintIfChanged(*this, caption,
@@ -162,8 +165,9 @@ void Dock::resized() {
     tabs.setBounds(strip.removeFromLeft(tabs.idealWidth()));
     identifyAll.setBounds(strip.removeFromRight(buttonWidth(identifyAll.getButtonText())).reduced(0, 1));
     outputs.setBounds(area);
-    if (workspace.plot == PlotKind::time) {
-        probe.setBounds(area.removeFromRight(probeWidth));
+    if (workspace.plot >= PlotKind::time) {
+        probe.setBounds(
+            area.removeFromRight(workspace.plot == PlotKind::time ? probeWidth : responseChoiceWidth));
     }
     plotView.setBounds(area);
 }

@@ -180,6 +180,22 @@ Form describePage(Workspace& workspace, Page page) {
     return {std::move(form.rows)};
 }
 
+Form describeResponsePlot(Workspace& workspace) {
+    SceneForm form(workspace);
+    const Scene& solved = workspace.solution().setup.scene;
+    if (solved.measurement) {
+        form.chooseEntry(
+            {"", "From", "", "The loudspeaker."}, static_cast<int>(solved.measurement->responses.size()),
+            workspace.shown.response,
+            [](int n) { return n == 0 ? std::string("Source") : "Masker " + std::to_string(n); });
+        form.chooseEntry({"", "Place", "", "Where the microphone stood."}, measuredMicrophones(solved),
+                         workspace.probeMicrophone, [](int n) { return std::to_string(n + 1); });
+        form.toggle({"", "Spectrum", "", "Against frequency, with the measurement's error."},
+                    workspace.showsSpectrum, [&workspace](bool on) { workspace.showsSpectrum = on; });
+    }
+    return {std::move(form.rows)};
+}
+
 Form describeProbe(Workspace& workspace) {
     SceneForm form(workspace);
     form.heading("Probe");

@@ -16,5 +16,7 @@ Form describePage(Workspace& workspace, Page page);
 
 /// Where the time plot listens.
 Form describeProbe(Workspace& workspace);
+/// Which measured response is plotted, and how.
+Form describeResponsePlot(Workspace& workspace);
 
 } // namespace hushfield::editor

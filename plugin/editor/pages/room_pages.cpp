@@ -1,9 +1,10 @@
 #include "editor/forms/wording.h"
 #include "editor/pages/scene_form.h"
 
+#include <hushfield/scene/passes.h>
+#include <hushfield/scene/scene_file.h>
 #include <hushfield/support/files.h>
 #include <hushfield/support/text.h>
-#include <hushfield/support/wav.h>
 
 namespace hushfield::editor {
 namespace {
@@ -55,14 +56,18 @@ void describeWalls(SceneForm& form, const Part<Room>& room) {
     }
 }
 
-void askForResponses(Workspace& workspace) {
-    const FileRequest request{FileRequest::Kind::openSeveral, "Open one WAV for each loudspeaker", "*.wav"};
-    workspace.chooseFiles(request, [&workspace](const EditorContext::Files& files) {
-        Measurement measurement;
+/// With `asPass`, their channels join the places that the scene has.
+void askForResponses(Workspace& workspace, bool asPass) {
+    const FileRequest request{FileRequest::Kind::openSeveral,
+                              "Open one WAV for each loudspeaker, or SOFA files", "*.wav;*.sofa"};
+    workspace.chooseFiles(request, [&workspace, asPass](const EditorContext::Files& files) {
+        Measurement loaded;
         for (const auto& file : files) {
-            measurement.responses.push_back(
-                {toUtf8(file.filename()),
-                 std::make_shared<const AudioClip>(readWav(file, limits::responseSeconds))});
+            std::ranges::move(loadResponses(file), std::back_inserter(loaded.responses));
+        }
+        Measurement measurement = asPass ? workspace.scene().measurement.value() : loaded;
+        if (asPass) {
+            addPass(measurement, loaded);
         }
         workspace.edit("Load responses", [&](Scene& s) {
             s.measurement = measurement;
@@ -245,9 +250,15 @@ void describeMeasurement(SceneForm& form) {
             "microphone. The first by name is the source's.");
     }
     form.buttons({"measurement.responses"},
-                 {{"Load WAVs\u2026", [&workspace = form.workspace] { askForResponses(workspace); }},
+                 {{"Load WAVs\u2026", [&workspace = form.workspace] { askForResponses(workspace, false); }},
                   form.editing("Remove all", "Remove measurement", removeMeasurement,
                                form.scene.measurement.has_value())});
+    if (form.scene.measurement) {
+        form.buttons({.help = "One more file for each loudspeaker, in the same order, such as those of the "
+                              "next microphone."},
+                     {{"Add places from files\u2026",
+                       [&workspace = form.workspace] { askForResponses(workspace, true); }}});
+    }
 }
 
 } // namespace hushfield::editor

@@ -8,6 +8,7 @@ namespace {
 constexpr int labelWidth = 112;
 constexpr int captionLine = 20;
 constexpr int headingHeight = 40;
+constexpr int tableLine = 16;
 
 /// Whether the widgets of one row can show the other.
 bool haveSameShape(const Row& a, const Row& b) {
@@ -112,7 +113,16 @@ private:
     /// Several controls need the whole width, so their caption goes above them.
     bool isStacked() const { return row.cells.size() > 1 && !row.caption.label.empty(); }
 
+    bool isTableLine() const {
+        return row.caption.label.empty() && row.cells.size() > 1 &&
+               std::ranges::all_of(row.cells,
+                                   [](const Cell& cell) { return cell.kind == Cell::Kind::readout; });
+    }
+
     int controlsHeight() const {
+        if (isTableLine()) {
+            return tableLine;
+        }
         if (row.kind == Row::Kind::field) {
             return theme::controlHeight + (isStacked() ? captionLine : 0);
         }

@@ -371,6 +371,46 @@ TEST_CASE_METHOD(Editing, "The headline says how each figure was found") {
     CHECK(figures[2].kind + figures[2].value == "Measured\u221220.0 dB");
 }
 
+TEST_CASE_METHOD(Editing,
+                 "A measured scene's headline is pooled, leads with the space between, and shows a miss") {
+    files = {"tests/data/sofa/two-sources.sofa"};
+    press(Page::microphones, "Load WAVs\u2026");
+    settle();
+    workspace.plot = PlotKind::response;
+    pollUntil([&] { workspace.update(); },
+              [&] { return workspace.microphoneScores() != nullptr && workspace.analysis.plotIsCurrent(); });
+    CHECK(workspace.analysis.plot()->chart.title == "Measured response of the source at place 1");
+
+    workspace.edit("", [](Scene& scene) { scene.measurement->microphones = {1}; });
+    settle();
+    pollUntil([&] { workspace.update(); }, [&] { return workspace.microphoneScores() != nullptr; });
+    workspace.showMeasured(MeasuredResidual{-18, {-18}, -25, Problem{"", "Verify fell 7 dB short."}});
+    const auto figures = headlineOf(workspace.document, workspace.analysis, workspace.measured);
+    CHECK(figures[0].title == "between mics");
+    CHECK(figures[0].value == displayDb(*workspace.microphoneScores()->unusedDb));
+    CHECK(figures[0].detail == "Too few places: 1 of 2");
+    CHECK(figures[1].value == displayDb(workspace.microphoneScores()->fittedDb));
+    CHECK(figures[2].severity == Severity::warning);
+    std::string bar;
+    for (const Message& message : workspace.messages()) {
+        bar += message.text;
+    }
+    CHECK_THAT(bar, Catch::Contains("7 dB short") && Catch::Contains("Too few places"));
+}
+
+TEST_CASE_METHOD(Editing, "Each measurement can be undone by itself") {
+    const Measurement first{loadResponses("tests/data/sofa/two-sources.sofa")};
+    for (const Measurement& measurement : {first, Measurement{first.responses, {2}}}) {
+        REQUIRE_FALSE(player.editScene([&](Scene& scene) {
+            scene.design.method = Method::leastSquares;
+            scene.measurement = measurement;
+        }));
+        settle();
+    }
+    document.undo();
+    CHECK(workspace.scene().measurement == first);
+}
+
 TEST_CASE_METHOD(Editing, "The outputs are exported with the closed form's weights") {
     const CsvFile csv = parseCsv(outputsCsv(workspace.solution()));
     REQUIRE(csv.rows.size() == 4);

@@ -1,9 +1,11 @@
 #include "core/measurement/closed_loop.h"
+#include "core/measurement/seeded_lab.h"
 #include "editor/measure/measure_form.h"
 #include "processor/processor.h"
 
 #include <hushfield/analysis/microphone_scores.h>
 #include <hushfield/measurement/measure.h>
+#include <hushfield/support/text.h>
 
 namespace hushfield::test {
 namespace {
@@ -55,11 +57,11 @@ public:
     }
 
     /// Presses a button, or switches on the toggle in the row of that name.
-    void press(const std::string& name) {
+    void press(const std::string& name, int choice = 1) {
         for (const editor::Row& row : refresh().rows) {
             for (const editor::Cell& cell : row.cells) {
                 if (cell.enabled && cell.onSelect && (cell.text == name || row.caption.label == name)) {
-                    cell.onSelect(1);
+                    cell.onSelect(choice);
                     return;
                 }
             }
@@ -244,7 +246,7 @@ TEST_CASE("responses that could not be adopted can be saved, and used once the s
     page.press("Measure");
     lab.loop.run(2);
     page.edit("", [](Scene& scene) { scene.maskers[0].wiring.invert = true; });
-    lab.loop.run(16);
+    lab.loop.run(19);
     CHECK_THAT(page.text(), Contains("were edited after the sweeps began") && Contains("not in use"));
     CHECK_FALSE(page.scene().measurement);
     CHECK_THROWS_WITH(page.press("Use responses"), Contains("Undo that"));
@@ -273,21 +275,21 @@ TEST_CASE("the Measure page leads from microphones to a tracked quiet zone") {
     lab.loop.noise = 1e-4;
     lab.restore(sceneToJson(sceneFor(room, ToneSignal{300})));
     MeasurePage page(lab.processor.player());
-    CHECK_THAT(page.text(), Contains("Mic 2 | input 3") && Contains("needs tones and a measured room"));
+    CHECK_THAT(page.text(), Contains("2, in 3") && Contains("needs tones and a measured room"));
 
     page.press("Measure");
-    lab.loop.run(4.4);
+    lab.loop.run(3.6);
     CHECK_THAT(page.text(), Contains("Sweeping output 2"));
     page.press("Cancel");
     lab.loop.run(0.4);
     CHECK_THAT(page.text(), Contains("Cancelled"));
 
     page.press("Measure");
-    lab.loop.run(18);
+    lab.loop.run(21);
     CHECK_THAT(page.text(), Contains("fitted | left out") && Contains("proves nothing"));
     page.press("Verify");
     lab.loop.run(9);
-    CHECK_THAT(page.text(), Contains("measured | predicted"));
+    CHECK_THAT(page.text(), Contains("Last Verify") && !Contains("earlier design"));
     REQUIRE(page.measured);
     CHECK(page.measured->db == Approx(lab.loop.trueResidualDb(300)).margin(1));
 
@@ -300,8 +302,102 @@ TEST_CASE("the Measure page leads from microphones to a tracked quiet zone") {
 
     // What was heard says nothing about another solution.
     page.edit("", [](Scene& scene) { scene.signal = ToneSignal{320}; });
-    CHECK_THAT(page.text(), !Contains("measured | predicted"));
+    CHECK_THAT(page.text(), Contains("earlier design"));
     CHECK_FALSE(page.measured);
+}
+
+TEST_CASE("passes made on the Measure page silence a ball, and Verify listens at the last one") {
+    SeededLab shoebox(5, 17);
+    std::vector<Vec3> places = shoebox.placesInBall(2);
+    ProcessorInRoom lab(shoebox.responsesAt(places));
+    lab.loop.noise = 1e-5;
+    lab.restore(sceneToJson(shoebox.scene(places, 500)));
+    MeasurePage page(lab.processor.player());
+    const auto finish = [&] {
+        do {
+            lab.loop.run(2);
+        } while (lab.processor.player().status().activity.running);
+    };
+    page.press("Sweeps", 0);
+    page.press("Measure");
+    finish();
+    CHECK_THAT(page.text(), Contains("Too few places"));
+    for (int pass = 1; pass < 8; ++pass) {
+        page.press("They stand there now");
+        page.text();
+        places = {*page.scene().microphones[0].position, *page.scene().microphones[1].position};
+        lab.loop.room = SimulatedRoom(shoebox.responsesAt(places), lab.loop.block);
+        lab.loop.setLatency(0.05 + 0.0371 * pass);
+        page.press("Add pass");
+        finish();
+    }
+    CHECK_THAT(page.text(), Contains("Pass 8") && !Contains("Too few places"));
+
+    page.press("Verify");
+    finish();
+    page.text();
+    REQUIRE(page.measured);
+    CHECK(page.measured->db == Approx(*page.measured->predictedDb).margin(3));
+    CHECK_FALSE(page.measured->shortfall);
+
+    const RoomResponses elsewhere = shoebox.responsesAt(shoebox.placesInBall(40));
+    const auto overBallDb = [&] {
+        Channels played;
+        lab.loop.listen(true);
+        lab.loop.atLoudspeakers = [&](Channels& outputs) { append(played, outputs); };
+        lab.loop.run(2);
+        lab.loop.atLoudspeakers = [](Channels&) {};
+        std::vector<Complex> weights;
+        for (std::vector<float>& samples : played) {
+            weights.push_back(plainTransform({SeededLab::rate, {std::move(samples)}}, 0, 500));
+        }
+        return plainResidualDb(elsewhere, weights, 500);
+    };
+    CHECK(overBallDb() <= -30);
+    page.press("Tracking");
+    lab.loop.run(5);
+    CHECK_THAT(page.text(), Contains("Following the air"));
+    CHECK(overBallDb() <= -30);
+
+    // A Verify that misses stays with the session, and can be exported.
+    lab.loop.atLoudspeakers = [](Channels& outputs) { invert(outputs[1]); };
+    page.press("Verify");
+    finish();
+    PlayerInRoom reopened(shoebox.responsesAt(places));
+    reopened.loop.load(lab.processor.player().scene());
+    MeasurePage later(reopened.player);
+    CHECK_THAT(later.text(), Contains("short of the prediction"));
+    const TemporaryFolder folder;
+    later.chosenFile = folder / "verified.csv";
+    later.press("Export");
+    CHECK_THAT(contentsOf(later.chosenFile), Contains("all," + formatFixed(later.measured.value().db, 2)));
+    later.press("Drop");
+    CHECK_THAT(later.text(), Contains("Pass 7") && !Contains("Pass 8"));
+}
+
+TEST_CASE("the Measure page sweeps a bad loudspeaker again, and its buttons stay where they are") {
+    const RoomResponses room = madeUpRoom(4, 2, 8000);
+    ProcessorInRoom lab(room);
+    lab.loop.noise = 1e-5;
+    lab.restore(sceneToJson(sceneFor(room, ToneSignal{300})));
+    MeasurePage page(lab.processor.player());
+    const std::string top = "Measure the room\n | Measure | Add pass | Verify\nSweeps";
+    CHECK_THAT(page.text(), Catch::StartsWith(top));
+    page.press("Measure");
+    lab.loop.run(9);
+    CHECK_THAT(page.text(), Catch::StartsWith("Measure the room\n | Cancel | Add pass | Verify\nSweeps"));
+    lab.loop.atLoudspeakers = [](Channels& outputs) {
+        std::ranges::for_each(outputs[2], [](float& x) { x *= 0.7F; });
+    };
+    lab.loop.run(12);
+    CHECK_THAT(page.text(), Catch::StartsWith(top) && Contains("Output 3 did not repeat"));
+    CHECK(lab.loop.trueResidualDb(300) > -30);
+
+    lab.loop.setLatency(0.2);
+    page.press("Sweep output 3 again");
+    lab.loop.run(12);
+    CHECK_THAT(page.text(), !Contains("did not repeat"));
+    CHECK(lab.loop.trueResidualDb(300) < -30);
 }
 
 } // namespace hushfield::test
