@@ -97,11 +97,11 @@ std::optional<std::string> doubtAbout(const MicrophoneScores& scores, const Solu
 
 /// Both pool the microphones' energy, as Verify does.
 std::array<Figure, 2> expectedFigures(const Findings& findings, bool stale) {
-    Figure between{"Expected", "between mics", noValue, "Calculating\u2026",
+    Figure between{"Predicted", "between mics", noValue, "Calculating\u2026",
                    "What a listener gets: the energy with maskers over that without, at places that the "
                    "design did not know, "
                    "with the measurement's own error. More places make it deeper."};
-    Figure at{"Expected", "at the mics", noValue, "Calculating\u2026",
+    Figure at{"Predicted", "at the mics", noValue, "Calculating\u2026",
               "The same at the places that the design was fitted to, at this level. It flatters the space "
               "between them."};
     if (const auto& scores = findings.microphones) {
