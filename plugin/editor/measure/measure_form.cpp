@@ -190,7 +190,7 @@ void MeasureForm::addMicrophones(Form& form) {
                  {{microphones.empty() ? "Add" : "Edit", [this] { context.reveal("microphones"); }}});
     if (microphones.empty()) {
         form.note("A real room undoes a design that only knows positions. Put microphones where it should be "
-                  "quiet, plug them into the inputs from 2 on, and add them here.");
+                  "quiet, and press Add, which gives each an input to plug it into.");
         return;
     }
     const std::string help = "Its input's peak level: tap it to check. Then what Verify heard with masking "
