@@ -1,12 +1,12 @@
 #include "experiment/results_format.h"
 
+#include <hushfield/scene/passes.h>
 #include <hushfield/support/files.h>
 #include <hushfield/support/limits.h>
 #include <hushfield/support/naming_file.h>
 #include <hushfield/support/text.h>
 #include <hushfield/support/version.h>
 
-#include <chrono>
 #include <random>
 
 namespace hushfield {
@@ -15,17 +15,6 @@ namespace {
 
 constexpr const char* trialsName = "trials.csv";
 constexpr const char* summaryName = "summary.json";
-
-std::string utcNow() {
-    using namespace std::chrono;
-    const auto now = floor<seconds>(system_clock::now());
-    const year_month_day date(floor<days>(now));
-    const hh_mm_ss time(now - floor<days>(now));
-    const auto two = [](auto number) { return std::to_string(100 + number).substr(1); };
-    return std::to_string(static_cast<int>(date.year())) + '-' + two(static_cast<unsigned>(date.month())) +
-           '-' + two(static_cast<unsigned>(date.day())) + 'T' + two(time.hours().count()) + ':' +
-           two(time.minutes().count()) + ':' + two(time.seconds().count()) + 'Z';
-}
 
 /// The time, and then only the plain letters and digits of the listener's name, which so cannot be a path.
 std::string runFolderName(const RunIdentity& identity) {
@@ -87,7 +76,7 @@ Results::Results(std::filesystem::path folder, Procedure procedure, RunIdentity 
     : location(std::move(folder)), state(std::move(procedure)), who(std::move(identity)) {}
 
 Results Results::create(const std::filesystem::path& parent, Procedure procedure, RunIdentity identity) {
-    identity.started = utcNow();
+    identity.started = dateText();
     identity.release = version();
     std::filesystem::path folder = makeRunFolder(parent, runFolderName(identity));
     Results results(std::move(folder), std::move(procedure), std::move(identity));
@@ -154,7 +143,7 @@ void Results::save() {
 void Results::record(int choice, AnswerNotes notes) {
     Results next = *this;
     next.state.answer(choice);
-    notes.time = utcNow();
+    notes.time = dateText();
     next.answerNotes.push_back(std::move(notes));
     next.writeTrials();
     *this = std::move(next);

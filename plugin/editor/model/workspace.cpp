@@ -245,10 +245,7 @@ std::vector<Action> Workspace::outputConfirmations() {
 }
 
 std::optional<int> Workspace::firstSafeInput() const {
-    int highestOutput = 1;
-    for (const Channel& channel : solution().setup.channels) {
-        highestOutput = std::max(highestOutput, channel.output);
-    }
+    const int highestOutput = std::ranges::max(solution().setup.channels, {}, &Channel::output).output;
     return hooks.isHosted ? std::optional(highestOutput + 1) : std::nullopt;
 }
 
