@@ -21,6 +21,8 @@ import soundfile
 
 URI = "urn:hushfield:hushfield"
 STATE_LETTERS = ".ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+"
+# JACK has room for eight servers, and takes back the place of one that died only for another of its name.
+JACK_SERVER = "hushfield-test"
 NUMBERS = np.arange(1, 65)
 FREQUENCY = 440.123456789
 LEVEL_DB = -3.0
@@ -72,7 +74,7 @@ def scene_in_state(turtle: str) -> Any:
 
 
 class HostTest(unittest.TestCase):
-    """Gives each test a home folder, an LV2 path and a JACK server name of its own, and no display."""
+    """Gives each test a home folder and an LV2 path of its own, the tests' JACK server, and no display."""
 
     def setUp(self) -> None:
         self.folder = Path(self.enterContext(tempfile.TemporaryDirectory(prefix="hushfield-test-")))
@@ -82,7 +84,7 @@ class HostTest(unittest.TestCase):
             "HOME": str(self.folder),
             "DISPLAY": "none",  # Left unset, JUCE would open a window on :0.
             "LV2_PATH": f"{self.folder / 'lv2'}:/usr/lib/lv2",
-            "JACK_DEFAULT_SERVER": self.folder.name,
+            "JACK_DEFAULT_SERVER": JACK_SERVER,
             "JACK_NO_START_SERVER": "1",
             "JACK_NO_AUDIO_RESERVATION": "1",
         }
@@ -119,7 +121,7 @@ class HostTest(unittest.TestCase):
 
     def start_jack(self) -> "subprocess.Popen[bytes]":
         # Synchronous, with long periods: a busy machine then delays blocks, but drops none.
-        server = ["jackd", "-n", self.folder.name, "-r", "-S", "-t", "5000"]
+        server = ["jackd", "-n", JACK_SERVER, "-r", "-S", "-t", "5000"]
         jack = self.start(*server, "-d", "dummy", "-r", "48000", "-p", "2048", "-P", "64", "-C", "64")
         self.call("jack_wait", "-w", "-t", "30")
         return jack
