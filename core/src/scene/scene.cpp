@@ -122,6 +122,7 @@ bool needSameSolution(const Scene& a, const Scene& b) {
     other.name = a.name;
     other.description = a.description;
     other.verified = a.verified;
+    other.listening = a.listening;
     return a == other;
 }
 

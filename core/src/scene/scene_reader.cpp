@@ -1,4 +1,5 @@
 #include "scene/attachments.h"
+#include "scene/listening_json.h"
 #include "scene/measured/records.h"
 #include "scene/names.h"
 
@@ -179,8 +180,8 @@ Masker readMasker(const JsonNode& node, bool measured) {
 }
 
 void readDesign(const JsonNode& node, DesignSettings& design) {
-    node.allowKeys(
-        {"method", "side", "radius", "count", "maxGain", "loudspeakerWidth", "regularization", "taps"});
+    node.allowKeys({"method", "side", "radius", "count", "maxGain", "loudspeakerWidth", "regularization",
+                    "taps", "maxChangeDb"});
     readChoice(node, "method", names::methods, design.method);
     readChoice(node, "side", names::sides, design.side);
     node.read("radius", design.radius);
@@ -189,6 +190,7 @@ void readDesign(const JsonNode& node, DesignSettings& design) {
     node.read("loudspeakerWidth", design.loudspeakerWidth);
     node.read("regularization", design.regularization);
     node.read("taps", design.taps);
+    node.read("maxChangeDb", design.maxChangeDb);
 }
 
 Tolerances readTolerances(const JsonNode& node) {
@@ -214,9 +216,10 @@ Room readRoom(const JsonNode& node) {
 }
 
 Measurement readMeasurement(const JsonNode& node, const std::filesystem::path& folder) {
-    node.allowKeys({"responses", "microphones", "passes", "standing", "errors"});
+    node.allowKeys({"responses", "microphones", "passes", "standing", "errors", "keep"});
     Measurement measurement{readResponses(node.at("responses"), folder),
                             readList(node.find("microphones"), limits::microphones, &JsonNode::integer)};
+    measurement.keep = readList(node.find("keep"), limits::microphones, &JsonNode::integer);
     readPassRecords(node, measurement);
     return measurement;
 }
@@ -284,9 +287,10 @@ void readInstanceSettings(const JsonNode& root, Scene& scene) {
 
 Scene readScene(const JsonNode& root, const std::filesystem::path& folder) {
     root.checkVersion(sceneVersion);
-    root.allowKeys({"version", "name", "description", "medium", "signal", "source", "targets", "maskers",
-                    "design", "tolerances", "room", "measurement", "microphones", "audition", "controls",
-                    "remote", "window", "confirmedOutputs", "verified"});
+    root.allowKeys({"version",     "name",     "description", "medium",     "signal", "source",
+                    "targets",     "maskers",  "design",      "tolerances", "room",   "measurement",
+                    "microphones", "audition", "controls",    "remote",     "window", "confirmedOutputs",
+                    "verified",    "keep",     "listening"});
     const bool measured = root.find("measurement").has_value();
     const auto geometry = [&](std::string_view key) { return measured ? root.find(key) : root.at(key); };
 
@@ -301,6 +305,7 @@ Scene readScene(const JsonNode& root, const std::filesystem::path& folder) {
         scene.source = readSource(*node, folder);
     }
     scene.targets = readList(geometry("targets"), limits::targets, readTarget);
+    scene.keep = readList(root.find("keep"), limits::targets, readTarget);
     scene.maskers = readList(root.find("maskers"), limits::maskers,
                              [&](const JsonNode& node) { return readMasker(node, measured); });
     if (measured || !scene.maskers.empty()) {
@@ -321,6 +326,9 @@ Scene readScene(const JsonNode& root, const std::filesystem::path& folder) {
     scene.microphones = readList(root.find("microphones"), limits::microphones, readMicrophone);
     if (const auto node = root.find("audition")) {
         scene.audition = readAudition(*node);
+    }
+    if (const auto node = root.find("listening")) {
+        scene.listening = readListening(*node);
     }
     if (const auto node = root.find("controls")) {
         scene.controls = readControls(*node);

@@ -1,5 +1,6 @@
 #include "scene/attachments.h"
 #include "scene/json_text.h"
+#include "scene/listening_json.h"
 #include "scene/measured/records.h"
 #include "scene/names.h"
 #include "support/overloaded.h"
@@ -127,14 +128,16 @@ JsonText maskerText(const Masker& masker) {
 
 JsonText designText(const DesignSettings& design) {
     const bool sided = design.method == Method::onePoint || design.side != Side::front;
-    return JsonText::object({{"method", methodName(design.method)},
-                             {"side", onlyIf(sided, choiceText(names::sides, design.side))},
-                             {"radius", design.radius},
-                             {"count", design.count},
-                             {"maxGain", design.maxGain},
-                             {"loudspeakerWidth", design.loudspeakerWidth},
-                             {"regularization", design.regularization},
-                             {"taps", design.taps}});
+    return JsonText::object(
+        {{"method", methodName(design.method)},
+         {"side", onlyIf(sided, choiceText(names::sides, design.side))},
+         {"radius", design.radius},
+         {"count", design.count},
+         {"maxGain", design.maxGain},
+         {"loudspeakerWidth", design.loudspeakerWidth},
+         {"regularization", design.regularization},
+         {"taps", design.taps},
+         {"maxChangeDb", onlyIf(design.maxChangeDb != DesignSettings{}.maxChangeDb, design.maxChangeDb)}});
 }
 
 JsonText roomText(const Room& room) {
@@ -159,6 +162,7 @@ JsonText measurementText(const Measurement& measurement) {
     return JsonText::object(
         {{"responses", listText(measurement.responses, responseText)},
          {"microphones", onlyIf(!measurement.microphones.empty(), listText(measurement.microphones))},
+         {"keep", onlyIf(!measurement.keep.empty(), listText(measurement.keep))},
          {"passes", passesText(measurement)},
          {"standing", measurement.standing},
          {"errors", errorsText(measurement)}});
@@ -264,6 +268,7 @@ std::string sceneToJson(const Scene& scene) {
                                      {"profile", profileText(source.profile)},
                                      {"output", source.output}})},
         {"targets", listText(scene.targets, targetText)},
+        {"keep", onlyIf(!scene.keep.empty(), listText(scene.keep, targetText))},
         {"maskers", onlyIf(!scene.maskers.empty(), listText(scene.maskers, maskerText))},
         {"design", designText(scene.design)},
         {"tolerances", JsonText::object({{"position", errors.position},
@@ -275,6 +280,7 @@ std::string sceneToJson(const Scene& scene) {
         {"microphones", onlyIf(!scene.microphones.empty(), listText(scene.microphones, microphoneText))},
         {"verified", optionalText(scene.verified, verifiedText)},
         {"audition", optionalText(scene.audition, auditionText)},
+        {"listening", optionalText(scene.listening, listeningText)},
         {"controls", controlsText(scene.controls)},
         {"remote", onlyIf(remote != Remote{}, JsonText::object({{"enabled", remote.enabled},
                                                                 {"port", remote.port},

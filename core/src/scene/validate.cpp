@@ -1,5 +1,6 @@
 #include "scene/attachments.h"
 #include "scene/checks.h"
+#include "scene/listening_json.h"
 #include "scene/measured/records.h"
 #include "support/overloaded.h"
 
@@ -149,28 +150,33 @@ double gapToCore(const Source& source, Vec3 point) {
     return distance(point, source.position) - coreRadius(source.profile);
 }
 
-void checkTargets(const Scene& scene) {
+void checkZones(const Scene& scene) {
     const bool measured =
         scene.measurement && (usesFixedMaskers(scene) || scene.design.method == Method::none);
+    const auto checkBalls = [&](const std::string& key, const std::vector<Target>& balls, const char* name) {
+        for (std::size_t i = 0; i < balls.size(); ++i) {
+            const Target& ball = balls[i];
+            checkPoint(entry(key, i, ".center"), ball.center);
+            checkRange(entry(key, i, ".radius"), ball.radius, 0, largestLength, "m");
+            if (measured) {
+                continue;
+            }
+            if (distance(ball.center, scene.source.position) <= ball.radius + smallestSize) {
+                throw InputError(entry(key, i), std::string("holds the source; move the ") + name +
+                                                    " away or make it smaller");
+            }
+            if (gapToCore(scene.source, ball.center) <= ball.radius) {
+                throw InputError(entry(key, i), "reaches into the source's core, which extends " +
+                                                    formatRounded(coreRadius(scene.source.profile)) +
+                                                    " m; move the " + name +
+                                                    " away, or make it or the source smaller");
+            }
+        }
+    };
     checkCount("targets", scene.targets.size(), measured ? 0 : 1, limits::targets);
-    for (std::size_t i = 0; i < scene.targets.size(); ++i) {
-        const Target& target = scene.targets[i];
-        checkPoint(entry("targets", i, ".center"), target.center);
-        checkRange(entry("targets", i, ".radius"), target.radius, 0, largestLength, "m");
-        if (measured) {
-            continue;
-        }
-        if (distance(target.center, scene.source.position) <= target.radius + smallestSize) {
-            throw InputError(entry("targets", i),
-                             "holds the source; move the target away or make it smaller");
-        }
-        if (gapToCore(scene.source, target.center) <= target.radius) {
-            throw InputError(entry("targets", i),
-                             "reaches into the source's core, which extends " +
-                                 formatRounded(coreRadius(scene.source.profile)) +
-                                 " m; move the target away, or make it or the source smaller");
-        }
-    }
+    checkBalls("targets", scene.targets, "target");
+    checkCount("keep", scene.keep.size(), 0, limits::targets);
+    checkBalls("keep", scene.keep, "kept zone");
 }
 
 void checkMaskers(const Scene& scene) {
@@ -206,6 +212,7 @@ void checkDesign(const Scene& scene) {
     checkRange("design.loudspeakerWidth", design.loudspeakerWidth, 0, largestLength, "m");
     checkRange("design.regularization", design.regularization.value_or(0), 0, 1e6);
     checkRange("design.taps", design.taps.value_or(1), 1, limits::taps);
+    checkRange("design.maxChangeDb", design.maxChangeDb, -100, 20, "dB");
     checkRange("tolerances.position", scene.tolerances.position, 0, 1000, "m");
     checkRange("tolerances.gainDb", scene.tolerances.gainDb, 0, 20, "dB");
     checkRange("tolerances.phaseDeg", scene.tolerances.phaseDeg, 0, 180, "degrees");
@@ -235,6 +242,9 @@ void checkRoom(const Scene& scene) {
     checkInside("source.position", scene.source.position, 0);
     for (std::size_t i = 0; i < scene.targets.size(); ++i) {
         checkInside(entry("targets", i), scene.targets[i].center, scene.targets[i].radius);
+    }
+    for (std::size_t i = 0; i < scene.keep.size(); ++i) {
+        checkInside(entry("keep", i), scene.keep[i].center, scene.keep[i].radius);
     }
     for (std::size_t i = 0; usesFixedMaskers(scene) && i < scene.maskers.size(); ++i) {
         checkInside(entry("maskers", i, ".position"), scene.maskers[i].position, 0);
@@ -289,12 +299,23 @@ void checkMeasurement(const Scene& scene) {
                                         std::to_string(microphones));
         }
     };
-    for (std::size_t i = 0; i < chosen.size(); ++i) {
-        checkMicrophone(entry("measurement.microphones", i), chosen[i]);
-        if (std::ranges::count(chosen, chosen[i]) > 1) {
-            throw InputError("measurement.microphones",
-                             "names microphone " + std::to_string(chosen[i]) + " twice; keep one");
+    const auto checkChoice = [&](const std::string& key, const std::vector<int>& numbers) {
+        for (std::size_t i = 0; i < numbers.size(); ++i) {
+            checkMicrophone(entry(key, i), numbers[i]);
+            if (std::ranges::count(numbers, numbers[i]) > 1) {
+                throw InputError(key, "names microphone " + std::to_string(numbers[i]) + " twice; keep one");
+            }
         }
+    };
+    const std::vector<int>& kept = scene.measurement->keep;
+    checkChoice("measurement.microphones", chosen);
+    checkChoice("measurement.keep", kept);
+    if (const auto both = std::ranges::find_first_of(kept, chosen); both != kept.end()) {
+        throw InputError("measurement.keep", "names microphone " + std::to_string(*both) +
+                                                 ", which is also to be silenced; take it out of one list");
+    }
+    if (std::ssize(kept) == microphones) {
+        throw InputError("measurement.keep", "names every microphone; leave at least one to be silenced");
     }
     if (scene.audition) {
         checkMicrophone("audition.microphones", scene.audition->microphones[0]);
@@ -330,6 +351,9 @@ void checkListeners(const Scene& scene) {
         checkRange("audition.facingDeg", scene.audition->facingDeg.value_or(0), -360, 360, "degrees");
         checkRange("audition.earDistance", scene.audition->earDistance, 0, 100, "m");
     }
+    if (scene.listening) {
+        checkListening(*scene.listening);
+    }
 }
 
 void checkControls(const Scene& scene) {
@@ -352,7 +376,7 @@ void validate(const Scene& scene) {
     checkMedium(scene.medium);
     checkSignal(scene.signal);
     checkSource(scene.source);
-    checkTargets(scene);
+    checkZones(scene);
     checkMaskers(scene);
     checkDesign(scene);
     if (scene.room) {

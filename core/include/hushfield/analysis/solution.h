@@ -19,6 +19,9 @@ struct Solution : Design {
     /// One for each tone.
     std::vector<WorstResidual> worstByTone;
     double solveSeconds = 0;
+    /// For each kept zone, what the maskers add there, relative to the source: at the worst point in the free
+    /// field, and by energy in a room or at microphones. For several tones, that of the worst one.
+    std::vector<double> keptChangeDb;
 };
 
 /// Designs and scores. Deterministic but for solveSeconds. Throws InputError or Cancelled.

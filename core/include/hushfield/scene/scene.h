@@ -26,6 +26,9 @@ struct Target {
     bool operator==(const Target&) const = default;
 };
 
+/// A ball in which the source should sound as it does unmasked.
+using KeptZone = Target;
+
 /// Corrections applied to one output, after which its loudspeaker counts as ideal.
 struct Wiring {
     double gainDb = 0;
@@ -63,6 +66,8 @@ struct DesignSettings {
     std::optional<double> regularization;
     /// Filter length for noise and input, in samples at 48 kHz.
     std::optional<int> taps;
+    /// The most that the maskers may add in a kept zone, relative to the source there.
+    double maxChangeDb = -20;
     bool operator==(const DesignSettings&) const = default;
 };
 
@@ -80,6 +85,8 @@ struct Room {
     Vec3 size{6, 5, 3};
     /// Pressure coefficients of the walls at x = 0, x = size.x, y = 0, y = size.y, the floor and the ceiling.
     std::array<double, 6> reflection{0.7, 0.7, 0.7, 0.7, 0.7, 0.7};
+    /// In seconds. If it is set, it decides the walls in place of `reflection`.
+    std::optional<double> reverberationTime;
     bool operator==(const Room&) const = default;
 };
 
@@ -127,12 +134,14 @@ struct MeasuredPass {
 struct Measurement {
     /// One for each channel, the source first. They share a time origin, but not always a rate or a length.
     std::vector<Response> responses;
-    /// Those to design on, from 1. Empty means all.
+    /// Those to design on, from 1. Empty means all that are not kept.
     std::vector<int> microphones;
     /// Empty means one pass, of which nothing is known.
     std::vector<MeasuredPass> passes;
     /// The pass at whose places the microphones still stand, from 1, or 0 for none. By default, the last.
     std::optional<int> standing;
+    /// The microphones that stand in for a kept zone, from 1.
+    std::vector<int> keep;
     bool operator==(const Measurement&) const = default;
 };
 
@@ -181,6 +190,32 @@ struct Audition {
     /// In a measured scene, the microphones that are the left and the right ear, from 1.
     std::array<int, 2> microphones{1, 2};
     bool operator==(const Audition&) const = default;
+};
+
+/// A background noise of this level in dB(A).
+struct WeightedBackground {
+    double level = 30;
+    bool operator==(const WeightedBackground&) const = default;
+};
+
+/// A background noise that follows an NC curve.
+struct NoiseCriterion {
+    int rating = 25;
+    bool operator==(const NoiseCriterion&) const = default;
+};
+
+/// A background noise's levels in dB SPL, in the octaves from 63 Hz to 8 kHz.
+using OctaveLevels = std::array<double, 8>;
+
+/// Silence, by default.
+using Background = std::variant<std::monostate, WeightedBackground, NoiseCriterion, OctaveLevels>;
+
+/// What it takes to say whether a listener hears the residual.
+struct Listening {
+    /// The level at the listener, in dB SPL, of the source alone at 0 dBFS.
+    double fullScaleSpl = 90;
+    Background background;
+    bool operator==(const Listening&) const = default;
 };
 
 /// What changes the sound without a new solution.
@@ -240,6 +275,8 @@ struct Scene {
     std::optional<int> confirmedOutputs;
     /// The last Verify, which may have been of an earlier design.
     std::optional<VerifiedFigures> verified;
+    std::vector<KeptZone> keep;
+    std::optional<Listening> listening;
     bool operator==(const Scene&) const = default;
 };
 
@@ -255,7 +292,7 @@ Scene withSettingsOf(Scene scene, const Scene& other);
 Scene withoutInstanceSettings(Scene scene);
 /// True if the scenes differ at most in their controls and instance settings.
 bool haveSameContent(const Scene& a, const Scene& b);
-/// True if they differ at most in those, their names and what Verify heard, and so need no new solution.
+/// True if they differ at most in those, their names, `listening` and what Verify heard.
 bool needSameSolution(const Scene& a, const Scene& b);
 
 } // namespace hushfield
