@@ -23,7 +23,8 @@ void runSolve(const SolveOptions& options, const Job& job) {
     report.expected = forecast(report.solution, job.part(0.7, 0.9));
     report.microphones = scoreMicrophones(report.solution, job.part(0.9, 0.95));
     if (report.solution.filters) {
-        report.spectrum = residualSpectrum(report.solution, 24, job.part(0.95, 1));
+        report.spectrum = residualSpectrum(report.solution, 24, job.part(0.95, 0.99));
+        report.meanSpectrum = meanResidualSpectrum(report.solution, 24, job.part(0.99, 1));
     }
     report.warnings = report.solution.warnings;
     for (const Problem& warning :

@@ -69,6 +69,7 @@ ReportJson toneJson(const Solution& solution, std::size_t index) {
         {"inverted",
          inOutputOrder(setup, false, [&](std::size_t channel) { return rows[channel].inverted; })},
         {"worstResidualDb", solution.worstByTone[index].db},
+        {"meanResidualDb", solution.meanByToneDb[index]},
         {"selfMasking", tone.selfMasking}};
     if (!setup.scene.measurement) {
         const std::vector<MaskingForce> forces = maskingForces(setup, tone);
@@ -129,10 +130,16 @@ void putForecast(ReportJson& root, const Forecast& expected) {
                                   {"p95", expected.p95Db},
                                   {"trials", expected.trials},
                                   {"basis", "simulated"}};
+    root["expectedMeanResidualDb"] = {{"median", expected.mean.medianDb},
+                                      {"p95", expected.mean.p95Db},
+                                      {"trials", expected.mean.trials},
+                                      {"basis", "simulated"}};
     root["errorCosts"] = ReportJson::array();
     for (const ErrorCost& cost : expected.costs) {
+        const auto ofMean = std::ranges::find(expected.mean.costs, cost.kind, &ErrorCost::kind);
         root["errorCosts"].push_back({{"tolerance", toleranceKeys.at(static_cast<std::size_t>(cost.kind))},
-                                      {"medianDb", cost.medianDb}});
+                                      {"medianDb", cost.medianDb},
+                                      {"meanMedianDb", ofMean->medianDb}});
     }
     root["largestDrive"] = expected.largestDrive;
     if (expected.outside) {
@@ -152,6 +159,7 @@ std::string reportAsJson(const SolveReport& report) {
     for (std::size_t tone = 0; tone < solution.tones.size(); ++tone) {
         root["tones"].push_back(toneJson(solution, tone));
     }
+    root["meanResidualDb"] = solution.meanDb;
     putIfPresent(root, "lowerBoundDb", report.lowerBoundDb());
     putForecast(root, report.expected);
     if (report.microphones) {
@@ -159,8 +167,10 @@ std::string reportAsJson(const SolveReport& report) {
     } else {
         root["source"] = sourceJson(setup);
     }
-    for (const ResidualAtFrequency& point : report.spectrum) {
-        root["spectrum"].push_back({{"frequency", point.frequency}, {"worstResidualDb", point.db}});
+    for (std::size_t i = 0; i < report.spectrum.size(); ++i) {
+        root["spectrum"].push_back({{"frequency", report.spectrum[i].frequency},
+                                    {"worstResidualDb", report.spectrum[i].db},
+                                    {"meanResidualDb", report.meanSpectrum[i].db}});
     }
     root["sampleRate"] = solution.sampleRate;
     root["latencySamples"] = solution.filters ? solution.filters->latencySamples : 0;

@@ -14,6 +14,7 @@ struct SolveReport {
     std::optional<MicrophoneScores> microphones;
     /// For noise and input.
     std::vector<ResidualAtFrequency> spectrum;
+    std::vector<ResidualAtFrequency> meanSpectrum;
     std::vector<Problem> warnings;
 
     /// For minimax: no design within maxGain does better at these positions.

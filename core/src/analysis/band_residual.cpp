@@ -1,10 +1,11 @@
 #include <hushfield/analysis/band_residual.h>
 
-#include "analysis/residual_measure.h"
+#include "analysis/zone_energy.h"
 #include "design/fields/zone_field.h"
 #include "design/filters/fir.h"
 #include "design/filters/shaping_filter.h"
 
+#include <hushfield/analysis/mean_residual.h>
 #include <hushfield/analysis/residual.h>
 #include <hushfield/design/filter_design.h>
 
@@ -39,6 +40,23 @@ double secondsOfResponse(const Design& design) {
 double roundingPower(const Design& design, const FrequencyGrid& band) {
     return 5e-16 + 1.5e-14 * band.count * band.step / (design.filters->sampleRate / 2);
 }
+
+std::vector<ResidualAtFrequency> spectrumBy(double (*residualDb)(const Design&, const Tone&, const Job&),
+                                            const Design& design, int count, const Job& job) {
+    const Band band = *bandOf(design.setup.scene.signal);
+    std::vector<ResidualAtFrequency> spectrum;
+    for (int i = 0; i < count; ++i) {
+        const double frequency =
+            band.low * std::pow(band.high / band.low, count > 1 ? i / (count - 1.0) : 0.5);
+        const Tone tone{.frequency = frequency, .weights = channelResponses(*design.filters, frequency)};
+        const Job step = job.part(static_cast<double>(i) / count, (i + 1.0) / count);
+        step.report(0);
+        spectrum.push_back({frequency, residualDb(design, tone, step)});
+    }
+    return spectrum;
+}
+
+} // namespace
 
 bool isSilentOverBand(const Design& design) {
     constexpr int steps = 64;
@@ -76,10 +94,11 @@ BandEnergy energyInBand(const Design& design, const BandResponse& response, cons
         masked += response.shares[bin] * std::norm(source + heard.tail(maskers).sum());
         apart += response.shares[bin] * heard.squaredNorm();
     }
-    return {masked + roundingPower(design, response.grid) * apart, std::max(alone, 1e-200)};
+    // With one floor for both, a place at which nothing is heard gives 0 dB.
+    constexpr double faintest = 1e-200;
+    return {std::max(masked + roundingPower(design, response.grid) * apart, faintest),
+            std::max(alone, faintest)};
 }
-
-} // namespace
 
 std::vector<Complex> channelResponses(const Filters& filters, double frequency) {
     const Complex advance = std::polar(1.0, 2 * pi * frequency / filters.sampleRate * leadOf(filters));
@@ -139,17 +158,14 @@ WorstResidual worstBandResidual(const Design& design, const Job& job) {
 }
 
 std::vector<ResidualAtFrequency> residualSpectrum(const Design& design, int count, const Job& job) {
-    const Band band = *bandOf(design.setup.scene.signal);
-    std::vector<ResidualAtFrequency> spectrum;
-    for (int i = 0; i < count; ++i) {
-        const double frequency =
-            band.low * std::pow(band.high / band.low, count > 1 ? i / (count - 1.0) : 0.5);
-        const Tone tone{.frequency = frequency, .weights = channelResponses(*design.filters, frequency)};
-        const Job step = job.part(static_cast<double>(i) / count, (i + 1.0) / count);
-        step.report(0);
-        spectrum.push_back({frequency, worstResidual(design, tone, step).db});
-    }
-    return spectrum;
+    const auto worstDb = [](const Design& of, const Tone& tone, const Job& step) {
+        return worstResidual(of, tone, step).db;
+    };
+    return spectrumBy(worstDb, design, count, job);
+}
+
+std::vector<ResidualAtFrequency> meanResidualSpectrum(const Design& design, int count, const Job& job) {
+    return spectrumBy(meanResidualDb, design, count, job);
 }
 
 } // namespace hushfield

@@ -2,12 +2,13 @@
 
 #include "acoustics/environment.h"
 #include "analysis/field_survey.h"
+#include "analysis/redesign.h"
 #include "analysis/tone_field.h"
 #include "design/fields/tuning.h"
 
 #include <hushfield/analysis/band_residual.h>
+#include <hushfield/analysis/mean_residual.h>
 #include <hushfield/analysis/residual.h>
-#include <hushfield/design/tone_design.h>
 #include <hushfield/support/random.h>
 
 namespace hushfield {
@@ -49,24 +50,13 @@ void limitDepth(Chart& chart) {
 
 /// Nothing where the method has no design, or the source is silent.
 std::optional<double> redesignedResidual(const Design& design, double frequency, const Job& job) {
-    const Setup& setup = design.setup;
-    const double k = wavenumber(frequency, setup.speed);
-    if (setup.source->isSelfMasking(k)) {
+    const std::optional<Tone> tone = redesignedTone(design.setup, frequency, job.part(0, 0.7));
+    if (!tone) {
         return std::nullopt;
     }
-    try {
-        Tone tone{.frequency = frequency,
-                  .weights = {setup.source->shares.begin(), setup.source->shares.end()}};
-        const std::vector<Complex> maskers = designTone(setup, frequency, job.part(0, 0.7)).maskerWeights;
-        tone.weights.insert(tone.weights.end(), maskers.begin(), maskers.end());
-        const double strength = setup.source->strength(k);
-        for (Complex& weight : tone.weights) {
-            weight *= strength;
-        }
-        return worstResidual(design, tone, job.part(0.7, 1)).db;
-    } catch (const InputError&) {
-        return std::nullopt;
-    }
+    const Job scoring = job.part(0.7, 1);
+    return leadsWithMean(design.setup) ? meanResidualDb(design, *tone, scoring)
+                                       : worstResidual(design, *tone, scoring).db;
 }
 
 Curve redesignedCurve(const Design& design, const Job& job) {
@@ -149,16 +139,31 @@ Chart pressureAgainstTime(const Design& design, const Probe& probe, const Job& j
             masked.y[i] += (heard.total * turn).imag();
         }
     }
+    // What is left of a self-masking source is rounding, which the axis would magnify.
+    ChartAxis pressure{"Pressure (relative)"};
+    const auto largest = [](const Curve& curve) {
+        return std::abs(std::ranges::max(curve.y, {}, [](double y) { return std::abs(y); }));
+    };
+    if (isSilent(design) && std::max(largest(unmasked), largest(masked)) < 1e-9) {
+        unmasked.y = masked.y = std::vector<double>(steps + 1);
+        pressure.low = -1;
+        pressure.high = 1;
+    }
     return {.title = (design.filters ? "Simulated noise" : "Predicted pressure") + modelNoteOf(design.setup),
             .x = {"Time (ms)"},
-            .y = {"Pressure (relative)"},
+            .y = pressure,
             .curves = {unmasked, masked}};
 }
 
 Chart residualAgainstFrequency(const Design& design, const Job& job) {
-    Chart chart{.title = "Predicted worst residual" + modelNoteOf(design.setup),
+    const bool byMean = leadsWithMean(design.setup);
+    Chart chart{.title = (byMean ? "Predicted mean residual" : "Predicted worst residual") +
+                         modelNoteOf(design.setup),
                 .x = {"Frequency (Hz)", true},
                 .y = {"Residual (dB)"}};
+    if (design.setup.scene.measurement) {
+        chart.title = "Mean residual at the fitted microphones, from measured responses";
+    }
     Curve curve{"Filters"};
     if (!design.filters) {
         curve = redesignedCurve(design, job);
@@ -166,7 +171,8 @@ Chart residualAgainstFrequency(const Design& design, const Job& job) {
             chart.marks.push_back({chart.marks.empty() ? "Signal" : "", tone.frequency});
         }
     } else if (!isSilent(design)) {
-        for (const auto& [frequency, db] : residualSpectrum(design, 48, job)) {
+        for (const auto& [frequency, db] :
+             (byMean ? meanResidualSpectrum : residualSpectrum)(design, 48, job)) {
             curve.x.push_back(frequency);
             curve.y.push_back(db);
         }

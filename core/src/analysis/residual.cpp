@@ -10,7 +10,11 @@ namespace {
 class WorstPoint final : public ResidualMeasure {
     Peak ofTone(const Setup& setup, const Zone& zone, double frequency, const Eigen::VectorXcd& weights,
                 const Job& job) const override {
-        const auto peaks = ZoneField(setup, zone, frequency, job).peaks(weights, peakTolerance, job);
+        const ZoneField field(setup, zone, frequency, job);
+        if (field.sampled().source.isZero(0)) { // a source that is not heard cannot be reduced
+            return {field.grid().probes().front(), 1};
+        }
+        const auto peaks = field.peaks(weights, peakTolerance, job);
         return peaks.empty() ? Peak{} : peaks.front();
     }
 
@@ -46,10 +50,6 @@ class WorstPoint final : public ResidualMeasure {
                           peaks.begin() + std::min<std::size_t>(peaks.size(), 4 + count / 8));
         }
         return probes;
-    }
-
-    double ofTrial(const Eigen::VectorXd& masked, const Eigen::VectorXd& unmasked) const override {
-        return masked.cwiseQuotient(unmasked).maxCoeff();
     }
 };
 

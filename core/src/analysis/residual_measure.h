@@ -36,8 +36,6 @@ public:
     virtual std::vector<Probe> trialProbes(const Setup& setup, const Zone& zone,
                                            const PlayedSpectrum& spectrum, int count,
                                            const Job& job) const = 0;
-    /// A ratio of powers, from one trial's energies at those probes.
-    virtual double ofTrial(const Eigen::VectorXd& masked, const Eigen::VectorXd& unmasked) const = 0;
 };
 
 /// The largest ratio at any point: the paper's A^NR.

@@ -1,10 +1,19 @@
 #include <hushfield/analysis/band_residual.h>
+#include <hushfield/analysis/mean_residual.h>
 #include <hushfield/analysis/residual.h>
 #include <hushfield/analysis/solution.h>
 
 #include <chrono>
 
 namespace hushfield {
+
+bool leadsWithMean(const Setup& setup) {
+    return setup.paths->model() != PathModel::freeField;
+}
+
+double leadingResidualDb(const Solution& solution) {
+    return leadsWithMean(solution.setup) ? solution.meanDb : solution.worst.db;
+}
 
 Solution solve(const Scene& scene, double sampleRate, const Job& job) {
     const auto start = std::chrono::steady_clock::now();
@@ -26,6 +35,9 @@ Solution solve(const Scene& scene, double sampleRate, const Job& job) {
             return std::pair(!residual.selfMasking, residual.db);
         });
     }
+    MeanResidual mean = meanResidual(solution, scoring.part(1, 1));
+    solution.meanDb = mean.db;
+    solution.meanByToneDb = std::move(mean.byToneDb);
     solution.solveSeconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
     return solution;
 }

@@ -29,11 +29,14 @@ WorstResidual worstBandResidual(const Design& design, const Job& job = {});
 
 struct ResidualAtFrequency {
     double frequency = 0;
-    /// The worst over the targets, or over the design microphones.
+    /// Over the targets, or over the design microphones.
     double db = 0;
 };
 
 /// The worst residual at `count` frequencies, spread over the band on a logarithmic scale.
 std::vector<ResidualAtFrequency> residualSpectrum(const Design& design, int count = 48, const Job& job = {});
+/// The mean residual at the same frequencies.
+std::vector<ResidualAtFrequency> meanResidualSpectrum(const Design& design, int count = 48,
+                                                      const Job& job = {});
 
 } // namespace hushfield

@@ -15,8 +15,8 @@ Chart residualAgainstDistance(const Design& design, int target = 0, const Job& j
 /// A band is shown as a simulated stretch of noise.
 Chart pressureAgainstTime(const Design& design, const Probe& probe, const Job& job = {});
 
-/// The worst residual. Tones are designed anew at each frequency, two octaves either way, with the maskers
-/// where they stand. A band shows what its filters do.
+/// The worst residual, or the mean one where that leads. Tones are designed anew at each frequency, two
+/// octaves either way, with the maskers where they stand. A band shows what its filters do.
 Chart residualAgainstFrequency(const Design& design, const Job& job = {});
 
 } // namespace hushfield

@@ -15,7 +15,7 @@ std::string errorName(ErrorKind kind);
 /// What one kind of error does when there is no other.
 struct ErrorCost {
     ErrorKind kind = ErrorKind::position;
-    /// The median of the worst residual.
+    /// The median of the residual.
     double medianDb = 0;
 };
 
@@ -23,8 +23,34 @@ struct ErrorCost {
 struct Spill {
     /// By total energy.
     double meanDb = 0;
-    /// The loudest place with maskers, over the loudest without.
+    /// The largest rise at any place, and so never below `meanDb`. A place where the source is quieter than
+    /// on average counts from that average, or the source's nulls would decide it.
     double peakDb = 0;
+};
+
+/// Of one figure over the simulated trials.
+struct MedianAndP95 {
+    double medianDb = 0;
+    double p95Db = 0;
+};
+
+/// Energies over a target at one frequency, in any one unit. Noise and input count as white.
+struct EnergyAtFrequency {
+    double frequency = 0;
+    double unmasked = 0;
+    double ideal = 0;
+    /// Under the tolerances.
+    double expected = 0;
+};
+
+/// The mean residual under the tolerances.
+struct MeanForecast : MedianAndP95 {
+    /// The kinds whose tolerance is above 0, the costliest first.
+    std::vector<ErrorCost> costs;
+    /// At each tone, or evenly over the band, in the target that fares worst. `expected` adds up to the
+    /// median.
+    std::vector<EnergyAtFrequency> spectrum;
+    int trials = 0;
 };
 
 /// What to expect of a design when the loudspeakers and the medium are off by the scene's tolerances.
@@ -46,10 +72,17 @@ struct Forecast {
     std::optional<Spill> outside;
     /// The source is silent, so that there is nothing to forecast: the residuals are floorDb.
     bool selfMasking = false;
+
+    MeanForecast mean;
+    /// For each kept zone, its change as Solution::keptChangeDb defines it.
+    std::vector<MedianAndP95> keptChange;
 };
 
 /// Simulates the design, tones or band, under random errors. The same seed gives the same forecast.
 /// It takes up to about a second, so run it after solve() and off the message thread. Throws Cancelled.
 Forecast forecast(const Design& design, const Job& job = {}, std::uint64_t seed = 1);
+
+/// Forecast::mean alone, which is quicker.
+MeanForecast forecastMean(const Design& design, const Job& job = {}, std::uint64_t seed = 1);
 
 } // namespace hushfield

@@ -1,4 +1,4 @@
-#include "analysis/spill.h"
+#include "analysis/forecast/spill.h"
 
 #include "acoustics/environment.h"
 #include "design/fields/probe_fields.h"
@@ -33,7 +33,9 @@ std::optional<Spill> spillOf(const Setup& setup, const std::vector<PlayedSpectru
     if (!(without.sum() > 0)) {
         return std::nullopt;
     }
-    return Spill{powerToDb(with.sum() / without.sum()), powerToDb(with.maxCoeff() / without.maxCoeff())};
+    const double mean = with.sum() / without.sum();
+    const double peak = with.cwiseQuotient(without.cwiseMax(without.mean())).maxCoeff();
+    return Spill{powerToDb(mean), powerToDb(std::max(mean, peak))};
 }
 
 } // namespace hushfield

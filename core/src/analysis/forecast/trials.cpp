@@ -1,0 +1,162 @@
+#include "analysis/forecast/trials.h"
+
+#include "design/fields/tuning.h"
+#include "design/fields/zone_field.h"
+
+#include <numeric>
+
+namespace hushfield {
+namespace {
+
+/// Paths evaluated under errors in one forecast: about half a second.
+constexpr double affordablePaths = 1.5e8;
+/// Ten of them lie above the 95th percentile.
+constexpr int fewestTrials = 200;
+constexpr int mostTrials = 2000;
+
+constexpr std::array<std::pair<ErrorKind, double Tolerances::*>, 4> errorKinds{
+    {{ErrorKind::position, &Tolerances::position},
+     {ErrorKind::gain, &Tolerances::gainDb},
+     {ErrorKind::phase, &Tolerances::phaseDeg},
+     {ErrorKind::speed, &Tolerances::speed}}};
+
+ForecastEffort effortFor(const Design& design) {
+    const Setup& setup = design.setup;
+    const Tuning tuning = tuningFor(*setup.paths);
+    const std::vector<Zone> zones = targetZones(setup);
+    const auto targets = static_cast<double>(zones.size());
+    // Each kind of error alone takes a quarter as many trials as all together.
+    const double pathsPerPoint =
+        2 * targets * (setup.maskerCount() + 2) * std::max<std::size_t>(1, design.tones.size());
+    const double points = affordablePaths / pathsPerPoint / fewestTrials;
+    // A band leaves room for 64 frequencies, and a tone for three times the fewest trials.
+    const double wanted = design.filters
+                              ? std::clamp(points / 64, tuning.fewestBandProbes, tuning.mostBandProbes)
+                              : std::clamp(points / 3, 24.0, 200.0 + 12 * setup.maskerCount());
+    ForecastEffort effort;
+    for (const Zone& zone : zones) {
+        effort.pointsPerTarget = std::max(effort.pointsPerTarget, zone.probeCount(static_cast<int>(wanted)));
+    }
+    if (design.filters) {
+        effort.frequenciesInBand =
+            static_cast<int>(std::clamp(points / effort.pointsPerTarget, 16.0, tuning.forecastFrequencies));
+    }
+    const double trials = fewestTrials * points / (effort.pointsPerTarget * effort.frequenciesInBand);
+    effort.trials = static_cast<int>(std::clamp<double>(trials, fewestTrials, mostTrials));
+    return effort;
+}
+
+double percentileDb(Eigen::VectorXd powers, double share) {
+    std::sort(powers.begin(), powers.end());
+    return powerToDb(powers[std::lround(share * static_cast<double>(powers.size() - 1))]);
+}
+
+} // namespace
+
+ForecastPlan::ForecastPlan(const Design& design) : effort(effortFor(design)) {
+    for (const Tone& tone : design.tones) {
+        if (auto spectrum = spectrumOfTone(design.setup, tone)) {
+            spectra.push_back(std::move(*spectrum));
+        }
+    }
+    if (design.filters) {
+        band = bandResponse(design);
+        if (std::reduce(band->shares.begin(), band->shares.end()) > 0) {
+            const int stride = (band->grid.count - 1) / effort.frequenciesInBand + 1;
+            spectra.push_back(spectrumOfBand(design.setup, *band, stride));
+        }
+    }
+}
+
+PlayedSpectrum spectrumOfBand(const Setup& setup, const BandResponse& band, int stride) {
+    const int count = band.grid.count / stride;
+    const int first = (band.grid.count - (count - 1) * stride) / 2;
+    PlayedSpectrum spectrum{{band.grid.first + first * band.grid.step, stride * band.grid.step, count}};
+    spectrum.shares.resize(count);
+    for (int bin = 0; bin < band.grid.count; ++bin) {
+        spectrum.shares[std::clamp((bin - first + stride / 2) / stride, 0, count - 1)] += band.shares[bin];
+    }
+    const std::size_t width = setup.channels.size();
+    for (int i = 0; i < count; ++i) {
+        const auto weights =
+            maskerWeightsOf(setup, std::span(band.weights).subspan((first + i * stride) * width, width));
+        spectrum.weights.push_back(weights.value_or(Eigen::VectorXcd::Zero(setup.maskerCount())));
+    }
+    return spectrum;
+}
+
+ErrorTrials::ErrorTrials(const Setup& setup, int count, std::uint64_t seed) : togetherCount(count) {
+    const auto add = [&](int trials, const Tolerances& tolerances) {
+        Random random(seed);
+        for (int trial = 0; trial < trials; ++trial) {
+            draws.push_back(ToleranceModel(tolerances, setup.speed).draw(setup.maskerCount(), random));
+        }
+    };
+    const Tolerances& tolerances = setup.scene.tolerances;
+    add(count, tolerances);
+    for (const auto& [kind, member] : errorKinds) {
+        if (tolerances.*member > 0) {
+            Tolerances alone{0, 0, 0, 0};
+            alone.*member = tolerances.*member;
+            add(count / 4, alone);
+            kinds.push_back(kind);
+        }
+    }
+}
+
+MedianAndP95 ErrorTrials::percentiles(const Eigen::VectorXd& powers) const {
+    return {percentileDb(powers.head(togetherCount), 0.5), percentileDb(powers.head(togetherCount), 0.95)};
+}
+
+std::vector<ErrorCost> ErrorTrials::costs(const Eigen::VectorXd& powers) const {
+    const int each = togetherCount / 4;
+    std::vector<ErrorCost> found;
+    found.reserve(kinds.size());
+    for (int first = togetherCount; const ErrorKind kind : kinds) {
+        found.push_back({kind, percentileDb(powers.segment(first, each), 0.5)});
+        first += each;
+    }
+    std::ranges::stable_sort(found, std::greater<>(), &ErrorCost::medianDb);
+    return found;
+}
+
+Eigen::VectorXd TrialEnergies::worstRatios() const {
+    if (without.isZero(0)) { // a source that is not heard cannot be reduced
+        return Eigen::VectorXd::Ones(with.cols());
+    }
+    return with.cwiseQuotient(without.cwiseMax(floorPower)).colwise().maxCoeff().transpose();
+}
+
+TrialEnergies simulateTrials(const Setup& setup, const PlayedSpectrum& spectrum, const Zone& zone,
+                             std::span<const Probe> probes, std::span<const Errors> trials, TrialSound heard,
+                             const Job& job, std::size_t averaged) {
+    const std::vector<PerturbedFields> models = PerturbedFields::over(setup, spectrum.grid, probes, job);
+    TrialEnergies sum{Eigen::MatrixXd::Zero(std::ssize(probes), std::ssize(trials))};
+    sum.without = sum.with;
+    ProbeFields fields;
+    Eigen::VectorXd left;
+    for (std::size_t i = 0; i < models.size(); ++i) {
+        const double share = models.size() == 1 ? 1 : spectrum.shares[i];
+        const auto hear = [&](const ProbeFields& at) {
+            left = heard == TrialSound::everything ? at.totals(spectrum.weights[i]).cwiseAbs2().eval()
+                                                   : (at.maskers * spectrum.weights[i]).cwiseAbs2().eval();
+            left *= share;
+        };
+        const ProbeFields& nominal = models[i].nominal();
+        hear(nominal);
+        sum.floorPower += share * std::pow(sourceFloor(nominal, zone.isBall()), 2);
+        sum.spectrum.push_back({spectrum.grid.first + static_cast<double>(i) * spectrum.grid.step,
+                                share * nominal.source.cwiseAbs2().mean(), left.mean()});
+        for (std::size_t trial = 0; trial < trials.size(); ++trial) {
+            job.report((i + static_cast<double>(trial) / trials.size()) / models.size());
+            models[i].apply(trials[trial], fields);
+            hear(fields);
+            sum.with.col(trial) += left;
+            sum.without.col(trial) += share * fields.source.cwiseAbs2();
+            sum.spectrum.back().expected += trial < averaged ? left.mean() / averaged : 0;
+        }
+    }
+    return sum;
+}
+
+} // namespace hushfield
