@@ -4,6 +4,7 @@ find_package(CLI11 REQUIRED)
 find_package(PkgConfig REQUIRED)
 # Debian's JUCE comes without its bundled codecs.
 pkg_check_modules(JuceCodecs REQUIRED IMPORTED_TARGET libpng libjpeg zlib flac ogg vorbis vorbisfile vorbisenc)
+pkg_check_modules(Samplerate REQUIRED IMPORTED_TARGET samplerate)
 
 # JUCE's OSC reads neither doubles nor booleans, and cannot answer a sender.
 find_library(HUSHFIELD_LIBLO_LIBRARY lo REQUIRED)
@@ -33,8 +34,8 @@ get_target_property(juce_headers juce::juce_core INTERFACE_INCLUDE_DIRECTORIES)
 target_include_directories(Hushfield SYSTEM PUBLIC ${juce_headers})
 target_link_libraries(Hushfield
     PUBLIC Hushfield::core nlohmann_json::nlohmann_json PkgConfig::JuceCodecs ${HUSHFIELD_LIBLO_LIBRARY}
-    PRIVATE juce::juce_audio_utils)
-hushfield_add_sources(Hushfield processor editor plot remote)
+    PRIVATE juce::juce_audio_utils PkgConfig::Samplerate)
+hushfield_add_sources(Hushfield audio_files processor editor plot remote)
 include(Formats.cmake)
 
 # The command line and the tests link the plugin's shared code, so that JUCE is compiled once.
@@ -45,8 +46,7 @@ target_compile_definitions(hushfield_plugin INTERFACE $<TARGET_PROPERTY:Hushfiel
 
 add_executable(hushfield_cli)
 hushfield_add_sources(hushfield_cli cli)
-pkg_check_modules(Samplerate REQUIRED IMPORTED_TARGET samplerate)
-target_link_libraries(hushfield_cli PRIVATE hushfield_plugin CLI11::CLI11 PkgConfig::Samplerate)
+target_link_libraries(hushfield_cli PRIVATE hushfield_plugin CLI11::CLI11)
 set_target_properties(hushfield_cli PROPERTIES
     OUTPUT_NAME hushfield RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 

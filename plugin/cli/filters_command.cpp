@@ -1,10 +1,9 @@
+#include "audio_files/playback_files.h"
 #include "cli/command.h"
 #include "cli/text_table.h"
 
 #include <hushfield/analysis/band_residual.h>
-#include <hushfield/engine/playback.h>
 #include <hushfield/scene/scene_file.h>
-#include <hushfield/support/fft.h>
 #include <hushfield/support/files.h>
 #include <hushfield/support/text.h>
 #include <hushfield/support/wav.h>
@@ -23,25 +22,6 @@ struct FiltersOptions {
     std::optional<double> rate;
     bool json = false;
 };
-
-/// What each output plays after one impulse at the input.
-AudioClip impulseResponses(const Playback& playback, const Job& job) {
-    const Filters& filters = *playback.filters;
-    std::size_t length = 0;
-    for (const ChannelFilter& filter : filters.channels) {
-        length = std::max(length, filter.delay + filter.taps.size() + filters.shaping.size() - 1);
-    }
-    AudioClip clip{filters.sampleRate, {}};
-    clip.channels.assign(playback.outputCount(), std::vector<float>(length));
-    for (std::size_t lane = 0; lane < playback.lanes.size(); ++lane) {
-        job.check();
-        const ChannelFilter& filter = filters.channels[lane];
-        std::ranges::transform(convolve(filters.shaping, filter.taps),
-                               clip.channels[playback.lanes[lane].output - 1].begin() + filter.delay,
-                               [](double tap) { return static_cast<float>(tap); });
-    }
-    return clip;
-}
 
 std::string filtersJson(const AudioClip& clip, int latency,
                         const std::vector<ResidualAtFrequency>& spectrum) {

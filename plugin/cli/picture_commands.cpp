@@ -26,6 +26,7 @@ struct FieldOptions {
     std::optional<long long> target;
     std::string center;
     std::optional<double> width;
+    std::string scale;
     bool unmasked = false;
     bool dark = false;
     bool bare = false;
@@ -59,6 +60,28 @@ MapRequest requestOf(const FieldOptions& options) {
             .masking = !options.unmasked};
 }
 
+/// Nothing if the map's values are to choose it.
+std::optional<plot::ColourScale> scaleOf(const FieldOptions& options, MapQuantity quantity) {
+    if (options.scale.empty()) {
+        return std::nullopt;
+    }
+    const std::string_view text = options.scale;
+    const std::size_t comma = text.find(',');
+    const auto low = parseNumber(text.substr(0, comma));
+    const auto high = std::ranges::count(text, ',') == 1 ? parseNumber(text.substr(comma + 1)) : std::nullopt;
+    if (!low || !high || *low >= *high) {
+        throw InputError("--scale", "must be LOW,HIGH with the lower first, such as -60,10, not \"" +
+                                        options.scale + '"');
+    }
+    if (quantity == MapQuantity::wave && (*low != -*high || *high < 1e-30 || *high > 1e30)) {
+        throw InputError("--scale", "must reach equally far each way for a wave, such as -0.5,0.5");
+    }
+    if (quantity != MapQuantity::wave && (*low < -400 || *high > 400 || *high - *low < 1)) {
+        throw InputError("--scale", "must span at least 1 dB, and lie between -400 and 400 dB");
+    }
+    return plot::colourScaleBetween(quantity, *low, *high, options.dark);
+}
+
 MapWindow windowOf(const FieldOptions& options, const Setup& setup, int across, int up) {
     const auto targets = static_cast<long long>(setup.scene.targets.size());
     if (options.target && (*options.target < 1 || *options.target > targets)) {
@@ -75,7 +98,8 @@ MapWindow windowOf(const FieldOptions& options, const Setup& setup, int across, 
 }
 
 std::string fieldPng(const FieldOptions& options, const FieldMap& map, const Setup& setup) {
-    const plot::MapPicture picture = plot::pictureOf(map, plot::colourScaleFor(map, options.dark));
+    const plot::MapPicture picture = plot::pictureOf(
+        map, scaleOf(options, map.quantity).value_or(plot::colourScaleFor(map, options.dark)));
     return options.bare ? plot::encodePng(picture.image)
                         : plot::mapPng(picture, setup, mapTitle(map),
                                        options.dark ? plot::darkStyle() : plot::lightStyle());
@@ -102,6 +126,10 @@ bool isCsvName(const std::string& output) {
 void runField(const FieldOptions& options, const Job& job) {
     MapRequest request = requestOf(options);
     const bool isCsv = isCsvName(options.output);
+    if (scaleOf(options, request.quantity) && isCsv) {
+        throw InputError("--scale",
+                         "sets a picture's colours, and a CSV has none; leave it out, or write a .png");
+    }
     const Scene scene = loadSceneOrPreset(options.scene);
     AtomicFile file(pathFromUtf8(options.output));
     const Design solved = namingFile(options.scene, [&] { return design(scene, 48000, job.part(0, 0.3)); });
@@ -132,6 +160,8 @@ void defineField(Command& command) {
     command.option("--target", options->target, "Show a close-up of this target, from 1");
     command.option("--center", options->center, "The middle of the map, as X,Y,Z");
     command.option("--width", options->width, "The side of the map, in metres");
+    command.option("--scale", options->scale,
+                   "Lock the colours to LOW,HIGH, such as -60,10, to compare maps");
     command.flag("--unmasked", options->unmasked, "Leave the maskers out");
     command.flag("--dark", options->dark, "Paint on a dark background");
     command.flag("--bare", options->bare, "One pixel for each cell, with no rulers or colour bar");

@@ -1,7 +1,7 @@
 #include "cli/recordings.h"
 
+#include "audio_files/input_level.h"
 #include "cli/command.h"
-#include "cli/input_level.h"
 
 #include <hushfield/measurement/calibration.h>
 #include <hushfield/scene/passes.h>

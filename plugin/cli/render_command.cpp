@@ -1,11 +1,9 @@
+#include "audio_files/playback_files.h"
 #include "cli/command.h"
-#include "cli/programme_reader.h"
 
-#include <hushfield/engine/engine.h>
 #include <hushfield/scene/scene_file.h>
 #include <hushfield/support/files.h>
 #include <hushfield/support/limits.h>
-#include <hushfield/support/text.h>
 
 namespace hushfield::cli {
 
@@ -21,7 +19,6 @@ struct RenderOptions {
 };
 
 constexpr double defaultRenderRate = 48000;
-constexpr double defaultRenderSeconds = 5;
 constexpr double longestRenderSeconds = 7 * 24 * 3600;
 
 void checkRenderOptions(const RenderOptions& options, const Scene& scene) {
@@ -45,44 +42,8 @@ void checkRenderOptions(const RenderOptions& options, const Scene& scene) {
     }
 }
 
-/// How long the outputs go on after the input has ended.
-std::int64_t ringingFrames(const Filters& filters) {
-    std::int64_t longest = 0;
-    for (const ChannelFilter& filter : filters.channels) {
-        longest = std::max(longest, filter.delay + std::ssize(filter.taps));
-    }
-    return longest + std::ssize(filters.shaping);
-}
-
-/// Returns the lowest gain that the ceiling imposed.
-double streamRender(const Playback& playback, const Controls& controls, ProgrammeReader* programme,
-                    WavWriter& writer, std::int64_t frames, const Job& job) {
-    constexpr int blockFrames = 4096;
-    std::vector<float> input(blockFrames);
-    std::vector<std::vector<float>> channels(playback.outputCount(), input);
-    std::vector<float*> outputs(channels.size());
-    std::ranges::transform(channels, outputs.begin(),
-                           [](std::vector<float>& channel) { return channel.data(); });
-
-    Engine engine(playback.sampleRate);
-    engine.load(playback);
-    double lowestGain = 1;
-    for (std::int64_t done = 0; done < frames; done += blockFrames) {
-        job.report(static_cast<double>(done) / static_cast<double>(frames));
-        const auto count = static_cast<int>(std::min<std::int64_t>(blockFrames, frames - done));
-        if (programme != nullptr) {
-            programme->read(std::span(input).first(count));
-        }
-        engine.process(controls, input.data(), outputs, count);
-        lowestGain = std::min(lowestGain, engine.ceilingGain());
-        writer.write(outputs.data(), count);
-    }
-    return lowestGain;
-}
-
 void renderScene(const RenderOptions& options, const Job& job) {
-    Scene scene = loadSceneOrPreset(options.scene);
-    scene.controls.play = true;
+    const Scene scene = loadSceneOrPreset(options.scene);
     checkRenderOptions(options, scene);
     const double rate = options.rate.value_or(defaultRenderRate);
     std::unique_ptr<ProgrammeReader> programme;
@@ -104,22 +65,12 @@ void renderScene(const RenderOptions& options, const Job& job) {
         return makePlayback(designed, scene, job.part(0.3, 0.3));
     });
 
-    const std::int64_t frames = programme && !options.seconds
-                                    ? programme->frameCount() + ringingFrames(*playback.filters)
-                                    : std::llround(options.seconds.value_or(defaultRenderSeconds) * rate);
-    WavWriter writer(pathFromUtf8(options.output), rate, playback.outputCount(), frames);
-    const double lowestGain =
-        streamRender(playback, scene.controls, programme.get(), writer, frames, job.part(0.3, 1));
-    writer.commit();
-
+    const std::vector<Problem> warnings = renderToFile(pathFromUtf8(options.output), playback, scene.controls,
+                                                       programme.get(), options.seconds, job.part(0.3, 1));
     if (programme) {
-        printWarnings(programme->warnings(), options.input);
+        printWarnings(programme->warnings("--channel"), options.input);
     }
-    if (toDb(lowestGain) < -0.01) {
-        printWarnings(
-            {{"controls.level", "all channels were lowered by up to " + formatFixed(-toDb(lowestGain), 2) +
-                                    " dB to stay under the ceiling of -1 dBFS; lower the level"}});
-    }
+    printWarnings(warnings);
     if (playback.audition) {
         printNote({"audition", "the file holds a simulated listener's two ears, not the loudspeakers"});
     }

@@ -4,7 +4,7 @@ namespace hushfield::plot {
 
 namespace {
 
-enum class MapSymbol { source, masker, target, wall };
+enum class MapSymbol { source, masker, target, kept, wall };
 
 /// White with a dark edge, or the reverse, so that it shows on any colour.
 void paintSymbol(juce::Graphics& g, MapSymbol symbol, juce::Rectangle<float> box) {
@@ -13,6 +13,13 @@ void paintSymbol(juce::Graphics& g, MapSymbol symbol, juce::Rectangle<float> box
         path.addRectangle(box);
     } else {
         path.addEllipse(box);
+    }
+    if (symbol == MapSymbol::kept) {
+        g.setColour(juce::Colours::white);
+        g.strokePath(path, juce::PathStrokeType(3.5F));
+        g.setColour(juce::Colour(0xff1a7a1a));
+        g.fillPath(dashedRing(box, 1.8F));
+        return;
     }
     const bool outline = symbol == MapSymbol::target || symbol == MapSymbol::wall;
     g.setColour(symbol == MapSymbol::source ? juce::Colours::black : juce::Colours::white);
@@ -56,6 +63,9 @@ std::vector<MapSymbol> paintSetup(juce::Graphics& g, const PlotFrame& frame, con
     for (const Target& target : setup.scene.targets) {
         show(MapSymbol::target, target.center, target.radius * Vec3{1, 1, 1}, size);
     }
+    for (const KeptZone& zone : setup.scene.keep) {
+        show(MapSymbol::kept, zone.center, zone.radius * Vec3{1, 1, 1}, size);
+    }
     // Thousands of kernels would hide the field that they make.
     const bool crowded = setup.sourceCount() > 64;
     if (crowded) {
@@ -73,20 +83,23 @@ std::vector<MapSymbol> paintSetup(juce::Graphics& g, const PlotFrame& frame, con
 
 void paintKey(juce::Graphics& g, juce::Rectangle<float> row, const std::vector<MapSymbol>& symbols,
               const MapPicture& picture, const PlotStyle& style) {
-    constexpr std::array names{"Source", "Masker", "Target", "Walls"};
+    constexpr std::array names{"Source", "Masker", "Target", "Kept zone", "Walls"};
     const float line = style.fontHeight;
     g.setFont(line);
     for (const MapSymbol symbol : symbols) {
         const float size = line * (symbol < MapSymbol::target ? 0.55F : 0.9F);
         paintSymbol(g, symbol, row.removeFromLeft(1.3F * line).withSizeKeepingCentre(size, size));
         g.setColour(style.text);
-        g.drawText(names.at(static_cast<std::size_t>(symbol)), row.removeFromLeft(4 * line),
+        const juce::String name = names.at(static_cast<std::size_t>(symbol));
+        g.drawText(name, row.removeFromLeft(g.getCurrentFont().getStringWidthFloat(name) + line / 2),
                    juce::Justification::centredLeft, false);
     }
     if (!picture.contours.isEmpty()) {
         g.setColour(style.axis);
-        g.drawText("Contours every " + juce::String(juce::roundToInt(picture.scale.contourStep)) + " dB", row,
-                   juce::Justification::centredRight, false);
+        g.drawFittedText("Contours every " + juce::String(juce::roundToInt(picture.scale.contourStep)) +
+                             " dB",
+                         row.withTrimmedRight(symbols.size() > 3 ? -5 * line : 0).toNearestInt(),
+                         juce::Justification::centredRight, 1);
     }
 }
 
@@ -119,6 +132,19 @@ void paintPicture(juce::Graphics& g, const PlotFrame& frame, const MapPicture& p
     g.setColour(picture.scale.dark ? juce::Colours::white.withAlpha(0.3F)
                                    : juce::Colours::black.withAlpha(0.45F));
     g.strokePath(picture.contours, juce::PathStrokeType(0.8F), toPlace);
+}
+
+juce::Path dashedRing(juce::Rectangle<float> box, float thickness) {
+    // A whole number of dashes, of about 9 pixels with their gaps, and not too many for a huge ring.
+    const int dashes = std::clamp(juce::roundToInt(box.getWidth() / 3), 5, 400);
+    const float turn = juce::MathConstants<float>::twoPi / static_cast<float>(dashes);
+    juce::Path ring;
+    for (int dash = 0; dash < dashes; ++dash) {
+        const float from = static_cast<float>(dash) * turn;
+        ring.addArc(box.getX(), box.getY(), box.getWidth(), box.getHeight(), from, from + 0.62F * turn, true);
+    }
+    juce::PathStrokeType(thickness).createStrokedPath(ring, ring);
+    return ring;
 }
 
 void paintMapRulers(juce::Graphics& g, const PlotFrame& frame, const MapWindow& window,

@@ -32,12 +32,15 @@ PlotFrame frameOf(const MapWindow& window, juce::Rectangle<float> area);
 /// the right place while the view moves.
 void paintPicture(juce::Graphics& g, const PlotFrame& frame, const MapPicture& picture);
 
+/// The outline of a kept zone, to be filled. Its dashes tell it from a target without colour too.
+juce::Path dashedRing(juce::Rectangle<float> box, float thickness);
+
 /// Rulers in metres, named after the window's axes.
 void paintMapRulers(juce::Graphics& g, const PlotFrame& frame, const MapWindow& window,
                     const PlotStyle& style);
 
 /// Fills `bounds` with a whole figure, true to scale: the map with its title, rulers and colour bar, the
-/// setup's channels, targets and walls, and a key to them.
+/// setup's channels, zones and walls, and a key to them.
 void paintMapFigure(juce::Graphics& g, juce::Rectangle<float> bounds, const MapPicture& picture,
                     const Setup& setup, const std::string& title, const PlotStyle& style);
 

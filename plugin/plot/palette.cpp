@@ -88,7 +88,7 @@ ColourScale colourScaleFor(const FieldMap& map, bool dark) {
     if (map.quantity == MapQuantity::wave) {
         const double typical = percentile(0.9) > 1e-9 * values.back() ? percentile(0.9) : values.back();
         const double peak = typical > 0 ? typical : 1;
-        return {map.quantity, -peak, peak, 0, dark};
+        return colourScaleBetween(map.quantity, -peak, peak, dark);
     }
     const bool residual = map.quantity == MapQuantity::residual;
     double high = 10 * std::ceil(percentile(0.998) / 10);
@@ -98,7 +98,12 @@ ColourScale colourScaleFor(const FieldMap& map, bool dark) {
     const double deepest =
         std::max({percentile(0.001), percentile(0.02) - 30, high - (residual ? 140 : 100)});
     const double low = std::min(10 * std::floor(deepest / 10), high - (high > 0 && residual ? 40 : 20));
-    return {map.quantity, low, high, high - low > 100 ? 20.0 : high - low > 30 ? 10.0 : 5.0, dark};
+    return colourScaleBetween(map.quantity, low, high, dark);
+}
+
+ColourScale colourScaleBetween(MapQuantity quantity, double low, double high, bool dark) {
+    const double step = high - low > 100 ? 20 : high - low > 30 ? 10 : 5;
+    return {quantity, low, high, quantity == MapQuantity::wave ? 0 : step, dark};
 }
 
 std::vector<juce::PixelARGB> paletteOf(const ColourScale& scale) {

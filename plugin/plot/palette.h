@@ -22,6 +22,9 @@ struct ColourScale {
 /// Round limits that suit the values of a map.
 ColourScale colourScaleFor(const FieldMap& map, bool dark = false);
 
+/// These limits, with contours that suit them.
+ColourScale colourScaleBetween(MapQuantity quantity, double low, double high, bool dark = false);
+
 /// Even steps of colour, from the scale's `low` to its `high`.
 std::vector<juce::PixelARGB> paletteOf(const ColourScale& scale);
 

@@ -4,9 +4,11 @@
 #include "editor/model/document.h"
 #include "processor/channel_order.h"
 #include "processor/host_link.h"
+#include "processor/sound_file_input.h"
 
 #include <hushfield/measurement/tracking.h>
 #include <hushfield/scene/presets.h>
+#include <hushfield/scene/scene_file.h>
 
 #include <numeric>
 #include <thread>
@@ -64,11 +66,12 @@ struct Processor::Parts {
     struct Followers {
         HostLink host;
         remote::RemoteControl remote;
+        SoundFileInput soundFile;
     };
 
     explicit Parts(Processor& owner)
         : player({.makeTracker = makeTracker, .tick = [this](Player&) { tick(); }}),
-          followers{{owner, player}, remote::RemoteControl(player)} {
+          followers{{owner, player}, remote::RemoteControl(player), SoundFileInput(player)} {
         setTicking(true);
     }
 
@@ -84,6 +87,7 @@ struct Processor::Parts {
         if (ticking) {
             followers.host.poll();
             followers.remote.update();
+            followers.soundFile.tick();
         }
     }
 
@@ -123,6 +127,10 @@ editor::Document& Processor::document() {
     return parts->document ? *parts->document : parts->document.emplace(player());
 }
 
+SoundFileInput& Processor::soundFile() noexcept {
+    return parts->followers.soundFile;
+}
+
 Processor* Processor::newestOnThisThread() {
     return newestProcessor;
 }
@@ -155,6 +163,7 @@ bool Processor::isBusesLayoutSupported(const BusesLayout& layout) const {
 void Processor::prepareToPlay(double sampleRate, int /*maximumBlockSize*/) {
     parts->inputOrder = hostChannelOrder(*this, true);
     parts->outputOrder = hostChannelOrder(*this, false);
+    soundFile().prepare(sampleRate);
     player().prepare({sampleRate, static_cast<int>(parts->inputOrder.size()),
                       static_cast<int>(parts->outputOrder.size())});
     parts->followers.host.updateLatency();
@@ -167,6 +176,7 @@ void Processor::releaseResources() {
 }
 
 void Processor::reset() {
+    soundFile().restart();
     player().restart();
 }
 
@@ -181,7 +191,7 @@ void Processor::processBlockBypassed(juce::AudioBuffer<float>& buffer, juce::Mid
 
 void Processor::render(juce::AudioBuffer<float>& buffer, bool bypassed) {
     const juce::ScopedNoDenormals noDenormals;
-    const int inputCount = static_cast<int>(parts->inputOrder.size());
+    int inputCount = static_cast<int>(parts->inputOrder.size());
     const int outputCount = static_cast<int>(parts->outputOrder.size());
     if (buffer.getNumChannels() < std::max(inputCount, outputCount)) {
         buffer.clear();
@@ -190,6 +200,7 @@ void Processor::render(juce::AudioBuffer<float>& buffer, bool bypassed) {
     if (isNonRealtime()) {
         parts->audio.noteStop();
         player().settle();
+        soundFile().settle();
     } else {
         parts->audio.noteLiveBlock();
     }
@@ -199,6 +210,15 @@ void Processor::render(juce::AudioBuffer<float>& buffer, bool bypassed) {
     std::array<float*, limits::outputs> outputs{};
     std::ranges::transform(parts->inputOrder, inputs.begin(), inBuffer);
     std::ranges::transform(parts->outputOrder, outputs.begin(), inBuffer);
+    if (inputCount > 0) {
+        soundFile().process(channels[parts->inputOrder.front()], buffer.getNumSamples());
+    } else if (outputCount > 0 && soundFile().isInUse()) {
+        // A device may have no input at all. An input may share its memory with an output.
+        std::fill_n(outputs.front(), buffer.getNumSamples(), 0.0F);
+        soundFile().process(outputs.front(), buffer.getNumSamples());
+        inputs.front() = outputs.front();
+        inputCount = 1;
+    }
     player().process(std::span(inputs).first(inputCount), std::span(outputs).first(outputCount),
                      buffer.getNumSamples(), bypassed);
     for (int unused = outputCount; unused < buffer.getNumChannels(); ++unused) {
@@ -240,13 +260,21 @@ const juce::String Processor::getProgramName(int index) {
 }
 
 void Processor::getStateInformation(juce::MemoryBlock& state) {
-    const std::string bytes = parts->audio.isLive() ? player().saveStateNow() : player().saveState();
+    std::string bytes = parts->audio.isLive() ? player().saveStateNow() : player().saveState();
+    // The state has no sound file, so it would come back playing the live input, which may be a microphone.
+    if (!soundFile().status().file.empty() && player().controls().play && !player().status().unreadState) {
+        if (Scene scene = player().scene(); std::holds_alternative<InputSignal>(scene.signal)) {
+            scene.controls.play = false;
+            bytes = sceneToJson(scene);
+        }
+    }
     state.replaceAll(bytes.data(), bytes.size());
 }
 
 void Processor::setStateInformation(const void* bytes, int size) {
     const std::string_view state(static_cast<const char*>(bytes), bytes != nullptr ? std::max(0, size) : 0);
     const bool mayPlay = wrapperType != wrapperType_Standalone;
+    soundFile().remove();
     if (const auto refusal = parts->audio.isLive() ? player().beginRestoringState(state, mayPlay)
                                                    : player().restoreState(state, mayPlay)) {
         // No editor may be open to show it.

@@ -11,6 +11,7 @@ namespace hushfield {
 namespace editor {
 class Document;
 }
+class SoundFileInput;
 
 /// The Player as a JUCE plugin. The editor and the remote control work on player(), and the host's
 /// parameters, latency and modified flag follow by themselves.
@@ -24,6 +25,7 @@ public:
     remote::RemoteStatus remoteStatus() const;
     /// The editor's draft and undo history, which outlive its window. Message thread only.
     editor::Document& document();
+    SoundFileInput& soundFile() noexcept;
 
     // For the formats' own code in front of JUCE's wrappers.
     static Processor* newestOnThisThread();

@@ -86,6 +86,9 @@ MapWindow sceneWindow(const Setup& setup, int across, int up) {
     for (const ZoneBall& ball : balls) {
         include(ball.center, ball.radius);
     }
+    for (const KeptZone& zone : scene.keep) {
+        include(zone.center, zone.radius);
+    }
     double margin = 1.3;
     if (const std::optional<Room>& room = scene.room) {
         include({}, 0);

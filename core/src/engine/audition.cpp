@@ -1,5 +1,7 @@
 #include <hushfield/engine/audition.h>
 
+#include "analysis/tone_field.h"
+
 #include <hushfield/support/fft.h>
 #include <hushfield/support/limits.h>
 
@@ -171,6 +173,27 @@ Head headOf(const Scene& scene, const Audition& audition) {
     const Vec3 left = audition.earDistance / 2 * Vec3{-std::sin(facing), std::cos(facing), 0};
     head.ears = {head.center + left, head.center - left};
     return head;
+}
+
+EarGains earGains(const Design& design, const Audition& audition, const Controls& controls) {
+    const bool isBand = design.filters.has_value();
+    const Complex trim =
+        std::polar(fromDb(controls.maskerGainDb), isBand ? 0 : toRadians(controls.maskerPhaseDeg));
+    const std::vector<Tone> tones = tonesOf(design);
+    EarGains loudest;
+    for (const Probe& ear : earProbes(design.setup, audition)) {
+        EarGains here;
+        for (const Tone& tone : tones) {
+            const auto [source, maskers] = toneAtEar(design.setup, tone, ear, controls);
+            const auto count = [&](double& gain, Complex heard) {
+                gain = isBand ? std::max(gain, std::abs(heard / tone.amplitude)) : gain + std::abs(heard);
+            };
+            count(here.unmasked, source);
+            count(here.masked, source + trim * maskers);
+        }
+        loudest = {std::max(loudest.unmasked, here.unmasked), std::max(loudest.masked, here.masked)};
+    }
+    return loudest;
 }
 
 Playback auditionPlayback(const Design& design, const Audition& audition, const Controls& controls,

@@ -24,7 +24,7 @@ struct Caption {
 
 /// One control in a row.
 struct Cell {
-    enum class Kind { number, text, choice, toggle, button, readout };
+    enum class Kind { number, text, choice, toggle, button, readout, meter };
     Kind kind = Kind::number;
     /// Tells a row's cells apart, such as "x". It is shown in a number's box.
     std::string name;
@@ -33,7 +33,7 @@ struct Cell {
     /// Shown while the text is empty.
     std::string placeholder;
     std::vector<std::string> options;
-    /// The chosen option, or 1 for a toggle that is on.
+    /// The chosen option, 1 for a toggle that is on, or the percent of a meter that is lit.
     int selected = 0;
     bool enabled = true;
     /// A button that is the obvious next step.

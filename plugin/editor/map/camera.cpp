@@ -41,10 +41,11 @@ void Camera::pan(double right, double down) {
     center = toPoint({width / 2 - right, height / 2 - down});
 }
 
-void Camera::fit(const Box& box) {
+void Camera::fit(const Box& box, bool isRoom) {
     center[across()] = box.center()[across()];
     center[up()] = box.center()[up()];
-    const double scale = std::max(box.size()[across()] / (0.78 * width), box.size()[up()] / (0.84 * height));
+    const double scale = std::max(box.size()[across()] / ((isRoom ? 0.95 : 0.78) * width),
+                                  box.size()[up()] / ((isRoom ? 0.97 : 0.84) * height));
     // Seen end on, a line of loudspeakers is a point.
     const double least = std::max(length(box.size()), 0.01) / (8 * width);
     metresPerPixel = withinZoomLimits(std::max(scale, least));

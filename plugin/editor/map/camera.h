@@ -40,8 +40,8 @@ struct Camera {
     void zoom(Pixel fixed, double factor);
     /// Moves the picture by this many pixels.
     void pan(double right, double down);
-    /// Shows all of the box with a margin. The plane stays where it is.
-    void fit(const Box& box);
+    /// Shows all of the box with a margin. The plane stays where it is. Walls need no margin for labels.
+    void fit(const Box& box, bool isRoom = false);
 
     /// The power of ten just below a pixel, in metres.
     double precision() const;

@@ -1,5 +1,7 @@
 #include "editor/map/map_control.h"
 
+#include <hushfield/support/text.h>
+
 namespace hushfield::editor {
 namespace {
 
@@ -25,7 +27,7 @@ void MapControl::setPlane(Plane plane) {
 void MapControl::frame(Framing framing) {
     framed = framing;
     if (framed != Framing::free) {
-        view.fit(framedBox());
+        view.fit(framedBox(), framesRoom());
     }
 }
 
@@ -36,13 +38,27 @@ void MapControl::zoom(Pixel fixed, double factor) {
     }
 }
 
+std::optional<Marker> MapControl::shownZone() const {
+    if (const auto selected = workspace.selectedMarker();
+        selected && selected->item.kind == Item::Kind::kept) {
+        return selected;
+    }
+    const auto target = workspace.shownTarget();
+    return target ? std::optional(Marker{{Item::Kind::target}, target->center, target->radius})
+                  : std::nullopt;
+}
+
+bool MapControl::framesRoom() const {
+    return workspace.scene().room && framed == Framing::whole;
+}
+
 Box MapControl::framedBox() const {
     const Scene& scene = workspace.scene();
     Box box;
-    if (const auto target = workspace.shownTarget(); target && framed == Framing::closeUp) {
+    if (const auto zone = shownZone(); zone && framed == Framing::closeUp) {
         const double wavelength =
             workspace.solution().setup.speed / leadingFrequency(workspace.solution().setup.scene.signal);
-        box.include(target->center, target->radius > 0 ? 1.6 * target->radius : wavelength / 4);
+        box.include(zone->position, zone->radius > 0 ? 1.6 * zone->radius : wavelength / 4);
         return box;
     }
     box.include(scene.source.position, coreRadius(scene.source.profile));
@@ -62,14 +78,14 @@ void MapControl::update() {
         framed = Framing::whole;
         settling = true;
     }
-    const auto target = workspace.shownTarget();
-    view.center[view.depth()] = (target ? target->center : workspace.scene().source.position)[view.depth()];
+    const auto zone = shownZone();
+    view.center[view.depth()] = (zone ? zone->position : workspace.scene().source.position)[view.depth()];
     if (grab || workspace.document.inGesture() || framed == Framing::free) {
         return;
     }
     const Box box = framedBox();
     Camera fitted = view;
-    fitted.fit(box);
+    fitted.fit(box, framesRoom());
     const bool tooSmall = view.metresPerPixel > 3 * fitted.metresPerPixel && !workspace.document.isStale();
     if (settling || tooSmall || !view.shows(box)) {
         view = fitted;
@@ -77,9 +93,9 @@ void MapControl::update() {
     settling = settling && workspace.status().solving;
 }
 
-Pixel MapControl::radiusHandle(const Marker& target) const {
-    const Pixel center = view.toPixel(target.position);
-    return {center.x + std::max(target.radius / view.metresPerPixel, nearestHandle), center.y};
+Pixel MapControl::radiusHandle(const Marker& zone) const {
+    const Pixel center = view.toPixel(zone.position);
+    return {center.x + std::max(zone.radius / view.metresPerPixel, nearestHandle), center.y};
 }
 
 Vec3 MapControl::placeAt(Pixel pixel) const {
@@ -102,12 +118,12 @@ std::optional<Hit> MapControl::hitTest(Pixel pixel) const {
         }
     }
     // In a stack of markers, the keyboard's choice can be dragged.
-    if (hit && selected && selected->item.kind != Item::Kind::target &&
+    if (hit && selected && !isZone(selected->item.kind) &&
         pixelDistance(pixel, view.toPixel(selected->position)) <= nearest) {
         hit = Hit{selected->item};
     }
     for (const Marker& marker : markers) {
-        if (hit || marker.item.kind != Item::Kind::target) {
+        if (hit || !isZone(marker.item.kind)) {
             continue;
         }
         const double radius = marker.radius / view.metresPerPixel;
@@ -164,11 +180,9 @@ void MapControl::dragRadius(Pixel pixel) {
     const double growth =
         (pixelDistance(pixel, center) - pixelDistance(grab->start, center)) * view.metresPerPixel;
     const double radius = std::max(0.0, view.rounded(grab->marker.radius + growth));
-    workspace.edit("Resize target", [&, index = grab->hit->item.index](Scene& scene) {
-        if (index < std::ssize(scene.targets)) {
-            scene.targets[index].radius = radius;
-        }
-    });
+    const Item zone = grab->hit->item;
+    workspace.edit("Resize " + lowercase(kindName(zone.kind)),
+                   [&](Scene& scene) { resizeItem(scene, zone, radius); });
 }
 
 void MapControl::release() {

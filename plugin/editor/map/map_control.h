@@ -8,7 +8,7 @@ namespace hushfield::editor {
 /// What lies under the pointer.
 struct Hit {
     Item item;
-    /// The handle or the edge that sets a target's radius.
+    /// The handle or the edge that sets a zone's radius.
     bool radius = false;
     bool operator==(const Hit&) const = default;
 };
@@ -30,9 +30,13 @@ public:
     /// Call it every frame. It never moves the view under a drag.
     void update();
 
+    /// The zone that the plane passes through and a close-up shows: the selected kept zone, or else the
+    /// target.
+    std::optional<Marker> shownZone() const;
+
     std::optional<Hit> hitTest(Pixel pixel) const;
-    /// Where a target's radius handle is: on its edge, or clear of its centre if it is small.
-    Pixel radiusHandle(const Marker& target) const;
+    /// Where a zone's radius handle is: on its edge, or clear of its centre if it is small.
+    Pixel radiusHandle(const Marker& zone) const;
     /// The point of the plane under a pixel, rounded as a drag rounds.
     Vec3 placeAt(Pixel pixel) const;
 
@@ -57,6 +61,7 @@ private:
         bool moved = false;
     };
 
+    bool framesRoom() const;
     Box framedBox() const;
     void dragRadius(Pixel pixel);
 

@@ -1,7 +1,9 @@
 #include "editor/map/map_markers.h"
 
 #include "editor/forms/wording.h"
+#include "editor/model/kept_change.h"
 #include "editor/widgets/controls.h"
+#include "plot/map_painter.h"
 
 #include <hushfield/engine/audition.h>
 
@@ -26,6 +28,14 @@ juce::Rectangle<float> squareAt(juce::Point<float> center, float radius) {
     return juce::Rectangle(2 * radius, 2 * radius).withCentre(center);
 }
 
+juce::Colour zoneColour(MarkerKind kind) {
+    return kind == MarkerKind::kept ? keptColour : theme::text;
+}
+
+bool canDrawRing(Pixel center, double radius) {
+    return radius >= 2 && radius + std::max(std::abs(center.x), std::abs(center.y)) <= farOffScreen;
+}
+
 void fillEdged(juce::Graphics& g, const juce::Path& shape, juce::Colour colour) {
     g.setColour(theme::window);
     g.strokePath(shape, juce::PathStrokeType(2.5F));
@@ -44,8 +54,9 @@ void paintShape(juce::Graphics& g, MarkerKind kind, juce::Point<float> at, float
     } else if (kind == MarkerKind::probe) {
         shape.addPolygon(at, 3, radius * 0.8F);
         colour = probeColour;
-    } else if (kind == MarkerKind::target) {
+    } else if (isZone(kind)) {
         shape.addEllipse(squareAt(at, 2.5F));
+        colour = zoneColour(kind);
     } else {
         shape.addEllipse(squareAt(at, radius));
         colour = kind == MarkerKind::listener ? theme::good : maskerColour;
@@ -126,7 +137,8 @@ public:
 
     void avoid(juce::Rectangle<float> box) { taken.push_back(box); }
 
-    void paint(juce::Graphics& g, const juce::String& text, juce::Point<float> at, float reach, bool needed) {
+    void paint(juce::Graphics& g, const juce::String& text, juce::Point<float> at, float reach, bool needed,
+               juce::Colour colour) {
         const auto size = tagSize(text);
         const float above = reach + 5 + size.getHeight() / 2;
         const float beside = reach + 9 + size.getWidth() / 2;
@@ -147,7 +159,7 @@ public:
             }
         }
         if (bounds.contains(at) && (free || needed)) {
-            paintTag(g, box.toNearestInt().toFloat(), text, theme::text);
+            paintTag(g, box.toNearestInt().toFloat(), text, colour);
             avoid(box);
         }
     }
@@ -162,8 +174,11 @@ std::string tagText(const Workspace& workspace, const Marker& marker) {
     if (item.kind == MarkerKind::listener) {
         return "Simulated listener";
     }
-    if (item.kind == MarkerKind::target && workspace.scene().targets.size() == 1) {
-        return "Target";
+    if (isZone(item.kind)) {
+        const auto change =
+            item.kind == MarkerKind::kept ? keptChangeOf(workspace.document, item.index) : std::nullopt;
+        return zoneName(workspace.scene(), item) +
+               (change ? ": predicted change " + changeText(*change, workspace.scene()) : "");
     }
     if (item.kind == MarkerKind::microphone && workspace.measured &&
         item.index < std::ssize(workspace.measured->microphoneDb)) {
@@ -177,6 +192,14 @@ std::string tagText(const Workspace& workspace, const Marker& marker) {
                (marker.number > 0 ? ", output " + std::to_string(marker.number) : "");
     }
     return itemName(item);
+}
+
+juce::Colour tagColour(const Workspace& workspace, Item item) {
+    if (item.kind != MarkerKind::kept) {
+        return theme::text;
+    }
+    const auto change = keptChangeOf(workspace.document, item.index);
+    return change && passesChangeLimit(*change, workspace.scene()) ? theme::warning : keptColour;
 }
 
 bool liesInPlane(const Marker& marker, const Camera& camera) {
@@ -221,26 +244,25 @@ void paintLegend(juce::Graphics& g, const Scene& scene, const std::vector<Marker
     }
 }
 
-void paintTarget(juce::Graphics& g, const Marker& target, const MapControl& control, bool lit,
-                 bool resizing) {
+void paintZone(juce::Graphics& g, const Marker& zone, const MapControl& control, bool lit, bool resizing) {
     const Camera& camera = control.camera();
-    const Pixel center = camera.toPixel(target.position);
-    const double radius = std::max(target.radius / camera.metresPerPixel, 5.0);
-    paintRing(g, center, radius, theme::text, lit ? 2.2F : 1.4F);
+    const Pixel center = camera.toPixel(zone.position);
+    const double radius = std::max(zone.radius / camera.metresPerPixel, 5.0);
+    paintZoneRing(g, zone.item.kind, center, radius, lit ? 2.2F : 1.4F);
     if (lit) {
-        const auto handle = pointOf(control.radiusHandle(target));
-        g.setColour(theme::text);
+        const auto handle = pointOf(control.radiusHandle(zone));
+        g.setColour(zoneColour(zone.item.kind));
         g.drawLine({pointOf({center.x + radius, center.y}), handle}, 1);
         juce::Path square;
         square.addRectangle(squareAt(handle, resizing ? 4.5F : 3.0F));
-        fillEdged(g, square, theme::text);
+        fillEdged(g, square, zoneColour(zone.item.kind));
     }
 }
 
 } // namespace
 
 void paintRing(juce::Graphics& g, Pixel center, double radius, juce::Colour colour, float thickness) {
-    if (radius < 2 || radius + std::max(std::abs(center.x), std::abs(center.y)) > farOffScreen) {
+    if (!canDrawRing(center, radius)) {
         return;
     }
     const auto box = squareAt(pointOf(center), static_cast<float>(radius));
@@ -248,6 +270,16 @@ void paintRing(juce::Graphics& g, Pixel center, double radius, juce::Colour colo
     g.drawEllipse(box, thickness + 2);
     g.setColour(colour);
     g.drawEllipse(box, thickness);
+}
+
+void paintZoneRing(juce::Graphics& g, Item::Kind kind, Pixel center, double radius, float thickness) {
+    if (kind != MarkerKind::kept) {
+        paintRing(g, center, radius, theme::text, thickness);
+    } else if (canDrawRing(center, radius)) {
+        paintRing(g, center, radius, theme::window, thickness);
+        g.setColour(keptColour);
+        g.fillPath(plot::dashedRing(squareAt(pointOf(center), static_cast<float>(radius)), thickness + 0.6F));
+    }
 }
 
 void paintWalls(juce::Graphics& g, const Camera& camera, const Room& room) {
@@ -273,7 +305,7 @@ void paintMarkers(juce::Graphics& g, const Workspace& workspace, const MapContro
     };
     const float speakerRadius = loudspeakerRadius(markers, camera);
     const auto radiusOf = [&](const Marker& marker) {
-        if (marker.item.kind == MarkerKind::target) {
+        if (isZone(marker.item.kind)) {
             return static_cast<float>(std::clamp(marker.radius / camera.metresPerPixel, 5.0, farOffScreen));
         }
         return marker.item.kind <= MarkerKind::source && !isLit(marker) ? speakerRadius : markerRadius;
@@ -286,8 +318,8 @@ void paintMarkers(juce::Graphics& g, const Workspace& workspace, const MapContro
         const MarkerKind kind = marker.item.kind;
         const Pixel pixel = camera.toPixel(marker.position);
         const float radius = radiusOf(marker);
-        if (kind == MarkerKind::target) {
-            paintTarget(g, marker, control, isLit(marker), hovered == Hit{marker.item, true});
+        if (isZone(kind)) {
+            paintZone(g, marker, control, isLit(marker), hovered == Hit{marker.item, true});
         } else if (isLit(marker)) {
             paintRing(g, pixel, radius + 4, isSelected(marker) ? theme::text : theme::dimText, 1.5F);
         }
@@ -311,7 +343,8 @@ void paintMarkers(juce::Graphics& g, const Workspace& workspace, const MapContro
                 kind == MarkerKind::microphone ? workspace.measured.has_value() : kind >= MarkerKind::source;
             if (isLit(marker) == lit && (lit || named)) {
                 tags.paint(g, tagText(workspace, marker), pointOf(camera.toPixel(marker.position)),
-                           radiusOf(marker) + 2, lit);
+                           radiusOf(marker) + 2, lit || kind == MarkerKind::kept,
+                           tagColour(workspace, marker.item));
             }
         }
     }

@@ -14,6 +14,12 @@ void paintWalls(juce::Graphics& g, const Camera& camera, const Room& room);
 void paintMarkers(juce::Graphics& g, const Workspace& workspace, const MapControl& control,
                   const std::optional<Hit>& hovered);
 
+/// What marks a kept zone, and the microphones that stand in for one.
+inline const juce::Colour keptColour{0xffc9f26b};
+
+/// A target's ring is whole and white, and a kept zone's dashed and green.
+void paintZoneRing(juce::Graphics& g, Item::Kind kind, Pixel center, double radius, float thickness);
+
 /// A circle that shows on any colour. Nothing if it is too large to draw.
 void paintRing(juce::Graphics& g, Pixel center, double radius, juce::Colour colour, float thickness);
 

@@ -1,8 +1,42 @@
 #include "editor/map/map_pane.h"
 
+#include "editor/model/exports.h"
 #include "plot/png.h"
 
+#include <hushfield/support/files.h>
+
 namespace hushfield::editor {
+namespace {
+
+/// The view's own, but never smaller than the map of `hushfield field`.
+MapOrder orderForExport(MapOrder order) {
+    constexpr double leastSide = 512;
+    MapRequest& request = order.request;
+    const double growth = std::max(1.0, leastSide / std::max(request.columns, request.rows));
+    request.columns = juce::roundToInt(request.columns * growth);
+    request.rows = juce::roundToInt(request.rows * growth);
+    return order;
+}
+
+Exporter::Work writingBytes(std::function<std::string(const Job&)> bytes) {
+    return [bytes = std::move(bytes)](const std::filesystem::path& file, const Job& job) {
+        AtomicFile written(file); // first, so that a bad place is refused before the long work
+        written.write(bytes(job));
+        job.check();
+        written.commit();
+        return std::vector<Problem>{};
+    };
+}
+
+std::string finishedPng(const MapOrder& order, const Job& job) {
+    const FieldMap map = finishedMap(order, job);
+    plot::ColourScale scale =
+        order.scale && order.scale->quantity == map.quantity ? *order.scale : plot::colourScaleFor(map);
+    scale.dark = false;
+    return plot::mapPng(plot::pictureOf(map, scale), order.solution->setup, titleOf(map, order));
+}
+
+} // namespace
 
 MapPane::MapPane(Workspace& edited)
     : map(edited), workspace(edited), bars(edited),
@@ -14,7 +48,8 @@ MapPane::MapPane(Workspace& edited)
       planes({{"Plan", "From above: x and y."},
               {"Side", "From the side: x and z."},
               {"Front", "End on: y and z."}}),
-      framings({{"Fit", "Show the whole scene (F)."}, {"Close-up", "Show the target alone (C)."}}) {
+      framings({{"Fit", "Show the whole scene (F)."},
+                {"Close-up", "Show the target, or the selected kept zone, alone (C)."}}) {
     quantities.onSelect = [this](int index) { map.quantity = static_cast<MapQuantity>(index); };
     measuredViews.onSelect = [this](int index) { showsLayout = index == 1; };
     planes.onSelect = [this](int index) { map.control.setPlane(static_cast<Plane>(index)); };
@@ -29,7 +64,7 @@ MapPane::MapPane(Workspace& edited)
     addButton(*this, zoomIn, "+", "Zoom in. Drag the map to pan.", zoom(1.5));
     zoomOut.setTitle("Zoom out");
     zoomIn.setTitle("Zoom in");
-    addButton(*this, add, std::string("Add\u2026"), "Add a target, a masker or a microphone.",
+    addButton(*this, add, std::string("Add\u2026"), "Add a target, a kept zone, a masker or a microphone.",
               [this] { showMenu(add, map.addActions({})); });
     for (auto* part :
          std::initializer_list<Component*>{&quantities, &measuredViews, &planes, &framings, &map, &bars}) {
@@ -60,30 +95,37 @@ void MapPane::refresh() {
                   {"Not now", [this] { workspace.offersToFixMaskers = false; }}}}});
 }
 
-std::string MapPane::png() {
-    if (bars.isVisible()) {
-        return plot::encodePng(bars.createComponentSnapshot(bars.getLocalBounds(), true, 2));
+Exporter::Work MapPane::pngWork() {
+    refresh();
+    map.update();
+    if (!workspace.scene().measurement) {
+        return writingBytes(
+            [order = orderForExport(map.order())](const Job& job) { return finishedPng(order, job); });
     }
-    const RenderedMap* shown = map.shownMap();
-    if (shown == nullptr) {
-        return plot::encodePng(map.createComponentSnapshot(map.getLocalBounds(), true, 2));
+    if (bars.isVisible() && bars.isStale()) {
+        throw InputError(
+            "", "Not exported, because the bars are still being calculated. Try again when they are.");
     }
-    plot::ColourScale forPrint = shown->picture.scale;
-    forPrint.dark = false;
-    return plot::mapPng(plot::pictureOf(*shown->map, forPrint), shown->order.solution->setup, map.title());
+    Component& view = bars.isVisible() ? static_cast<Component&>(bars) : map;
+    return writingBytes([png = plot::encodePng(view.createComponentSnapshot(view.getLocalBounds(), true, 2))](
+                            const Job&) { return png; });
 }
 
 std::vector<Action> MapPane::exportActions() {
-    const auto csv = [this] {
-        if (map.shownMap() == nullptr) {
-            throw InputError("", "There is no map to export.");
-        }
-        return mapToCsv(*map.shownMap()->map);
+    const auto csvWork = [this] {
+        map.update();
+        return writingBytes([order = orderForExport(map.order())](const Job& job) {
+            return mapToCsv(finishedMap(order, job));
+        });
     };
-    return {{"Export the map as PNG\u2026",
-             [this] { workspace.askToExport("map", ".png", [this] { return png(); }); }},
-            {"Export the map as CSV\u2026", [this, csv] { workspace.askToExport("map", ".csv", csv); },
-             map.shownMap() != nullptr}};
+    std::vector<Action> actions{
+        {"Export the map as PNG\u2026",
+         [this] { askToExportInBackground(workspace, "map", ".png", [this] { return pngWork(); }); }},
+        {"Export the map as CSV\u2026",
+         [this, csvWork] { askToExportInBackground(workspace, "map", ".csv", csvWork); },
+         !workspace.scene().measurement}};
+    std::ranges::move(soundExportActions(workspace), std::back_inserter(actions));
+    return actions;
 }
 
 void MapPane::resized() {

@@ -11,6 +11,7 @@ class MicrophoneBars : public juce::Component {
 public:
     explicit MicrophoneBars(const Workspace& edited);
     void refresh();
+    bool isStale() const { return stale; }
 
     void paint(juce::Graphics& g) override;
     void mouseMove(const juce::MouseEvent& event) override;
@@ -20,11 +21,15 @@ private:
     /// Fitted, left out and measured.
     using Bars = std::array<std::optional<double>, 3>;
 
+    bool isKept(int number) const;
     plot::PlotFrame frame() const;
     void paintHeading(juce::Graphics& g) const;
 
     const Workspace& workspace;
     std::vector<Bars> microphones;
+    /// From 1.
+    std::vector<int> kept;
+    std::string keptText;
     bool stale = false;
     /// From 1, or 0 for none.
     int pointed = 0;
@@ -44,7 +49,7 @@ public:
     MapView map;
 
 private:
-    std::string png();
+    Exporter::Work pngWork();
 
     Workspace& workspace;
     MicrophoneBars bars;

@@ -48,7 +48,36 @@ void waitForPause(const Job& job) {
     }
 }
 
+Design heardDesign(const MapOrder& order) {
+    return asHeard(*order.solution, order.controls, order.request.quantity != MapQuantity::residual);
+}
+
+MapState stateOf(const RenderedMap& rendered, const MapOrder& wanted) {
+    const auto subjectOf = [](const MapOrder& order) {
+        const MapWindow& window = order.request.window;
+        return std::tuple(order.solution, order.controls, order.request.quantity, window.across, window.up,
+                          window.center[3 - window.across - window.up]);
+    };
+    if (subjectOf(rendered.order) != subjectOf(wanted)) {
+        return MapState::stale;
+    }
+    if (rendered.order != wanted || !rendered.finest) {
+        return MapState::sharpening;
+    }
+    constexpr int widestUnseenCell = 4;
+    const bool isCoarse = rendered.map && widestUnseenCell * rendered.map->columns < wanted.request.columns;
+    return isCoarse ? MapState::coarse : MapState::finished;
+}
+
 } // namespace
+
+FieldMap finishedMap(const MapOrder& order, const Job& job) {
+    return fieldMap(heardDesign(order), withCells(order.request, HUGE_VAL), job);
+}
+
+std::string titleOf(const FieldMap& map, const MapOrder& order) {
+    return mapTitle(map) + (order.controls.masking ? "" : ", masking off");
+}
 
 bool MapRenderer::update(const MapOrder& order, bool dragging) {
     auto arrived = finished.take();
@@ -63,6 +92,7 @@ bool MapRenderer::update(const MapOrder& order, bool dragging) {
         worker.start([this, order, dragging](const Job& job) { render(order, dragging, job); });
     }
     behind = !rendered || rendered->order != order;
+    shortfall = rendered ? stateOf(*rendered, order) : MapState::sharpening;
     if (!behind && rendered->map && rendered->map->quantity == MapQuantity::wave) {
         advanceWave();
     }
@@ -76,6 +106,7 @@ void MapRenderer::clear() {
     started.reset();
     rendered.reset();
     behind = false;
+    shortfall = MapState::finished;
 }
 
 void MapRenderer::advanceWave() {
@@ -95,8 +126,7 @@ void MapRenderer::render(const MapOrder& order, bool dragging, const Job& job) {
     const double pixels = static_cast<double>(request.columns) * request.rows;
     const double mostCells = request.quantity == MapQuantity::wave ? std::min(pixels, mostWaveCells) : pixels;
     const auto failure = failureOf([&] {
-        const Design heard =
-            asHeard(*order.solution, order.controls, request.quantity != MapQuantity::residual);
+        const Design heard = heardDesign(order);
         double cells = std::min(mostCells, std::max(fewestCells, firstPassSeconds / secondsPerCell));
         for (bool first = true;; first = false) {
             const auto start = Clock::now();

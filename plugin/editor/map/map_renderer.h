@@ -27,6 +27,22 @@ struct RenderedMap {
     bool finest = false;
 };
 
+/// How a picture falls short of the map that was last ordered.
+enum class MapState {
+    finished,
+    /// It is of the right sound, and a finer or better framed one is coming.
+    sharpening,
+    /// Finer cells would take too long.
+    coarse,
+    /// It is of another solution, of other controls, or of another quantity or plane.
+    stale
+};
+
+/// The map at one cell for each of the order's pixels, however long that takes. Any thread.
+FieldMap finishedMap(const MapOrder& order, const Job& job);
+
+std::string titleOf(const FieldMap& map, const MapOrder& order);
+
 /// Makes maps in the background: a coarse one within a frame, then finer ones. Message thread only.
 class MapRenderer {
 public:
@@ -39,6 +55,7 @@ public:
     const std::optional<RenderedMap>& latest() const { return rendered; }
     /// True until there is any picture of the last order.
     bool isBehind() const { return behind; }
+    MapState state() const { return shortfall; }
 
 private:
     void render(const MapOrder& order, bool dragging, const Job& job);
@@ -48,6 +65,7 @@ private:
     Clock::time_point startedAt;
     Clock::time_point waveAt;
     bool behind = true;
+    MapState shortfall = MapState::finished;
     std::optional<RenderedMap> rendered;
 
     /// These two belong to the worker.

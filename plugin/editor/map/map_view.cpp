@@ -19,6 +19,10 @@ plot::ColourScale scaleForDepth(double worstDb) {
             step, true};
 }
 
+void paintShortfall(juce::Graphics& g, juce::Rectangle<float> area, const std::string& text) {
+    paintTag(g, tagSize(text).withCentre({area.getCentreX(), area.getBottom() - 14}), text, theme::warning);
+}
+
 } // namespace
 
 MapView::MapView(Workspace& edited) : control(edited), workspace(edited) {
@@ -27,6 +31,36 @@ MapView::MapView(Workspace& edited) : control(edited), workspace(edited) {
     setComponentID("map");
     theme::describe(*this, "Field map",
                     "Page Up and Page Down select an item, the arrow keys move it, and Delete removes it.");
+    addButton(*this, lock, "Lock", "Keep these colours for other designs and scenes, to compare them.",
+              [this] { lockScale(lock.getToggleState()); });
+    lock.setTitle("Lock the colour scale");
+    lock.setClickingTogglesState(true);
+    lock.setColour(juce::TextButton::buttonOnColourId, theme::accent);
+    lock.setColour(juce::TextButton::textColourOnId, theme::window);
+}
+
+void MapView::lockScale(bool locked) {
+    const RenderedMap* map = shownMap();
+    auto& scale = lockedScales.at(static_cast<std::size_t>(shownQuantity()));
+    scale.reset();
+    if (locked && map != nullptr && map->picture.scale.quantity == shownQuantity()) {
+        scale = map->picture.scale;
+    }
+}
+
+MapState MapView::StateDelay::shown(MapState state, bool following) {
+    const auto now = Clock::now();
+    if (state != MapState::stale || following) {
+        currentAt = now;
+    }
+    if (state == MapState::finished || state == MapState::coarse) {
+        finishedAt = now;
+        return state;
+    }
+    if (now - currentAt > staleAfter) {
+        return MapState::stale;
+    }
+    return now - finishedAt > staleAfter ? MapState::sharpening : MapState::finished;
 }
 
 bool MapView::hasField() const {
@@ -49,7 +83,7 @@ MapOrder MapView::orderFor(const Camera& camera) const {
              .maskerPhaseDeg = now.maskerPhaseDeg,
              .mute = now.mute,
              .solo = now.solo},
-            residualScale};
+            lockedScales.at(static_cast<std::size_t>(shownQuantity())).value_or(residualScale)};
 }
 
 bool MapView::update() {
@@ -66,17 +100,26 @@ bool MapView::update() {
         renderer.clear();
     }
     const juce::Rectangle<int> inset = dragging ? shown.inset : insetArea();
+    bool insetIsFresh = false;
     if (inset.isEmpty() || inset != shown.inset) {
         insetRenderer.clear();
     } else if (insetRenderer.update(orderFor(insetCamera()), dragging)) {
+        insetIsFresh = true;
         repaint(inset.expanded(2) + layout.area.getPosition().toInt());
     }
 
-    const bool current =
-        !renderer.latest() || renderer.latest()->order.solution == workspace.status().solution;
-    if ((current && !workspace.document.isStale()) || (fresh && dragging)) {
-        freshAt = Clock::now();
-    }
+    const bool isLocked = lockedScales.at(static_cast<std::size_t>(shownQuantity())).has_value();
+    lock.setVisible(shownMap() != nullptr);
+    lock.setToggleState(isLocked, juce::dontSendNotification);
+    lock.setButtonText(isLocked ? "Locked" : "Lock");
+
+    const MapState state =
+        delay.shown(workspace.document.isStale() ? MapState::stale : renderer.state(), fresh && dragging);
+    // The close-up fills its box wherever it was taken, so one of another place is as wrong as an old one.
+    const auto& closeUp = insetRenderer.latest();
+    const bool isElsewhere = closeUp && closeUp->order.request.window != insetCamera().window();
+    const MapState insetState =
+        insetDelay.shown(isElsewhere ? MapState::stale : insetRenderer.state(), insetIsFresh && dragging);
     const auto selected = workspace.selectedMarker();
     Look look{workspace.scene(),
               control.camera().window(),
@@ -85,7 +128,10 @@ bool MapView::update() {
               workspace.plot == PlotKind::time ? std::optional(workspace.probe().position) : std::nullopt,
               workspace.measured,
               inset,
-              workspace.document.problem() || Clock::now() - freshAt > staleAfter};
+              workspace.document.problem() ? MapState::stale : state,
+              insetState,
+              workspace.status().solution,
+              !workspace.document.isStale()};
     repaintIfChanged(*this, shown, std::move(look));
     if (fresh) {
         repaint();
@@ -93,14 +139,14 @@ bool MapView::update() {
     return renderer.isBehind();
 }
 
-/// The first corner that covers no marker, while the target is too small to see into.
+/// The first corner that covers no marker, while the zone is too small to see into.
 juce::Rectangle<int> MapView::insetArea() const {
     constexpr double largeEnough = 14;
     const Camera& camera = control.camera();
-    const auto target = workspace.shownTarget();
+    const auto zone = control.shownZone();
     const RenderedMap* map = shownMap();
-    if (map == nullptr || map->map->quantity != MapQuantity::residual || !target || target->radius == 0 ||
-        target->radius > largeEnough * camera.metresPerPixel) {
+    if (map == nullptr || map->map->quantity != MapQuantity::residual || !zone || zone->radius == 0 ||
+        zone->radius > largeEnough * camera.metresPerPixel) {
         return {};
     }
     const auto area = layout.area.toNearestInt().withZeroOrigin().reduced(insetMargin);
@@ -122,9 +168,9 @@ juce::Rectangle<int> MapView::insetArea() const {
 }
 
 Camera MapView::insetCamera() const {
-    const Target target = workspace.shownTarget().value_or(Target{});
+    const Marker zone = control.shownZone().value_or(Marker{});
     const double side = shown.inset.getWidth();
-    return {control.camera().plane, target.center, std::max(4 * target.radius, 1e-4) / side, side, side};
+    return {control.camera().plane, zone.position, std::max(4 * zone.radius, 1e-4) / side, side, side};
 }
 
 const RenderedMap* MapView::shownMap() const {
@@ -136,7 +182,7 @@ std::string MapView::title() const {
         return "Layout only: a measured field is known at its microphones alone";
     }
     if (const RenderedMap* map = shownMap()) {
-        return mapTitle(*map->map) + (map->order.controls.masking ? "" : ", masking off");
+        return titleOf(*map->map, map->order);
     }
     return renderer.latest() ? renderer.latest()->failure : "Calculating the field\u2026";
 }
@@ -160,11 +206,12 @@ std::string MapView::readout() const {
         text += std::string(1, "xyz"[axis]) + " " + displayNumber(point[axis], decimals) + " m   ";
     }
     const auto& rendered = (inInset ? insetRenderer : renderer).latest();
+    const bool isStale = looksStale() || (inInset && shown.insetState == MapState::stale);
     const auto& room = workspace.scene().room;
     const auto isOutside = [&](int axis) {
         return room && (point[axis] < 0 || point[axis] > room->size[axis]);
     };
-    if (rendered && rendered->map && !shown.stale && !isOutside(camera.across()) && !isOutside(camera.up())) {
+    if (rendered && rendered->map && !isStale && !isOutside(camera.across()) && !isOutside(camera.up())) {
         const FieldMap& map = *rendered->map;
         if (const auto cell = map.cellAt(point[map.window.across], point[map.window.up])) {
             text += map.db.empty() ? "amplitude " + displayNumber(std::abs(map.phasors[*cell]), 3)
@@ -177,6 +224,9 @@ std::string MapView::readout() const {
 void MapView::resized() {
     layout = plot::layOutMap(getLocalBounds().withTrimmedTop(titleHeight).toFloat(), plotStyle(), false);
     layout.area = layout.area.toNearestInt().toFloat();
+    constexpr int lockWidth = 58;
+    lock.setBounds(juce::roundToInt(layout.colourBar.getX()) - 2,
+                   juce::roundToInt(layout.area.getBottom()) + 12, lockWidth, 22);
     control.resize(layout.area.getWidth(), layout.area.getHeight());
 }
 
@@ -214,15 +264,24 @@ void MapView::paint(juce::Graphics& g) {
         paintWalls(g, camera, *workspace.scene().room);
     }
     paintInset(g);
-    if (shown.stale) {
-        paintStale(g, layout.area.withZeroOrigin(),
-                   workspace.document.problem() ? "Out of date: the scene has a problem"
-                                                : "Out of date: calculating");
-    }
+    paintState(g);
     paintMarkers(g, workspace, control, hovered);
     if (hasKeyboardFocus(false)) {
         g.setColour(theme::accent.withAlpha(0.7F));
         g.drawRect(layout.area.withZeroOrigin(), 1);
+    }
+}
+
+void MapView::paintState(juce::Graphics& g) const {
+    const auto area = layout.area.withZeroOrigin();
+    if (looksStale()) {
+        paintStale(g, area,
+                   workspace.document.problem() ? "Out of date: the scene has a problem"
+                                                : "Out of date: calculating");
+    } else if (shown.state != MapState::finished && shownMap() != nullptr) {
+        paintShortfall(g, area,
+                       shown.state == MapState::coarse ? "Coarse: an export has the full detail"
+                                                       : "Sharpening\u2026");
     }
 }
 
@@ -235,12 +294,18 @@ void MapView::paintInset(juce::Graphics& g) const {
     g.setColour(theme::window);
     g.fillRect(box.expanded(2));
     plot::paintPicture(g, plot::frameOf(rendered->picture.window, box), rendered->picture);
-    const double radius = workspace.shownTarget().value_or(Target{}).radius;
-    paintRing(g, {box.getCentreX(), box.getCentreY()}, radius / insetCamera().metresPerPixel, theme::text,
-              1.2F);
+    const Marker zone = control.shownZone().value_or(Marker{});
+    paintZoneRing(g, zone.item.kind, {box.getCentreX(), box.getCentreY()},
+                  zone.radius / insetCamera().metresPerPixel, 1.2F);
+    // The map's own veil covers the close-up too.
+    if (shown.insetState == MapState::stale && !looksStale()) {
+        paintStale(g, box, "Out of date");
+    } else if (shown.insetState != MapState::finished && !looksStale()) {
+        paintShortfall(g, box, shown.insetState == MapState::coarse ? "Coarse" : "Sharpening\u2026");
+    }
     g.setColour(theme::dimText);
     g.drawRect(box.expanded(1), 1);
-    const juce::String caption = box.getWidth() > 110 ? "Target close-up" : "Close-up";
+    const juce::String caption = box.getWidth() > 125 ? kindName(zone.item.kind) + " close-up" : "Close-up";
     paintTag(g, tagSize(caption).withPosition(box.getPosition().translated(2, 2)), caption, theme::text);
 }
 

@@ -18,7 +18,14 @@ public:
     /// The map on show, if there is one.
     const RenderedMap* shownMap() const;
     /// True while the map is veiled because it is not that of the scene.
-    bool looksStale() const { return shown.stale; }
+    bool looksStale() const { return shown.state == MapState::stale; }
+    /// What the map and its close-up say about themselves.
+    MapState state() const { return shown.state; }
+    MapState closeUpState() const { return shown.insetState; }
+    /// What the map is to show now, with the colours that are locked.
+    MapOrder order() const { return orderFor(control.camera()); }
+    /// Keeps the colours of the quantity on show, through every change of the scene and to any other scene.
+    void lockScale(bool locked);
     /// Where nothing masks there is no residual to show, and the level takes its place.
     MapQuantity shownQuantity() const;
     std::string title() const;
@@ -55,8 +62,23 @@ private:
         std::optional<Vec3> probe;
         std::optional<MeasuredResidual> measured;
         juce::Rectangle<int> inset;
-        bool stale = false;
+        MapState state = MapState::finished;
+        MapState insetState = MapState::finished;
+        /// For the figures in the tags.
+        std::shared_ptr<const Solution> solution;
+        bool solved = false;
         bool operator==(const Look&) const = default;
+    };
+
+    /// Holds back a shortfall that is over too soon to read, such as while a map follows a drag.
+    class StateDelay {
+    public:
+        /// `following` says that a picture has just come during a drag.
+        MapState shown(MapState state, bool following);
+
+    private:
+        Clock::time_point currentAt = Clock::now();
+        Clock::time_point finishedAt = Clock::now();
     };
 
     bool hasField() const;
@@ -66,6 +88,7 @@ private:
     Pixel pixelOf(const juce::MouseEvent& event) const;
     void pointAt(const juce::MouseEvent& event);
     std::string readout() const;
+    void paintState(juce::Graphics& g) const;
     void paintInset(juce::Graphics& g) const;
     void showContextMenu(Pixel pixel);
 
@@ -77,7 +100,11 @@ private:
     std::optional<Pixel> pointer;
     std::optional<Hit> hovered;
     bool pressed = false;
-    Clock::time_point freshAt = Clock::now();
+    /// One for each quantity.
+    std::array<std::optional<plot::ColourScale>, 3> lockedScales;
+    juce::TextButton lock;
+    StateDelay delay;
+    StateDelay insetDelay;
     Look shown;
     MapRenderer renderer;
     MapRenderer insetRenderer;

@@ -61,7 +61,7 @@ void MapView::mouseDoubleClick(const juce::MouseEvent& event) {
     const auto hit = control.hitTest(pixelOf(event));
     if (!hit && !event.mods.isPopupMenu()) {
         control.frame(MapControl::Framing::whole);
-    } else if (hit && hit->item.kind == Item::Kind::target) {
+    } else if (hit && isZone(hit->item.kind)) {
         control.frame(MapControl::Framing::closeUp);
     }
 }
@@ -125,7 +125,8 @@ void MapView::focusLost(FocusChangeType /*cause*/) {
 
 std::vector<Action> MapView::addActions(std::optional<Vec3> position) {
     std::vector<Action> actions;
-    for (const Item::Kind kind : {Item::Kind::target, Item::Kind::masker, Item::Kind::microphone}) {
+    for (const Item::Kind kind :
+         {Item::Kind::target, Item::Kind::kept, Item::Kind::masker, Item::Kind::microphone}) {
         actions.push_back({"Add a " + lowercase(kindName(kind)) + (position ? " here" : ""),
                            [this, kind, position] { workspace.add(kind, position); },
                            canAdd(workspace.scene(), kind)});
@@ -135,6 +136,11 @@ std::vector<Action> MapView::addActions(std::optional<Vec3> position) {
 
 void MapView::showContextMenu(Pixel pixel) {
     std::vector<Action> actions = addActions(control.placeAt(pixel));
+    if (workspace.scene().audition && !workspace.scene().measurement) {
+        actions.push_back({"Listen here", [this, place = control.placeAt(pixel)] {
+                               workspace.move({Item::Kind::listener}, place);
+                           }});
+    }
     if (const auto hit = control.hitTest(pixel)) {
         const Item item = hit->item;
         workspace.select(item);

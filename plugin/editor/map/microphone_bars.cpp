@@ -1,5 +1,7 @@
 #include "editor/forms/wording.h"
+#include "editor/map/map_markers.h"
 #include "editor/map/map_pane.h"
+#include "editor/model/kept_change.h"
 
 #include <hushfield/measurement/verify.h>
 
@@ -8,6 +10,13 @@ namespace {
 
 constexpr std::array barNames{"Predicted, fitted", "Predicted, left out of the fit", "Measured"};
 constexpr std::array shortBarNames{"fitted", "left out", "measured"};
+
+void paintKeptColumn(juce::Graphics& g, juce::Rectangle<float> column) {
+    g.setColour(keptColour.withAlpha(0.16F));
+    g.fillRect(column);
+    g.setColour(keptColour);
+    g.fillRect(column.removeFromBottom(2));
+}
 
 } // namespace
 
@@ -32,9 +41,17 @@ void MicrophoneBars::refresh() {
         }
     }
     repaintIfChanged(*this, microphones, std::move(next));
-    repaintIfChanged(*this, stale,
-                     workspace.document.isStale() ||
-                         workspace.analysis.findings().solution != workspace.status().solution);
+    const Findings& findings = workspace.analysis.findings();
+    const Scene& scene = findings.solution ? findings.solution->setup.scene : workspace.scene();
+    repaintIfChanged(*this, kept, scene.measurement ? scene.measurement->keep : std::vector<int>{});
+    const auto change = keptChangeOf(workspace.document, 0);
+    repaintIfChanged(*this, keptText,
+                     "Kept" + (change ? ": predicted change " + changeText(*change, workspace.scene()) : ""));
+    repaintIfChanged(*this, stale, workspace.microphoneScores() == nullptr);
+}
+
+bool MicrophoneBars::isKept(int number) const {
+    return std::ranges::count(kept, number) > 0;
 }
 
 plot::PlotFrame MicrophoneBars::frame() const {
@@ -50,7 +67,7 @@ plot::PlotFrame MicrophoneBars::frame() const {
                 .toFloat()
                 .withTrimmedLeft(56)
                 .withTrimmedRight(16)
-                .withTrimmedTop(48)
+                .withTrimmedTop(kept.empty() ? 48 : 68)
                 .withTrimmedBottom(38),
             {0.5, std::max(1.0, static_cast<double>(microphones.size())) + 0.5},
             residual};
@@ -61,7 +78,7 @@ void MicrophoneBars::paintHeading(juce::Graphics& g) const {
     auto line = frame().area.withY(2).withHeight(20);
     std::string title = "Residual (dB) at each microphone, from the measured responses";
     if (pointed >= 1 && pointed <= std::ssize(microphones)) {
-        title = "Microphone " + std::to_string(pointed) + ":";
+        title = "Microphone " + std::to_string(pointed) + (isKept(pointed) ? ", kept:" : ":");
         for (std::size_t bar = 0; bar < barNames.size(); ++bar) {
             if (const auto db = microphones[pointed - 1].at(bar)) {
                 title += std::string("   ") + shortBarNames.at(bar) + " " + displayDb(*db);
@@ -71,6 +88,13 @@ void MicrophoneBars::paintHeading(juce::Graphics& g) const {
     g.setColour(pointed > 0 ? theme::text : theme::dimText);
     g.drawText(title, line, juce::Justification::centredLeft);
     line.translate(0, 20);
+    if (!kept.empty()) {
+        const auto row = line.translated(0, 20);
+        paintKeptColumn(g, row.withWidth(11).withSizeKeepingCentre(10, 10));
+        g.setColour(keptColour);
+        g.drawText(keptText + ". These bars should stay near 0 dB.", row.withTrimmedLeft(15),
+                   juce::Justification::centredLeft);
+    }
     for (std::size_t bar = 0; bar < barNames.size(); ++bar) {
         if (std::ranges::any_of(microphones,
                                 [&](const Bars& values) { return values.at(bar).has_value(); })) {
@@ -102,6 +126,9 @@ void MicrophoneBars::paint(juce::Graphics& g) {
     const int labelEvery = static_cast<int>(std::ceil(18 / slot));
     for (int i = 0; i < std::ssize(microphones); ++i) {
         const juce::Point<float> zero = plot.toPixel(i + 1, 0);
+        if (isKept(i + 1)) {
+            paintKeptColumn(g, plot.area.withX(zero.x - slot / 2).withWidth(slot));
+        }
         const auto count =
             static_cast<float>(std::ranges::count_if(microphones[i], &std::optional<double>::has_value));
         const float width = std::min(0.8F * slot / std::max(count, 2.0F), 36.0F);
@@ -115,7 +142,7 @@ void MicrophoneBars::paint(juce::Graphics& g) {
             }
         }
         if (i % labelEvery == 0) {
-            g.setColour(style.axis);
+            g.setColour(isKept(i + 1) ? keptColour : style.axis);
             g.drawText(juce::String(i + 1),
                        juce::Rectangle(zero.x - 15, plot.area.getBottom() + 3, 30.0F, 16.0F),
                        juce::Justification::centred);

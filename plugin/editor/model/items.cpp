@@ -9,28 +9,39 @@ namespace {
 
 using ItemKind = Item::Kind;
 
+constexpr std::array zoneKinds{ItemKind::target, ItemKind::kept};
+
 Target firstTarget(const Scene& scene) {
     return scene.targets.empty() ? Target{scene.source.position + Vec3{3, 0, 0}, 0.15}
                                  : scene.targets.front();
 }
 
-/// The first place on a spiral round `center` that is well away from every one of `others`.
-Vec3 freePlaceNear(Vec3 center, double spacing, const std::vector<Marker>& others) {
+/// Whether a ball round `place` is clear of the room's sides. The spiral below stays at one height.
+bool fitsFloorPlan(const std::optional<Room>& room, Vec3 place, double radius) {
+    const auto fits = [&](int axis) {
+        return place[axis] > radius && place[axis] < room->size[axis] - radius;
+    };
+    return !room || (fits(0) && fits(1));
+}
+
+/// The first place on a spiral round `center` that is well away from every one of `others`, and has room for
+/// a ball of `radius`.
+Vec3 freePlaceNear(const Scene& scene, Vec3 center, double spacing, const std::vector<Marker>& others,
+                   double radius = 0) {
     constexpr double goldenAngle = 2.399963229728653;
-    Vec3 place = center;
     for (int step = 0; step < 2000; ++step) {
         const double reach = spacing * std::sqrt(1 + step / 4.0);
         const double angle = pi / 2 + goldenAngle * step;
         const Vec3 offset{reach * std::cos(angle), reach * std::sin(angle), 0};
-        place = tidy(center + Vec3{roughly(tidy(offset.x)), roughly(offset.y), 0});
+        const Vec3 place = tidy(center + Vec3{roughly(tidy(offset.x)), roughly(offset.y), 0});
         const auto isClose = [&](const Marker& other) {
             return distance(other.position, place) < other.radius + 0.5 * spacing;
         };
-        if (std::ranges::none_of(others, isClose)) {
-            break;
+        if (std::ranges::none_of(others, isClose) && fitsFloorPlan(scene.room, place, radius)) {
+            return place;
         }
     }
-    return place;
+    return center;
 }
 
 int freeInput(const Scene& scene, int first) {
@@ -41,6 +52,10 @@ int freeInput(const Scene& scene, int first) {
     return input <= limits::inputs || first == 2 ? input : freeInput(scene, 2);
 }
 
+bool holdsZone(const Scene& scene, Item item) {
+    return isZone(item.kind) && item.index < std::ssize(zonesOf(scene, item.kind));
+}
+
 template <typename Entries>
 int lastIndex(const Entries& entries) {
     return static_cast<int>(entries.size()) - 1;
@@ -49,8 +64,10 @@ int lastIndex(const Entries& entries) {
 void shiftScene(Scene& scene, Vec3 shift) {
     const auto move = [&](Vec3& point) { point = tidy(point + shift); };
     move(scene.source.position);
-    for (Target& target : scene.targets) {
-        move(target.center);
+    for (const ItemKind kind : zoneKinds) {
+        for (Target& zone : zonesOf(scene, kind)) {
+            move(zone.center);
+        }
     }
     for (Masker& masker : scene.maskers) {
         move(masker.position);
@@ -67,8 +84,25 @@ void shiftScene(Scene& scene, Vec3 shift) {
 
 } // namespace
 
+bool isZone(Item::Kind kind) {
+    return kind == ItemKind::target || kind == ItemKind::kept;
+}
+
+std::vector<Target>& zonesOf(Scene& scene, Item::Kind kind) {
+    return kind == ItemKind::kept ? scene.keep : scene.targets;
+}
+
+const std::vector<Target>& zonesOf(const Scene& scene, Item::Kind kind) {
+    return kind == ItemKind::kept ? scene.keep : scene.targets;
+}
+
+std::string zoneName(const Scene& scene, Item zone) {
+    return zonesOf(scene, zone.kind).size() == 1 ? kindName(zone.kind) : itemName(zone);
+}
+
 std::string kindName(Item::Kind kind) {
-    constexpr std::array names{"Masker", "Masker", "Source", "Target", "Microphone", "Listener", "Probe"};
+    constexpr std::array names{"Masker",    "Masker",     "Source",   "Target",
+                               "Kept zone", "Microphone", "Listener", "Probe"};
     return names.at(static_cast<std::size_t>(kind));
 }
 
@@ -78,10 +112,10 @@ std::string itemName(Item item) {
 }
 
 std::string itemField(Item item) {
-    constexpr std::array fields{"design.method", "maskers",  "source", "targets",
-                                "microphones",   "audition", ""};
+    constexpr std::array fields{"design.method", "maskers",     "source",   "targets",
+                                "keep",          "microphones", "audition", ""};
     const bool listed =
-        item.kind == ItemKind::masker || item.kind == ItemKind::target || item.kind == ItemKind::microphone;
+        item.kind == ItemKind::masker || isZone(item.kind) || item.kind == ItemKind::microphone;
     return fields.at(static_cast<std::size_t>(item.kind)) +
            (listed ? "[" + std::to_string(item.index) + "]" : "");
 }
@@ -109,8 +143,11 @@ std::vector<Marker> markersOf(const Scene& scene, const Setup& setup) {
                        scene.source.position,
                        0,
                        setup.sourceCount() == 1 ? setup.channels[0].output : 0});
-    for (int i = 0; i < std::ssize(scene.targets); ++i) {
-        markers.push_back({{ItemKind::target, i}, scene.targets[i].center, scene.targets[i].radius});
+    for (const ItemKind kind : zoneKinds) {
+        const std::vector<Target>& zones = zonesOf(scene, kind);
+        for (int i = 0; i < std::ssize(zones); ++i) {
+            markers.push_back({{kind, i}, zones[i].center, zones[i].radius});
+        }
     }
     for (int i = 0; i < std::ssize(scene.microphones); ++i) {
         if (const auto position = scene.microphones[i].position) {
@@ -137,8 +174,8 @@ int measuredMicrophones(const Scene& scene) {
 void moveItem(Scene& scene, Item item, Vec3 position) {
     if (item.kind == ItemKind::source) {
         scene.source.position = position;
-    } else if (item.kind == ItemKind::target && item.index < std::ssize(scene.targets)) {
-        scene.targets[item.index].center = position;
+    } else if (holdsZone(scene, item)) {
+        zonesOf(scene, item.kind)[item.index].center = position;
     } else if (item.kind == ItemKind::masker && item.index < std::ssize(scene.maskers)) {
         scene.maskers[item.index].position = position;
     } else if (item.kind == ItemKind::microphone && item.index < std::ssize(scene.microphones)) {
@@ -148,20 +185,30 @@ void moveItem(Scene& scene, Item item, Vec3 position) {
     }
 }
 
+void resizeItem(Scene& scene, Item item, double radius) {
+    if (holdsZone(scene, item)) {
+        zonesOf(scene, item.kind)[item.index].radius = radius;
+    }
+}
+
 Item addItem(Scene& scene, const Setup& setup, Item::Kind kind, std::optional<Vec3> position,
              std::optional<int> firstInput) {
     std::vector<Marker> others = markersOf(scene, setup);
     const Target target = firstTarget(scene);
     const double range = distance(target.center, scene.source.position);
-    if (kind == ItemKind::target) {
-        const Vec3 place = freePlaceNear(target.center, std::max(4 * target.radius, range / 5), others);
-        scene.targets.push_back(
-            {position.value_or(scene.targets.empty() ? target.center : place), target.radius});
-        return {kind, lastIndex(scene.targets)};
+    if (isZone(kind)) {
+        // A kept zone that is close to a target costs depth.
+        const double spacing = std::max(4 * target.radius, range / (kind == ItemKind::kept ? 2 : 5));
+        const Vec3 place = freePlaceNear(scene, target.center, spacing, others, target.radius);
+        const bool isFirstTarget = kind == ItemKind::target && scene.targets.empty();
+        zonesOf(scene, kind)
+            .push_back({position.value_or(isFirstTarget ? target.center : place), target.radius});
+        return {kind, lastIndex(zonesOf(scene, kind))};
     }
     if (kind == ItemKind::microphone) {
         std::erase_if(others, [](const Marker& other) { return other.item.kind != ItemKind::microphone; });
-        const Vec3 place = freePlaceNear(target.center, std::max(target.radius / 2, range / 100), others);
+        const Vec3 place =
+            freePlaceNear(scene, target.center, std::max(target.radius / 2, range / 100), others);
         scene.microphones.push_back({freeInput(scene, firstInput.value_or(2)), position.value_or(place)});
         return {kind, lastIndex(scene.microphones)};
     }
@@ -169,7 +216,8 @@ Item addItem(Scene& scene, const Setup& setup, Item::Kind kind, std::optional<Ve
         fixMaskers(scene, setup);
     }
     const double spacing = std::max({scene.source.clearance, coreRadius(scene.source.profile), range / 10});
-    scene.maskers.push_back({position.value_or(freePlaceNear(scene.source.position, spacing, others))});
+    scene.maskers.push_back(
+        {position.value_or(freePlaceNear(scene, scene.source.position, spacing, others))});
     return {ItemKind::masker, lastIndex(scene.maskers)};
 }
 
@@ -177,15 +225,18 @@ bool canAdd(const Scene& scene, Item::Kind kind) {
     if (kind == ItemKind::microphone) {
         return std::ssize(scene.microphones) < limits::inputs - 1;
     }
-    if (kind == ItemKind::target) {
-        return std::ssize(scene.targets) < limits::targets;
+    if (isZone(kind)) {
+        // In a measured scene, microphones are kept.
+        return std::ssize(zonesOf(scene, kind)) < limits::targets &&
+               (kind == ItemKind::target || !scene.measurement);
     }
     return kind == ItemKind::masker && !scene.measurement && std::ssize(scene.maskers) < limits::maskers;
 }
 
 bool canRemove(const Scene& scene, Item item) {
-    if (item.kind == ItemKind::target) {
-        return item.index < std::ssize(scene.targets) && (scene.targets.size() > 1 || scene.measurement);
+    if (isZone(item.kind)) {
+        return holdsZone(scene, item) &&
+               (item.kind == ItemKind::kept || scene.targets.size() > 1 || scene.measurement);
     }
     if (item.kind == ItemKind::masker) {
         return item.index < std::ssize(scene.maskers) && !scene.measurement;
@@ -197,8 +248,9 @@ void removeItem(Scene& scene, Item item) {
     if (!canRemove(scene, item)) {
         return;
     }
-    if (item.kind == ItemKind::target) {
-        scene.targets.erase(scene.targets.begin() + item.index);
+    if (isZone(item.kind)) {
+        std::vector<Target>& zones = zonesOf(scene, item.kind);
+        zones.erase(zones.begin() + item.index);
     } else if (item.kind == ItemKind::masker) {
         scene.maskers.erase(scene.maskers.begin() + item.index);
     } else {
@@ -240,8 +292,10 @@ void setMethod(Scene& scene, Method method) {
 Vec3 addRoom(Scene& scene) {
     Box box;
     box.include(scene.source.position, std::max(scene.source.clearance, coreRadius(scene.source.profile)));
-    for (const Target& target : scene.targets) {
-        box.include(target.center, target.radius);
+    for (const ItemKind kind : zoneKinds) {
+        for (const Target& zone : zonesOf(scene, kind)) {
+            box.include(zone.center, zone.radius);
+        }
     }
     for (const Masker& masker : scene.maskers) {
         box.include(masker.position);

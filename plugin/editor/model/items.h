@@ -7,7 +7,7 @@ namespace hushfield::editor {
 /// Something on the map that can be picked up.
 struct Item {
     /// Where two lie on each other, the later kind is picked.
-    enum class Kind { placedMasker, masker, source, target, microphone, listener, probe };
+    enum class Kind { placedMasker, masker, source, target, kept, microphone, listener, probe };
     Kind kind = Kind::source;
     int index = 0;
     bool operator==(const Item&) const = default;
@@ -16,11 +16,19 @@ struct Item {
 struct Marker {
     Item item;
     Vec3 position;
-    /// Of a target.
+    /// Of a zone.
     double radius = 0;
     /// A loudspeaker's output, or a microphone's number. 0 if it has none.
     int number = 0;
 };
+
+/// Targets and kept zones are both balls, and are edited alike.
+bool isZone(Item::Kind kind);
+/// The scene's targets, or its kept zones.
+std::vector<Target>& zonesOf(Scene& scene, Item::Kind kind);
+const std::vector<Target>& zonesOf(const Scene& scene, Item::Kind kind);
+/// Like itemName(), but with no number if it is the only one of its kind.
+std::string zoneName(const Scene& scene, Item zone);
 
 std::string kindName(Item::Kind kind);
 /// Such as "Target 2".
@@ -36,7 +44,9 @@ int measuredMicrophones(const Scene& scene);
 
 /// Does nothing to a placed masker or the probe, which are not part of the scene.
 void moveItem(Scene& scene, Item item, Vec3 position);
-/// Appends a target, a masker or a microphone, at `position` or else at a free place near the others.
+/// Does nothing unless the item is a zone.
+void resizeItem(Scene& scene, Item item, double radius);
+/// Appends a zone, a masker or a microphone, at `position` or else at a free place near the others.
 /// A microphone gets a free input, from `firstInput` on if there is one.
 Item addItem(Scene& scene, const Setup& setup, Item::Kind kind, std::optional<Vec3> position = {},
              std::optional<int> firstInput = {});

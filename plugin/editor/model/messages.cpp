@@ -1,4 +1,5 @@
 #include "editor/forms/wording.h"
+#include "editor/model/headphones.h"
 #include "editor/model/workspace.h"
 
 #include <hushfield/support/files.h>
@@ -65,13 +66,7 @@ void addControlMessages(Workspace& workspace, std::vector<Message>& messages) {
              Severity::warning,
              {{"Reset", reset}}});
     }
-    if (workspace.scene().audition) {
-        messages.push_back(
-            {"Headphone simulation: outputs 1 and 2 carry what a simulated listener hears, not the "
-             "loudspeakers' signals.",
-             Severity::good,
-             {{"Use loudspeakers", [&workspace] { workspace.setAudition(false); }}}});
-    }
+    addListeningMessages(workspace, messages);
 }
 
 } // namespace
@@ -103,6 +98,10 @@ std::vector<Message> Workspace::messages() {
                        Severity::plain,
                        {{"Stop", [this] { playing.stopActivity(); }}},
                        now.activity.progress});
+    }
+    if (const auto progress = exporter.progress()) {
+        all.push_back(
+            {exporter.title(), Severity::plain, {{"Cancel", [this] { exporter.cancel(); }}}, progress});
     }
     if (now.limitingDb < -0.05) {
         all.push_back({"All outputs are turned down by " + formatFixed(-now.limitingDb, 1) +

@@ -39,6 +39,7 @@ void Worker::run() {
         const Task task = std::exchange(next, {});
         running = true;
         state.cancelled = false;
+        state.progress = 0;
         lock.unlock();
         try {
             task(Job(state));

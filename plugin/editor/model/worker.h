@@ -28,6 +28,8 @@ public:
     void start(Task task);
     void cancel() { start({}); }
     bool isBusy() const;
+    /// From 0 to 1, as the latest task has reported it.
+    double progress() const { return state.progress; }
 
 private:
     void run();

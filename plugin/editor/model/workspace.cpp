@@ -30,6 +30,8 @@ Workspace::Workspace(Document& edited, WindowHooks windowHooks)
     noticesSeen = status().noticeCount;
     activitySeen = status().activity.activity;
     endingShown = !status().activity.running;
+    // A host's session plays as it was saved.
+    introduction.isDue = !hooks.isHosted;
 }
 
 const MicrophoneScores* Workspace::microphoneScores() const {
@@ -59,10 +61,13 @@ void Workspace::chooseFiles(const FileRequest& request, std::function<void(const
 }
 
 void Workspace::reveal(const std::string& field) {
-    const std::pair<const char*, int*> lists[]{
-        {"signal.partials", &shown.partial}, {"source.profile", &shown.profilePoint},
-        {"targets", &shown.target},          {"maskers", &shown.masker},
-        {"microphones", &shown.microphone},  {"measurement.responses", &shown.response}};
+    const std::pair<const char*, int*> lists[]{{"signal.partials", &shown.partial},
+                                               {"source.profile", &shown.profilePoint},
+                                               {"targets", &shown.target},
+                                               {"maskers", &shown.masker},
+                                               {"microphones", &shown.microphone},
+                                               {"measurement.responses", &shown.response},
+                                               {"keep", &shown.kept}};
     for (const auto& [list, entry] : lists) {
         if (field.starts_with(list)) {
             *entry = indexIn(field).value_or(*entry);
@@ -75,6 +80,8 @@ void Workspace::reveal(const std::string& field) {
 
 void Workspace::update() {
     document.sync();
+    introduction.update();
+    exporter.report(*this);
     const Status& now = status();
     if (!now.solving) {
         idleAt = Clock::now();
@@ -225,6 +232,7 @@ void Workspace::identify(std::vector<int> outputs) {
 void Workspace::setAudition(bool on) {
     // The outputs change their meaning, and with it how loud they are at someone's ears.
     playing.stopSound();
+    introduction.isDue = on;
     edit(on ? "Listen on headphones" : "Listen on loudspeakers",
          [on](Scene& s) { s.audition = on ? std::optional(Audition{}) : std::nullopt; });
 }

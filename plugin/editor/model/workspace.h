@@ -3,8 +3,14 @@
 #include "editor/model/analysis.h"
 #include "editor/model/document.h"
 #include "editor/model/editor_context.h"
+#include "editor/model/exporter.h"
+#include "editor/model/introduction.h"
 #include "editor/model/items.h"
 #include "remote/remote_control.h"
+
+namespace hushfield {
+class SoundFileInput;
+}
 
 namespace hushfield::editor {
 
@@ -25,6 +31,7 @@ struct ShownEntries {
     int masker = 0;
     int microphone = 0;
     int response = 0;
+    int kept = 0;
 };
 
 /// What the layout generator is set to.
@@ -46,6 +53,7 @@ struct WindowHooks {
     std::function<remote::RemoteStatus()> remoteStatus;
     /// True in a plugin, whose host may pass the inputs to the outputs.
     bool isHosted = false;
+    SoundFileInput* soundFile = nullptr;
 };
 
 /// All that an open editor knows and does, without a window. Message thread only.
@@ -68,6 +76,8 @@ public:
     void update();
     const Solution& solution() const { return *status().solution; }
     remote::RemoteStatus remoteStatus() const;
+    /// What can stand in for input 1. Null without a plugin.
+    SoundFileInput* soundFile() const { return hooks.soundFile; }
     /// The most urgent first. Never empty.
     std::vector<Message> messages();
     /// Runs `work`, and shows what it throws.
@@ -110,8 +120,12 @@ public:
     /// `bytes` is called once the user has chosen.
     void askToExport(const std::string& what, const std::string& extension,
                      std::function<std::string()> bytes);
+    /// What the names of saved and exported files start with.
+    std::string fileStem() const;
 
     Document& document;
+    Introduction introduction{document};
+    Exporter exporter;
     Analysis analysis;
     ShownEntries shown;
     LayoutRecipe recipe;
@@ -127,8 +141,6 @@ public:
     bool offersToFixMaskers = false;
 
 private:
-    std::string fileStem() const;
-
     Player& playing;
     WindowHooks hooks;
     std::optional<Item> selected;

@@ -1,6 +1,7 @@
 #include "editor/pages/pages.h"
 
 #include "editor/forms/wording.h"
+#include "editor/model/headphones.h"
 #include "editor/pages/scene_form.h"
 
 #include <hushfield/support/text.h>
@@ -12,6 +13,11 @@ namespace {
 void describeListener(SceneForm& form, const Part<Audition>& audition) {
     const Scene& scene = form.scene;
     form.heading("Simulated listener");
+    if (const ListeningPlaces places = listeningPlaces(scene); places.names.size() > 1) {
+        form.choice({"audition.place", "Listen in", "", "Puts the listener in a target or a kept zone."},
+                    places.names, places.present,
+                    [&workspace = form.workspace](int place) { moveListenerTo(workspace, place); });
+    }
     if (scene.measurement) {
         const std::array<int, 2> ears = scene.audition->microphones;
         form.numbers(
@@ -120,7 +126,7 @@ void describeHost(SceneForm& form) {
 std::vector<void (*)(SceneForm&)> sectionsOf(Page page) {
     switch (page) {
     case Page::scene:
-        return {describeSignal, describeTargets, describeSourceRows};
+        return {describeSignal, describeInput, describeTargets, describeKeptZones, describeSourceRows};
     case Page::maskers:
         return {describeDesign, describeMaskers, describeLayouts, describeTrims};
     case Page::forecast:

@@ -98,6 +98,8 @@ std::vector<double> typedList(const std::string& text);
 void describeSignal(SceneForm& form);
 void describeSourceRows(SceneForm& form);
 void describeTargets(SceneForm& form);
+void describeKeptZones(SceneForm& form);
+void describeInput(SceneForm& form);
 void describeDesign(SceneForm& form);
 void describeMaskers(SceneForm& form);
 void describeLayouts(SceneForm& form);

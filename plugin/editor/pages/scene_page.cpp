@@ -281,28 +281,4 @@ void describeSourceRows(SceneForm& form) {
     }
 }
 
-void describeTargets(SceneForm& form) {
-    const int count = static_cast<int>(form.scene.targets.size());
-    int& shown = form.workspace.shown.target;
-    form.heading(count == 1 ? "Target" : "Targets",
-                 form.listActions({Item::Kind::target, entryWithin(shown, count)}));
-    form.rows.back().caption.field = "targets";
-    if (form.scene.measurement) {
-        form.note("This scene is measured, so its design microphones stand in for the targets.");
-    }
-    if (count == 0) {
-        return;
-    }
-    const int i = form.chooseEntry(
-        {"", "Target", "", "The target to edit. The map's plane passes through it."}, count, shown,
-        [&](int n) { return std::to_string(n + 1) + " of " + std::to_string(count); });
-    const auto target = entryOf(partOf(&Scene::targets), i);
-    const std::string field = entryField("targets", i);
-    form.bind(
-        {field + ".center", "Centre", "m", "The middle of the ball in which the source should be inaudible."},
-        partOf(target, &Target::center));
-    form.bind({field + ".radius", "Radius", "m", "A head is about 0.1 m. A radius of 0 is a point."},
-              partOf(target, &Target::radius));
-}
-
 } // namespace hushfield::editor

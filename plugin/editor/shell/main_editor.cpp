@@ -84,7 +84,8 @@ MainEditor::MainEditor(Processor& owner)
              },
              [&owner] { return owner.remoteStatus(); },
              owner.wrapperType == Processor::wrapperType_VST3 ||
-                 owner.wrapperType == Processor::wrapperType_LV2}),
+                 owner.wrapperType == Processor::wrapperType_LV2,
+             &owner.soundFile()}),
       sceneWindow(space.scene().window), topBar(space), measurePanel(makeMeasurePanel(space)),
       testPanel(makeExperimentPanel(space)), mapPane(space), dock(space), presetBrowser(space),
       folder(juce::File::getSpecialLocation(juce::File::userHomeDirectory)) {

@@ -1,4 +1,5 @@
 #include "editor/forms/wording.h"
+#include "editor/model/headphones.h"
 #include "editor/shell/navigation.h"
 #include "editor/widgets/controls.h"
 
@@ -87,7 +88,7 @@ void TopBar::togglePlay() {
     if (isSounding()) {
         workspace.player().stopSound();
     } else {
-        workspace.player().editControls([](Controls& controls) { controls.play = true; });
+        pressPlay(workspace);
     }
 }
 
@@ -112,7 +113,7 @@ void TopBar::refresh() {
         resized();
         repaint();
     }
-    play.setButtonText(isSounding() ? "Stop" : scene.audition ? "Simulate" : "Play");
+    play.setButtonText(isSounding() ? "Stop" : playSimulates(workspace) ? "Simulate" : "Play");
     play.setTitle(play.getButtonText());
     play.setColour(juce::TextButton::buttonColourId, isSounding() ? theme::warning : theme::accent);
 }

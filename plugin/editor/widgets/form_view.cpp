@@ -1,6 +1,7 @@
 #include "editor/widgets/form_view.h"
 
 #include "editor/forms/wording.h"
+#include "editor/widgets/meter_view.h"
 
 namespace hushfield::editor {
 namespace {
@@ -215,6 +216,8 @@ private:
             button->onClick = [this, i] { attempt(row.cells[i].onSelect, 0); };
             return button;
         }
+        case Cell::Kind::meter:
+            return std::make_unique<MeterView>();
         case Cell::Kind::readout:
             break;
         }
@@ -251,6 +254,8 @@ private:
         } else if (auto* button = dynamic_cast<juce::TextButton*>(&widget)) {
             button->setButtonText(cell.text);
             theme::setPrimary(*button, cell.primary);
+        } else if (auto* meter = dynamic_cast<MeterView*>(&widget)) {
+            meter->show(cell.selected, cell.text);
         } else if (auto* label = dynamic_cast<juce::Label*>(&widget)) {
             label->setText(cell.text, juce::dontSendNotification);
         }

@@ -1,6 +1,8 @@
 #include "editing.h"
 #include "editor/map/map_control.h"
 
+#include <hushfield/scene/presets.h>
+#include <hushfield/scene/validate.h>
 #include <hushfield/support/random.h>
 
 namespace hushfield::editor {
@@ -84,6 +86,53 @@ TEST_CASE_METHOD(Dragging, "The target's edge sets its radius") {
     drag(at({3, 0.15, 0}), at({3, 0.4, 0}));
     CHECK(player.scene().targets[0].center == Vec3{3, 0, 0});
     CHECK(player.scene().targets[0].radius == Approx(0.4).margin(2 * pixel()));
+}
+
+TEST_CASE_METHOD(Dragging, "A kept zone is added, dragged, resized, deleted and undone like a target") {
+    const Scene before = player.scene();
+    workspace.add(Item::Kind::kept, Vec3{2, 0.6, 0});
+    drag(at({2, 0.6, 0}), at({1.5, -0.5, 0}));
+    const Vec3 center = player.scene().keep.at(0).center;
+    CHECK(distance(center, {1.5, -0.5, 0}) < 2 * pixel());
+    drag(at(center + Vec3{0, 0.15, 0}), at(center + Vec3{0, 0.3, 0}));
+    CHECK(player.scene().keep.at(0).radius == Approx(0.3).margin(2 * pixel()));
+    CHECK(workspace.document.undoName() == "Resize kept zone");
+    type("keep[0].radius", "0,2");
+    CHECK(player.scene().keep == std::vector<KeptZone>{{center, 0.2}});
+    CHECK(player.scene().targets == before.targets);
+
+    workspace.remove({Item::Kind::kept, 0});
+    CHECK(player.scene().keep.empty());
+    workspace.document.undo();
+    CHECK(player.scene().keep == std::vector<KeptZone>{{center, 0.2}});
+    for (int step = 0; step < 4; ++step) {
+        workspace.document.undo();
+    }
+    CHECK(player.scene() == before);
+}
+
+TEST_CASE_METHOD(Dragging, "The plane and the close-up follow a selected kept zone") {
+    workspace.add(Item::Kind::kept, Vec3{2, 1, 0.5});
+    control.frame(MapControl::Framing::closeUp);
+    control.update();
+    CHECK(distance(control.camera().center, {2, 1, 0.5}) < 1e-12);
+    workspace.select(std::nullopt);
+    control.update();
+    CHECK(distance(control.camera().center, {3, 0, 0}) < 1e-12);
+}
+
+TEST_CASE("Zones that are added in a room lie inside it, and a new room holds the kept zones") {
+    Random random(3);
+    const Setup setup = solve(defaultScene()).setup;
+    for (int trial = 0; trial < 100; ++trial) {
+        Scene scene = defaultScene();
+        scene.keep = {{{random.uniform(1, 9), random.uniform(-6, 6), random.uniform(-2, 2)}, 0.2}};
+        addRoom(scene);
+        for (int added = 0; added < 4; ++added) {
+            addItem(scene, setup, added % 2 == 0 ? Item::Kind::kept : Item::Kind::target);
+        }
+        CHECK_NOTHROW(validate(scene));
+    }
 }
 
 TEST_CASE_METHOD(Dragging, "Dragging a masker that the design placed offers to fix the maskers") {

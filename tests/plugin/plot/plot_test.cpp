@@ -1,6 +1,8 @@
 #include "plot/chart_painter.h"
 #include "plot/png.h"
 
+#include <hushfield/scene/presets.h>
+
 #include <catch2/catch.hpp>
 
 using namespace hushfield;
@@ -55,6 +57,28 @@ TEST_CASE("A frame converts both ways") {
     CHECK(frame.toPixel(100, 0.5) == juce::Point(110.0F, 45.0F));
     CHECK(frame.toValue({110, 45}).x == Approx(100));
     CHECK(frame.toValue({110, 45}).y == Approx(0.5));
+}
+
+TEST_CASE("A figure shows a kept zone in view, and unlike a target") {
+    const auto greenPixels = [](const Scene& scene) {
+        const Design designed = design(scene);
+        const FieldMap map = fieldMap(designed, {sceneWindow(designed.setup), 16, 16});
+        const std::string png = mapPng(pictureOf(map, {}), designed.setup, "");
+        const juce::Image image = juce::ImageFileFormat::loadFrom(png.data(), png.size());
+        int count = 0;
+        // The lower half, which leaves out the key.
+        for (int y = image.getHeight() / 2; y < image.getHeight(); ++y) {
+            for (int x = 0; x < image.getWidth(); ++x) {
+                const juce::Colour colour = image.getPixelAt(x, y);
+                count += colour.getGreen() > 60 + std::max(colour.getRed(), colour.getBlue()) ? 1 : 0;
+            }
+        }
+        return count;
+    };
+    Scene scene = defaultScene();
+    CHECK(greenPixels(scene) == 0);
+    scene.keep = {{{2, -6, 0}, 0.5}};
+    CHECK(greenPixels(scene) > 200);
 }
 
 TEST_CASE("Lightness changes evenly along each palette") {

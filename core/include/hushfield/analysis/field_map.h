@@ -23,7 +23,7 @@ struct MapWindow {
     bool operator==(const MapWindow&) const = default;
 };
 
-/// A square round all channels, targets and the room, on a plane through the first target's centre.
+/// A square round all channels, zones and the room, on a plane through the first target's centre.
 MapWindow sceneWindow(const Setup& setup, int across = 0, int up = 1);
 /// A square close-up of one target, from 0.
 MapWindow targetWindow(const Setup& setup, int target, int across = 0, int up = 1);

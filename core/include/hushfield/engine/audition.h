@@ -22,4 +22,13 @@ Head headOf(const Scene& scene, const Audition& audition);
 Playback auditionPlayback(const Design& design, const Audition& audition, const Controls& controls,
                           const Job& job = {});
 
+/// The peak at the louder ear, relative to the level. For a band, at the frequency where it is highest.
+struct EarGains {
+    double unmasked = 0;
+    double masked = 0;
+};
+
+/// Far quicker than auditionPlayback(), and it throws the same. The trims count too.
+EarGains earGains(const Design& design, const Audition& audition, const Controls& controls);
+
 } // namespace hushfield

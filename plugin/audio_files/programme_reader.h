@@ -1,6 +1,6 @@
 #pragma once
 
-#include "cli/input_level.h"
+#include "audio_files/input_level.h"
 
 #include <hushfield/support/wav.h>
 
@@ -8,7 +8,7 @@
 
 struct SRC_STATE_tag;
 
-namespace hushfield::cli {
+namespace hushfield {
 
 /// Streams one channel of an audio file at a chosen sample rate, and silence after its end.
 class ProgrammeReader {
@@ -22,8 +22,9 @@ public:
     /// The file's length at the chosen rate.
     std::int64_t frameCount() const;
     void read(std::span<float> samples);
-    /// About what has been read so far. They do not all name the file.
-    std::vector<Problem> warnings() const;
+    /// About what has been read so far. They do not all name the file. `channelOption` is what the user
+    /// chooses a channel with.
+    std::vector<Problem> warnings(const std::string& channelOption) const;
 
 private:
     void refill();
@@ -39,4 +40,4 @@ private:
     std::unique_ptr<SRC_STATE_tag, SRC_STATE_tag* (*)(SRC_STATE_tag*)> resampler;
 };
 
-} // namespace hushfield::cli
+} // namespace hushfield

@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-namespace hushfield::cli {
+namespace hushfield {
 
 /// Watches one channel of an audio file for what a wrong export leaves.
 class InputLevel {
@@ -21,4 +21,4 @@ private:
     std::size_t notFinite = 0;
 };
 
-} // namespace hushfield::cli
+} // namespace hushfield

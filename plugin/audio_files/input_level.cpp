@@ -1,9 +1,9 @@
-#include "cli/input_level.h"
+#include "audio_files/input_level.h"
 
 #include <hushfield/support/text.h>
 #include <hushfield/support/units.h>
 
-namespace hushfield::cli {
+namespace hushfield {
 namespace {
 
 /// The dither of a silent 16-bit file stays below this.
@@ -45,4 +45,4 @@ std::vector<Problem> InputLevel::warnings(int channel) const {
     return found;
 }
 
-} // namespace hushfield::cli
+} // namespace hushfield

@@ -1,4 +1,4 @@
-#include "cli/programme_reader.h"
+#include "audio_files/programme_reader.h"
 
 #include <hushfield/support/files.h>
 
@@ -6,7 +6,7 @@
 #include <cmath>
 #include <samplerate.h>
 
-namespace hushfield::cli {
+namespace hushfield {
 
 ProgrammeReader::ProgrammeReader(const std::filesystem::path& path, long long channel, double sampleRate,
                                  double seconds, const Job& job)
@@ -25,8 +25,9 @@ ProgrammeReader::ProgrammeReader(const std::filesystem::path& path, long long ch
     }
     played = static_cast<int>(channel) - 1;
     if (src_is_valid_ratio(ratio) == 0) {
-        throw InputError(
-            {"", "its sample rate is more than 256 times from the render's; convert it first", toUtf8(path)});
+        throw InputError({"",
+                          "its sample rate is more than 256 times from the one that plays; convert it first",
+                          toUtf8(path)});
     }
     if (ratio != 1) {
         int error = 0;
@@ -41,12 +42,12 @@ std::int64_t ProgrammeReader::frameCount() const {
     return std::llround(static_cast<double>(file.frameCount()) * ratio);
 }
 
-std::vector<Problem> ProgrammeReader::warnings() const {
+std::vector<Problem> ProgrammeReader::warnings(const std::string& channelOption) const {
     std::vector<Problem> found = levels[played].warnings(played + 1);
     const auto sounding = std::ranges::find_if_not(levels, &InputLevel::isSilent);
     if (levels[played].isSilent() && sounding != levels.end()) {
         found.front().message +=
-            " There is sound on --channel " + std::to_string(sounding - levels.begin() + 1) + '.';
+            " There is sound on " + channelOption + ' ' + std::to_string(sounding - levels.begin() + 1) + '.';
     }
     found.insert(found.end(), file.warnings().begin(), file.warnings().end());
     return found;
@@ -94,4 +95,4 @@ void ProgrammeReader::read(std::span<float> samples) {
     }
 }
 
-} // namespace hushfield::cli
+} // namespace hushfield
