@@ -13,7 +13,7 @@ target_include_directories(hushfield_core
 target_link_libraries(hushfield_core
     PUBLIC Eigen3::Eigen
     PRIVATE $<BUILD_INTERFACE:nlohmann_json::nlohmann_json> pugixml::pugixml Threads::Threads
-            PkgConfig::HushfieldSndfile PkgConfig::HushfieldSofa PkgConfig::HushfieldHighway
+            PkgConfig::HushfieldSndfile PkgConfig::HushfieldSofa PkgConfig::HushfieldHighway PkgConfig::HushfieldYaml
             HushfieldPrivate::fftw3 HushfieldPrivate::fftw3f)
 
 if(PROJECT_IS_TOP_LEVEL)

@@ -35,5 +35,5 @@ set(CPACK_DEBIAN_DEVELOPMENT_PACKAGE_NAME libhushfield-dev)
 set(CPACK_DEBIAN_DEVELOPMENT_PACKAGE_SECTION libdevel)
 set(CPACK_DEBIAN_DEVELOPMENT_DESCRIPTION "The core as a static C++ library, which needs no JUCE.")
 set(CPACK_DEBIAN_DEVELOPMENT_PACKAGE_DEPENDS
-    "libeigen3-dev, libpugixml-dev, libsndfile1-dev, libmpg123-dev, libogg-dev, libmysofa-dev, libhwy-dev, libfftw3-dev, pkg-config")
+    "libeigen3-dev, libpugixml-dev, libyaml-dev, libsndfile1-dev, libmpg123-dev, libogg-dev, libmysofa-dev, libhwy-dev, libfftw3-dev, pkg-config")
 include(CPack)

@@ -6,6 +6,7 @@ find_package(pugixml REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(HushfieldSndfile REQUIRED IMPORTED_TARGET GLOBAL sndfile libmpg123 ogg)
 pkg_check_modules(HushfieldSofa REQUIRED IMPORTED_TARGET GLOBAL libmysofa)
+pkg_check_modules(HushfieldYaml REQUIRED IMPORTED_TARGET GLOBAL yaml-0.1)
 pkg_check_modules(HushfieldHighway REQUIRED IMPORTED_TARGET GLOBAL libhwy)
 
 # FFTW's planner is not thread-safe, and other plugins in a host share the system's copy of it.

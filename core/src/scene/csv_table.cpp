@@ -1,5 +1,6 @@
 #include "scene/csv_table.h"
 
+#include "scene/foreign_files.h"
 #include "scene/json_reader.h"
 
 #include <hushfield/support/text.h>
@@ -123,14 +124,19 @@ bool looksGrouped(std::string_view cell, char mark) {
 
 CsvTable::CsvTable(std::string_view bytes, const std::vector<ColumnSpec>& specs,
                    const std::vector<std::size_t>& bareWidths, std::size_t bareColumns) {
+    refuseBinaryFile(bytes, "CSV");
     CsvFile file = parseCsv(bytes);
     rows = std::move(file.rows);
+    for (CsvRow& row : rows) {
+        if (row.cells[0].starts_with('%')) { // MATLAB's comments
+            row.cells[0].replace(0, row.cells[0].find_first_not_of('%'), "#");
+        }
+    }
     const auto firstData = std::ranges::find_if(rows, holdsData);
     auto start = firstData;
     while (start != rows.begin() && !isHeader(*(start - 1), specs)) {
         --start;
     }
-    std::size_t width = 0;
     if (start != rows.begin()) {
         CsvRow& header = *(start - 1);
         if (file.separator == ' ' && header.cells[0] == "#") { // as NumPy writes it
@@ -143,33 +149,35 @@ CsvTable::CsvTable(std::string_view bytes, const std::vector<ColumnSpec>& specs,
             ++start;
         }
         readHeader(header, specs);
-        width = filledWidth(header);
+        columnCount = filledWidth(header);
     } else if (firstData == rows.end()) {
         throw InputError("row 1", "there is no header that names the columns, and no row of numbers; export "
                                   "the table again as CSV");
     } else {
         start = firstData;
-        width = filledWidth(*start);
-        if (start != rows.begin() && filledWidth(*(start - 1)) == width &&
+        columnCount = filledWidth(*start);
+        if (start != rows.begin() && filledWidth(*(start - 1)) == columnCount &&
             !(start - 1)->cells[0].starts_with('#')) {
             throw InputError(nameOfRow((start - 1)->number),
                              "is neither numbers nor a known header; name the columns x, y, z and so on");
         }
-        if (std::ranges::find(bareWidths, width) == bareWidths.end()) {
+        if (std::ranges::find(bareWidths, columnCount) == bareWidths.end()) {
             throw InputError(nameOfRow(start->number),
-                             "has " + std::to_string(width) +
+                             "has " + std::to_string(columnCount) +
                                  " columns and no header, so a column is missing or its "
                                  "meaning is ambiguous; add a header row that names them");
         }
-        for (std::size_t index = 0; index < std::min(width, bareColumns); ++index) {
+        for (std::size_t index = 0; index < std::min(columnCount, bareColumns); ++index) {
             columns.push_back({firstName(specs[index]), specs[index].quantity, index});
         }
     }
     rows.erase(rows.begin(), start);
-    std::erase_if(rows, [](const CsvRow& row) {
-        return row.cells[0].starts_with("# ") || (row.cells[0].starts_with('#') && filledWidth(row) == 1);
+    std::erase_if(rows, [&](const CsvRow& row) {
+        return row.cells[0].starts_with("# ") ||
+               (row.cells[0].starts_with('#') &&
+                (filledWidth(row) == 1 || (file.separator == ' ' && row.cells[0] == "#")));
     });
-    checkRows(width);
+    checkRows();
     settleDecimalMark(file.separator);
 }
 
@@ -199,6 +207,7 @@ void CsvTable::readHeader(const CsvRow& header, const std::vector<ColumnSpec>& s
                                      " is not known; use m, cm, mm, in, ft, deg, rad, s, ms or dB");
             }
             column.perUnit = unit->perUnit;
+            column.hasUnit = true;
         } else if (spec->quantity == Quantity::decibels && words[0] == "gain") {
             throw InputError(headerName(), inQuotes(cell) +
                                                " is ambiguous: it could be a factor or decibels; "
@@ -208,17 +217,17 @@ void CsvTable::readHeader(const CsvRow& header, const std::vector<ColumnSpec>& s
     }
 }
 
-void CsvTable::checkRows(std::size_t width) const {
+void CsvTable::checkRows() const {
     for (const CsvRow& row : rows) {
         if (isSummary(row)) {
             throw InputError(nameOfRow(row.number),
                              inQuotes(row.cells[0]) +
                                  " looks like a summary of the other rows; remove the row, or rename it");
         }
-        if (filledWidth(row) > width) {
+        if (filledWidth(row) > columnCount) {
             throw InputError(nameOfRow(row.number),
                              "has " + std::to_string(filledWidth(row)) + " cells where " +
-                                 std::to_string(width) +
+                                 std::to_string(columnCount) +
                                  " are expected; with decimal commas, separate the cells by semicolons");
         }
     }

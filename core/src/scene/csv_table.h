@@ -25,12 +25,19 @@ public:
              const std::vector<std::size_t>& bareWidths, std::size_t bareColumns = 4);
 
     std::size_t rowCount() const { return rows.size(); }
+    bool hasHeader() const { return headerNumber > 0; }
+    /// How many columns there are, known or not.
+    std::size_t width() const { return columnCount; }
+    void dropFirstRow() { rows.erase(rows.begin()); }
     std::string rowName(std::size_t row) const;
     std::string headerName() const;
     /// Headers that name no known column.
     const std::vector<std::string>& ignoredHeaders() const { return ignored; }
 
     bool has(std::string_view column) const { return findColumn(column) != nullptr; }
+    /// Whether the header gives the column a unit, and one that is not ours.
+    bool statesUnit(std::string_view column) const { return has(column) && findColumn(column)->hasUnit; }
+    bool scales(std::string_view column) const { return has(column) && findColumn(column)->perUnit != 1; }
     void require(std::string_view column) const;
 
     /// Empty if the cell or the column is missing.
@@ -46,16 +53,18 @@ private:
         std::size_t index = 0;
         /// Of the header's unit in one of ours: dividing keeps 35 cm exactly 0.35.
         double perUnit = 1;
+        bool hasUnit = false;
     };
 
     const Column* findColumn(std::string_view name) const;
     void readHeader(const CsvRow& header, const std::vector<ColumnSpec>& specs);
-    void checkRows(std::size_t width) const;
+    void checkRows() const;
     void settleDecimalMark(char separator);
 
     std::vector<Column> columns;
     std::vector<CsvRow> rows;
     std::vector<std::string> ignored;
+    std::size_t columnCount = 0;
     int headerNumber = 0;
     char decimalMark = '.';
 };

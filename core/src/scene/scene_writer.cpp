@@ -141,6 +141,9 @@ JsonText designText(const DesignSettings& design) {
 }
 
 JsonText roomText(const Room& room) {
+    if (room.reverberationTime) {
+        return JsonText::object({{"size", room.size}, {"reverberationTime", room.reverberationTime}});
+    }
     const bool uniform = std::ranges::count(room.reflection, room.reflection[0]) == 6;
     return JsonText::object(
         {{"size", room.size}, {"reflection", uniform ? room.reflection[0] : listText(room.reflection)}});
@@ -248,6 +251,11 @@ Scene detachFiles(Scene scene, const std::filesystem::path& file) {
 
 std::string maskersToJson(const std::vector<Masker>& maskers) {
     return JsonText::object({{"maskers", listText(maskers, maskerText)}}).json + '\n';
+}
+
+std::string maskersToJson(const Masker& source, const std::vector<Masker>& maskers) {
+    const JsonText place = JsonText::object({{"position", source.position}, {"output", source.output}});
+    return JsonText::object({{"source", place}, {"maskers", listText(maskers, maskerText)}}).json + '\n';
 }
 
 std::string sceneToJson(const Scene& scene) {

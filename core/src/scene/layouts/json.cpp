@@ -1,5 +1,5 @@
 #include "scene/json_reader.h"
-#include "scene/layout_formats.h"
+#include "scene/layouts/formats.h"
 
 #include <hushfield/support/limits.h>
 
@@ -31,21 +31,26 @@ Layout readSceneMaskers(const JsonNode& list) {
 
 } // namespace
 
-Layout parseJsonLayout(std::string_view text) {
+void readJsonLayout(std::string_view text, const LayoutReading& chosen, LayoutPreview& preview) {
     const auto document = parseJson(text);
     const JsonNode root(*document);
     if (const auto maskers = root.find("maskers")) {
-        return readSceneMaskers(*maskers);
+        preview.format = "Hushfield scene";
+        preview.layout = readSceneMaskers(*maskers);
+        findCenter(preview);
+        preview.isPlaced = true;
+        return;
     }
     const auto group = findEither(root, "LoudspeakerLayout", "GenericLayout");
     const auto list = group ? findEither(*group, "Loudspeakers", "Elements") : std::nullopt;
     if (!list) {
         throw InputError("LoudspeakerLayout",
                          "is missing, so the file holds no loudspeaker layout; export it "
-                         "again with the layout included");
+                         "again with the layout included, or give " +
+                             std::string(layoutFormats));
     }
-    Layout layout;
-    bool unitRadii = true;
+    preview.format = "IEM or SPARTA";
+    Layout& layout = preview.layout;
     for (const JsonNode& node : list->items(limits::maskers)) {
         bool imaginary = false;
         node.read("IsImaginary", imaginary);
@@ -56,7 +61,6 @@ Layout parseJsonLayout(std::string_view text) {
         if (radius < 0) {
             node.at("Radius").fail("must not be negative");
         }
-        unitRadii = unitRadii && radius == 1;
         double gain = 1;
         node.read("Gain", gain);
         if (gain == 0) {
@@ -71,11 +75,7 @@ Layout parseJsonLayout(std::string_view text) {
             node.at("Channel").fail("must be 1 or more");
         }
     }
-    if (unitRadii) {
-        layout.warnings.push_back({"Radius", "is 1.0 for every loudspeaker, which is usually a placeholder; "
-                                             "masking needs the true distances, to a few millimetres"});
-    }
-    return layout;
+    doubtUnitRadii("Radius", chosen, preview);
 }
 
 } // namespace hushfield

@@ -1,11 +1,8 @@
-#include "scene/json_reader.h"
-#include "scene/layout_formats.h"
+#include "scene/layouts/formats.h"
+#include "scene/layouts/xml_file.h"
 
 #include <hushfield/support/limits.h>
-#include <hushfield/support/text.h>
 #include <hushfield/support/units.h>
-
-#include <pugixml.hpp>
 
 namespace hushfield {
 
@@ -13,20 +10,14 @@ namespace {
 
 class AsdfReader {
 public:
-    explicit AsdfReader(std::string_view xml) : text(xml) {}
+    explicit AsdfReader(const XmlFile& xml) : file(xml) {}
 
     Layout read() {
-        pugi::xml_document document;
-        // The text is UTF-8 by now, whatever its declaration says.
-        const auto parsed =
-            document.load_buffer(text.data(), text.size(), pugi::parse_default, pugi::encoding_utf8);
-        if (!parsed) {
-            throw InputError(lineAt(parsed.offset), std::string("not valid XML: ") + parsed.description());
-        }
-        const pugi::xml_node setup = document.child("asdf").child("reproduction_setup");
+        const pugi::xml_node setup = file.root().child("reproduction_setup");
         if (!setup) {
-            throw InputError("reproduction_setup", "is missing, so the file holds no loudspeaker layout; "
-                                                   "give SSR's ASDF, IEM or SPARTA JSON, or CSV");
+            throw InputError("reproduction_setup",
+                             "is missing, so the file holds no loudspeaker layout; give " +
+                                 std::string(layoutFormats));
         }
         for (const pugi::xml_node node : setup.children()) {
             readElement(node);
@@ -46,15 +37,15 @@ private:
         } else if (kind == "skip") {
             nextOutput += node.attribute("number") ? countOf(node) : 1;
         } else if (node.type() == pugi::node_element) {
-            fail(node, "is not known; expected loudspeaker, linear_array, circular_array or skip");
+            file.fail(node, "is not known; expected loudspeaker, linear_array, circular_array or skip");
         }
     }
 
     std::vector<Vec3> linePositions(pugi::xml_node array) const {
         std::vector<Vec3> positions(countOf(array));
-        const Vec3 first = positionIn(child(array, "first"));
+        const Vec3 first = positionIn(file.child(array, "first"));
         const bool toLast = !array.child("second");
-        const Vec3 span = positionIn(child(array, toLast ? "last" : "second")) - first;
+        const Vec3 span = positionIn(file.child(array, toLast ? "last" : "second")) - first;
         const double steps = toLast ? std::max(1.0, static_cast<double>(positions.size()) - 1) : 1;
         for (std::size_t i = 0; i < positions.size(); ++i) {
             positions[i] = first + static_cast<double>(i) * span / steps;
@@ -66,12 +57,12 @@ private:
         std::vector<Vec3> positions(countOf(array));
         const auto count = static_cast<double>(positions.size());
         const Vec3 center = array.child("center") ? positionIn(array.child("center")) : Vec3{};
-        const Vec3 arm = positionIn(child(array, "first")) - center;
+        const Vec3 arm = positionIn(file.child(array, "first")) - center;
         double step = 360 / count;
         if (const pugi::xml_node second = array.child("second")) {
-            step = number(child(second, "angle"), "azimuth");
+            step = file.number(file.child(second, "angle"), "azimuth");
         } else if (const pugi::xml_node last = array.child("last")) {
-            step = number(child(last, "angle"), "azimuth") / std::max(1.0, count - 1);
+            step = file.number(file.child(last, "angle"), "azimuth") / std::max(1.0, count - 1);
         }
         const double start = toDegrees(std::atan2(arm.y, arm.x));
         for (std::size_t i = 0; i < positions.size(); ++i) {
@@ -90,60 +81,39 @@ private:
 
     void add(pugi::xml_node node, Vec3 position, const std::string& name) {
         if (layout.maskers.size() == limits::maskers) {
-            fail(node, "takes the layout past the limit of " + std::to_string(limits::maskers) +
-                           " loudspeakers; remove some");
+            file.fail(node, "takes the layout past the limit of " + std::to_string(limits::maskers) +
+                                " loudspeakers; remove some");
         }
-        Wiring wiring = wiringForGain(node.attribute("weight") ? number(node, "weight") : 1);
-        wiring.delay = node.attribute("delay") ? number(node, "delay") : 0;
+        Wiring wiring = wiringForGain(file.numberOr(node, "weight", 1));
+        wiring.delay = file.numberOr(node, "delay", 0);
         layout.maskers.push_back({position, name, nextOutput++, wiring});
     }
 
     Vec3 positionIn(pugi::xml_node parent) const {
-        const pugi::xml_node position = child(parent, "position");
-        return {number(position, "x"), number(position, "y"),
-                position.attribute("z") ? number(position, "z") : 0};
+        const pugi::xml_node position = file.child(parent, "position");
+        return {file.number(position, "x"), file.number(position, "y"), file.numberOr(position, "z", 0)};
     }
 
     int countOf(pugi::xml_node node) const {
-        const double count = number(node, "number");
+        const double count = file.number(node, "number");
         if (count < 1 || count > limits::maskers || count != std::floor(count)) {
-            fail(node, "needs a whole \"number\" from 1 to the limit of " + std::to_string(limits::maskers));
+            file.fail(node,
+                      "needs a whole \"number\" from 1 to the limit of " + std::to_string(limits::maskers));
         }
         return static_cast<int>(count);
     }
 
-    double number(pugi::xml_node node, const char* attribute) const {
-        const std::optional<double> value = parseNumber(node.attribute(attribute).value());
-        if (!value) {
-            fail(node, "needs a number for " + inQuotes(attribute));
-        }
-        return *value;
-    }
-
-    pugi::xml_node child(pugi::xml_node parent, const char* name) const {
-        if (!parent.child(name)) {
-            fail(parent, std::string("needs a <") + name + "> inside it");
-        }
-        return parent.child(name);
-    }
-
-    std::string lineAt(std::ptrdiff_t offset) const {
-        return "line " + std::to_string(std::ranges::count(text.substr(0, offset), '\n') + 1);
-    }
-
-    [[noreturn]] void fail(pugi::xml_node node, const std::string& message) const {
-        throw InputError(lineAt(node.offset_debug()), "the element " + inQuotes(node.name()) + ' ' + message);
-    }
-
-    std::string_view text;
+    const XmlFile& file;
     Layout layout;
     int nextOutput = 1;
 };
 
 } // namespace
 
-Layout parseAsdfLayout(std::string_view text) {
-    return AsdfReader(text).read();
+void readAsdfLayout(const XmlFile& file, LayoutPreview& preview) {
+    preview.format = "SSR ASDF";
+    preview.layout = AsdfReader(file).read();
+    findCenter(preview);
 }
 
 } // namespace hushfield
