@@ -4,6 +4,7 @@
 #include "acoustics/local_reflections.h"
 #include "acoustics/zone.h"
 
+#include <hushfield/scene/reverberation.h>
 #include <hushfield/support/limits.h>
 #include <hushfield/support/text.h>
 
@@ -38,16 +39,20 @@ bool liesDensely(std::span<const Probe> probes, double spacing) {
     return close >= std::max(fewest, probes.size() / 2);
 }
 
+Room withReflections(Room room, double speed) {
+    room.reflection = wallReflections(room, speed);
+    return room;
+}
+
 class RoomPaths final : public Paths {
 public:
     RoomPaths(const Scene& scene, std::vector<Vec3> positions, const Job& job)
-        : room(*scene.room), speed(speedOfSound(scene.medium)), zones(ballsOf(scene)),
-          loudspeakers(std::move(positions)), direct(freeFieldPaths(loudspeakers, speed)),
-          lattice(imageLattice(room, job)) {
+        : room(withReflections(*scene.room, speedOfSound(scene.medium))), speed(speedOfSound(scene.medium)),
+          zones(ballsOf(scene)), loudspeakers(std::move(positions)),
+          direct(freeFieldPaths(loudspeakers, speed)), lattice(imageLattice(room, job)) {
         if (lattice->leftOutDb > refuseAboveDb) {
-            throw InputError("room.reflection",
-                             "these walls absorb too little for the sum over image sources to converge. "
-                             "Lower the reflection (0.7 is an ordinary room), or measure the room.");
+            throw InputError(
+                wallProblem("these walls absorb too little for the sum over image sources to converge."));
         }
     }
 
@@ -58,11 +63,9 @@ public:
     std::vector<Problem> warnings() const override {
         std::vector<Problem> found;
         if (lattice->leftOutDb > warnAboveDb) {
-            found.push_back({"room.reflection",
-                             "these walls absorb so little that the model leaves out reflections worth " +
-                                 formatFixed(lattice->leftOutDb, 0) +
-                                 " dB, so residuals below that mean nothing. Lower the reflection, or "
-                                 "measure the room."});
+            found.push_back(wallProblem(
+                "these walls absorb so little that the model leaves out reflections worth " +
+                formatFixed(lattice->leftOutDb, 0) + " dB, so residuals below that mean nothing."));
         }
         return found;
     }
@@ -127,6 +130,14 @@ public:
     }
 
 private:
+    Problem wallProblem(const std::string& cause) const {
+        return room.reverberationTime
+                   ? Problem{"room.reverberationTime",
+                             cause + " Shorten the reverberation time, or measure the room."}
+                   : Problem{"room.reflection",
+                             cause + " Lower the reflection (0.7 is an ordinary room), or measure the room."};
+    }
+
     bool holds(Vec3 point) const {
         constexpr double slack = 0.05; // for what stands on a wall and is then moved by a tolerance
         const auto within = [&](int axis) {

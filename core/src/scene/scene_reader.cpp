@@ -204,8 +204,19 @@ Tolerances readTolerances(const JsonNode& node) {
 }
 
 Room readRoom(const JsonNode& node) {
-    node.allowKeys({"size", "reflection"});
+    node.allowKeys({"size", "reflection", "reverberationTime"});
     Room room{node.at("size").vec3()};
+    node.read("reverberationTime", room.reverberationTime);
+    if (room.reverberationTime && node.find("reflection")) {
+        node.at("reverberationTime").fail("takes the place of room.reflection; give only one of them");
+    }
+    if (room.reverberationTime) {
+        return room;
+    }
+    if (!node.find("reflection")) {
+        throw InputError(node.path() + ".reflection",
+                         "is missing; give it, or room.reverberationTime in seconds");
+    }
     const JsonNode reflection = node.at("reflection");
     if (reflection.isList()) {
         std::ranges::copy(reflection.numbers(6, "one number or a list of six"), room.reflection.begin());

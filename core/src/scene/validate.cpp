@@ -227,6 +227,7 @@ void checkRoom(const Scene& scene) {
     for (const double reflection : room.reflection) {
         checkRange("room.reflection", reflection, -1, 1);
     }
+    checkRange("room.reverberationTime", room.reverberationTime.value_or(1), 0.01, 30, "s");
     if (scene.measurement) {
         return;
     }
