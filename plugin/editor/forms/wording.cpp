@@ -18,18 +18,20 @@ std::string capitalised(std::string text) {
 }
 
 /// What the editor calls the keys whose own words would not do.
-constexpr std::array<std::pair<std::string_view, std::string_view>, 20> keyTitles{
+constexpr auto keyTitles = std::to_array<std::pair<std::string_view, std::string_view>>(
     {{"audition", "the headphone simulation"},
      {"audition.position", "the listener"},
      {"audition.microphones", "the choice of ears"},
      {"confirmedOutputs", "the number of connected outputs"},
      {"controls.tracking", "tracking"},
      {"design.count", "the number of maskers"},
+     {"design.maxChangeDb", "the largest change"},
      {"design.maxGain", "the largest gain"},
      {"design.radius", "the shell's radius"},
      {"design.regularization", "the regularisation"},
      {"design.taps", "the filter length"},
      {"fullScaleSpl", "the level at full scale"},
+     {"measurement.keep", "the list of kept microphones"},
      {"measurement.microphones", "the list of design microphones"},
      {"measurement.responses", "the measurement"},
      {"medium.speed", "the speed of sound"},
@@ -38,7 +40,7 @@ constexpr std::array<std::pair<std::string_view, std::string_view>, 20> keyTitle
      {"source.profile", "the source"},
      {"source.profile.file", "the source's file"},
      {"staircase.reversals", "the number of reversals"},
-     {"timing.wait", "the wait"}}};
+     {"timing.wait", "the wait"}});
 
 /// A message that starts with one of these says something about its field, which is its subject.
 bool isPredicate(const std::string& message) {
@@ -61,6 +63,9 @@ std::string wordsOf(const std::string& key) {
         }
     }
     const auto index = indexIn(key);
+    if (index && words == "keep") {
+        words = "kept zone";
+    }
     if (index && words.ends_with('s')) {
         words.pop_back();
     }
@@ -87,7 +92,7 @@ std::string subjectOf(const std::string& field) {
 
 /// Puts the editor's words in place of the keys that a message names.
 std::string withPlainKeys(std::string text) {
-    for (const std::string start : {"targets[", "maskers[", "microphones[", "design.", "source.",
+    for (const std::string start : {"targets[", "keep[", "maskers[", "microphones[", "design.", "source.",
                                     "staircase.", "timing.", "measurement.", "controls.", "tolerances."}) {
         for (auto at = text.find(start); at != std::string::npos; at = text.find(start, at + 1)) {
             const auto isInKey = [](char letter) {

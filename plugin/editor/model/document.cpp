@@ -65,6 +65,24 @@ void Document::open(const Scene& scene, SceneOrigin origin) {
     ++opened;
 }
 
+void Document::rename(const std::string& name, const std::string& description,
+                      const std::function<bool(const Scene&)>& belongs) {
+    sync();
+    const std::string old = draft.name;
+    const auto apply = [&](Scene& scene) {
+        scene.name = name;
+        scene.description = description;
+    };
+    for (std::vector<Step>* steps : {&past, &future}) {
+        for (auto step = steps->rbegin();
+             step != steps->rend() && step->scene.name == old && belongs(step->scene); ++step) {
+            apply(step->scene);
+        }
+    }
+    apply(draft);
+    submit();
+}
+
 void Document::beginGesture() {
     if (!inGesture()) {
         gesture = Gesture::begun;

@@ -29,6 +29,10 @@ public:
     /// One step of the history. Controls and instance settings act at once, and are not part of it.
     void edit(const std::string& name, const std::function<void(Scene&)>& change);
     void open(const Scene& scene, SceneOrigin origin);
+    /// No step of its own: the latest steps for which `belongs` holds are renamed too, so undo keeps the
+    /// name.
+    void rename(const std::string& name, const std::string& description,
+                const std::function<bool(const Scene&)>& belongs);
 
     /// The edits until endGesture() are one step, and they wait their turn at the solver.
     void beginGesture();

@@ -17,9 +17,25 @@ constexpr std::chrono::seconds warningTime{20};
 
 /// Only a scene has a signal or a measurement, so a broken scene gets the scene reader's message.
 bool looksLikeScene(const std::filesystem::path& file) {
-    const std::string text = decodeText(readFile(file, limits::sceneBytes));
+    std::string text = readFile(file, limits::sceneBytes);
+    try {
+        text = decodeText(text);
+    } catch (const InputError&) {
+        return false; // perhaps a workbook, which the layout reader names
+    }
     constexpr std::array keys{"\"signal\"", "\"measurement\"", "\"targets\"", "\"design\"", "\"medium\""};
     return std::ranges::any_of(keys, [&](const char* key) { return text.find(key) != std::string::npos; });
+}
+
+/// The preset whose title the scene bears.
+const Scene* namesakeOf(const Scene& scene) {
+    const auto preset = presetTitled(scene.name);
+    return preset ? &presetScenes().at(*preset) : nullptr;
+}
+
+bool needsOwnName(const Scene& scene) {
+    const Scene* preset = namesakeOf(scene);
+    return scene.name.empty() || (preset != nullptr && !haveSameContent(scene, *preset));
 }
 
 } // namespace
@@ -208,6 +224,17 @@ void Workspace::fixPlacedMaskers() {
     select(Item{Item::Kind::masker, wasMasker ? selected->index : 0});
 }
 
+void Workspace::makeSource(int masker) {
+    attempt([&] {
+        edit("Make " + lowercase(itemName({Item::Kind::masker, masker})) + " the source",
+             [masker](Scene& s) { hushfield::makeSource(s, masker); });
+        notify("Output " + std::to_string(scene().source.output.value()) + " is now the source, and output " +
+                   std::to_string(scene().maskers.at(masker).output.value()) +
+                   " a masker. Remove that one if no loudspeaker stands there.",
+               Severity::plain);
+    });
+}
+
 std::optional<Target> Workspace::shownTarget() const {
     const std::vector<Target>& targets = scene().targets;
     if (targets.empty()) {
@@ -257,15 +284,29 @@ std::optional<int> Workspace::firstSafeInput() const {
     return hooks.isHosted ? std::optional(highestOutput + 1) : std::nullopt;
 }
 
-void Workspace::openPreset(const std::string& name) {
-    Scene preset = presetScene(name);
+void Workspace::start(Scene fresh) {
     // Someone who wears headphones still does.
-    if (scene().audition && !preset.audition) {
-        preset.audition = Audition{};
+    if (scene().audition && !fresh.audition) {
+        fresh.audition = Audition{};
     }
-    document.open(preset, SceneOrigin::preset);
+    document.open(fresh, SceneOrigin::preset);
     lastStem.clear();
     notice.reset();
+    importing.reset();
+}
+
+void Workspace::newScene() {
+    constexpr double earHeight = 1.2;
+    start({.signal = ToneSignal{250},
+           .source = {{1, 2.5, earHeight}},
+           .targets = {{{3, 2.5, earHeight}, 0.15}},
+           .design = {Method::none},
+           .room = Room{.size = {6, 5, 3}, .reverberationTime = 0.2}});
+    reveal("room.size");
+}
+
+void Workspace::openPreset(const std::string& name) {
+    start(presetScene(name));
 }
 
 void Workspace::openFile(const std::filesystem::path& file) {
@@ -274,18 +315,26 @@ void Workspace::openFile(const std::filesystem::path& file) {
         return;
     }
     document.open(loadScene(file), SceneOrigin::file);
+    importing.reset();
     lastStem = toUtf8(file.stem());
     notify("Opened " + toUtf8(file.filename()) + ".", Severity::plain);
 }
 
 void Workspace::importLayout(const std::filesystem::path& file) {
-    const Layout layout = loadLayout(file);
-    edit("Import layout", [&](Scene& s) { s = withMaskers(s, layout.maskers); });
-    std::string text = "Imported " + counted(layout.maskers.size(), "loudspeaker") + " as maskers.";
-    for (const Problem& warning : layout.warnings) {
-        text += " " + plainText(warning);
+    importing = LayoutImport(file);
+    notice.reset();
+}
+
+void Workspace::finishImport() {
+    if (!importing) {
+        return;
     }
-    notify(text, layout.warnings.empty() ? Severity::good : Severity::warning);
+    const int source = importing->sourceIn(scene(), shown.target);
+    edit("Import layout", [&](Scene& s) { s = importing->appliedTo(s, shown.target); });
+    importing.reset();
+    notify("Imported " + counted(scene().maskers.size(), "masker") +
+               (source > 0 ? ", and the source on output " + std::to_string(source) + "." : "."),
+           Severity::good);
     reveal("maskers[0]");
 }
 
@@ -296,7 +345,18 @@ void Workspace::save(const std::filesystem::path& file) {
     // A scene file holds no settings of this instance, and must not start to sound when a host loads it.
     Scene saved = withoutInstanceSettings(scene());
     saved.controls.play = false;
+    const bool renames = needsOwnName(saved);
+    if (renames) {
+        const Scene* preset = namesakeOf(saved);
+        saved.name = toUtf8(file.stem());
+        if (preset != nullptr && saved.description == preset->description) {
+            saved.description.clear();
+        }
+    }
     saveScene(saved, file);
+    if (renames) {
+        document.rename(saved.name, saved.description, needsOwnName);
+    }
     lastStem = toUtf8(file.stem());
     notify("Saved " + toUtf8(file) + ".", Severity::good);
 }
@@ -307,8 +367,8 @@ void Workspace::askToOpen() {
 }
 
 void Workspace::askToImportLayout() {
-    chooseFiles({FileRequest::Kind::open, "Import a layout: IEM or SPARTA JSON, SSR ASDF, or CSV",
-                 "*.json;*.asd;*.asdf;*.xml;*.csv;*.tsv;*.txt"},
+    chooseFiles({FileRequest::Kind::open, "Import a layout: " + std::string(layoutFormats),
+                 "*.json;*.asd;*.asdf;*.xml;*.yaml;*.yml;*.csv;*.tsv;*.txt;*.xlsx;*.xls;*.ods"},
                 [this](const Files& files) { importLayout(files.front()); });
 }
 

@@ -6,6 +6,7 @@
 #include "editor/model/exporter.h"
 #include "editor/model/introduction.h"
 #include "editor/model/items.h"
+#include "editor/model/layout_import.h"
 #include "remote/remote_control.h"
 
 namespace hushfield {
@@ -91,6 +92,8 @@ public:
     void remove(Item item);
     void move(Item item, Vec3 position);
     void fixPlacedMaskers();
+    /// Swaps this fixed masker with the source.
+    void makeSource(int masker);
     /// The target that the map's plane passes through and the plots are about.
     std::optional<Target> shownTarget() const;
     Probe probe() const;
@@ -106,11 +109,16 @@ public:
     /// The lowest input on which a host cannot pass a microphone to a loudspeaker. Nothing outside a host.
     std::optional<int> firstSafeInput() const;
 
+    /// An empty room, with a source and a target.
+    void newScene();
     /// These throw an InputError that names the file.
     void openPreset(const std::string& name);
     /// A scene or a layout, told apart by content.
     void openFile(const std::filesystem::path& file);
+    /// Only starts `importing`. The scene changes with finishImport().
     void importLayout(const std::filesystem::path& file);
+    void finishImport();
+    /// A scene that has no name, or that of a preset which it no longer is, takes the file's.
     void save(const std::filesystem::path& file);
 
     /// These ask for the file.
@@ -129,6 +137,9 @@ public:
     Analysis analysis;
     ShownEntries shown;
     LayoutRecipe recipe;
+    std::optional<LayoutImport> importing;
+    /// Moving and turning all loudspeakers takes the source along.
+    bool movesSourceToo = true;
     /// The plot that is open, if any.
     std::optional<PlotKind> plot;
     /// Until it is moved, the probe stays on the edge of the shown target.
@@ -141,6 +152,8 @@ public:
     bool offersToFixMaskers = false;
 
 private:
+    void start(Scene fresh);
+
     Player& playing;
     WindowHooks hooks;
     std::optional<Item> selected;

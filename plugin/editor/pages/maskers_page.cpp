@@ -54,6 +54,10 @@ void describeOptimiser(SceneForm& form, const Part<DesignSettings>& design) {
 }
 
 void describeMasker(SceneForm& form, int index) {
+    form.buttons(
+        {.help = "Swaps its part with the source's. Both keep their places, outputs and measured responses."},
+        {{"Make this the source", [&workspace = form.workspace, index] { workspace.makeSource(index); },
+          canMakeSource(form.scene)}});
     const auto masker = entryOf(partOf(&Scene::maskers), index);
     const auto wiring = partOf(masker, &Masker::wiring);
     const std::string field = entryField("maskers", index);
@@ -72,6 +76,51 @@ void describeMasker(SceneForm& form, int index) {
     form.bind({field + ".invert", "Invert polarity", "",
                "Corrects a loudspeaker that is wired the other way round."},
               partOf(wiring, &Wiring::invert));
+}
+
+/// The mean of the positions that move together.
+Vec3 middleOfLoudspeakers(const Scene& scene, bool withSource) {
+    Vec3 sum = withSource ? scene.source.position : Vec3{};
+    for (const Masker& masker : scene.maskers) {
+        sum = sum + masker.position;
+    }
+    const Vec3 mean = sum / std::max(1.0, static_cast<double>(scene.maskers.size() + (withSource ? 1 : 0)));
+    const auto toMicrometres = [](double metres) { return std::round(metres * 1e6) / 1e6 + 0.0; };
+    return {toMicrometres(mean.x), toMicrometres(mean.y), toMicrometres(mean.z)};
+}
+
+void describeArray(SceneForm& form) {
+    Workspace& workspace = form.workspace;
+    const auto moveAll = [&workspace](const std::string& name, const LayoutMove& move) {
+        workspace.edit(name, [&](Scene& s) {
+            s.maskers = movedMaskers(s.maskers, move);
+            if (workspace.movesSourceToo) {
+                s.source.position = move(s.source.position);
+            }
+        });
+    };
+    const Vec3 middle = middleOfLoudspeakers(form.scene, workspace.movesSourceToo);
+    const auto target = workspace.shownTarget();
+    const Vec3 pivot = target ? target->center : middle;
+    form.heading("All loudspeakers",
+                 {{"Centre on target", [=] { moveAll("Centre the loudspeakers", {middle, pivot}); },
+                   middle != pivot}});
+    form.numbers(
+        {"maskersTogether.middle", "Middle", "m", "The mean of their positions. Change it to move them all."},
+        {{"x", middle.x}, {"y", middle.y}, {"z", middle.z}},
+        [&workspace, moveAll](int axis, double coordinate) {
+            const Vec3 from = middleOfLoudspeakers(workspace.scene(), workspace.movesSourceToo);
+            Vec3 to = from;
+            to[axis] = coordinate;
+            moveAll("Move the loudspeakers", {from, to});
+        });
+    form.optionalNumber({"maskersTogether.turn", "Turn by", "\u00b0",
+                         "Turns them all round the target, anticlockwise from above."},
+                        {}, "0", [=](std::optional<double> degrees) {
+                            moveAll("Turn the loudspeakers", {pivot, pivot, degrees.value_or(0)});
+                        });
+    form.toggle({"maskersTogether.source", "With the source", "", "Off, the source stays where it is."},
+                workspace.movesSourceToo, [&workspace](bool on) { workspace.movesSourceToo = on; });
 }
 
 /// The recipe with its blanks filled in from the scene.
@@ -129,6 +178,11 @@ void describeDesign(SceneForm& form) {
                    "No masker's amplitude passes this multiple of the source's."},
                   partOf(design, &DesignSettings::maxGain));
     }
+    if (!form.scene.keep.empty() || (form.scene.measurement && !form.scene.measurement->keep.empty())) {
+        form.bind({"design.maxChangeDb", "Largest change", "dB",
+                   "The most that the maskers may add in a kept zone, relative to the source there."},
+                  partOf(design, &DesignSettings::maxChangeDb));
+    }
     if (bandOf(form.scene.signal) && method != Method::none) {
         form.bind({"design.taps", "Filter taps", "", "The filters' length, in samples at 48 kHz."},
                   partOf(design, &DesignSettings::taps), "automatic");
@@ -166,6 +220,7 @@ void describeMaskers(SceneForm& form) {
                                                          (name.empty() ? " of " + std::to_string(count)
                                                                        : ": " + name);
                                               }));
+        describeArray(form);
     } else if (scene.measurement) {
         form.note("Each measured response after the first is a masker. List them to name and wire them.");
         form.buttons({}, {form.editing("List the maskers", "List the maskers", [](Scene& s) {
@@ -181,9 +236,9 @@ void describeLayouts(SceneForm& form) {
     const LayoutRecipe filled = completed(recipe, form.scene);
     form.heading("New layout", {{"Import\u2026", [&workspace] { workspace.askToImportLayout(); }}});
     form.rows.back().caption.help =
-        "Import IEM or SPARTA JSON, SSR ASDF or CSV, or drop the file on the window.";
+        "Import " + std::string(layoutFormats) + ", or drop the file on the window.";
     if (form.scene.measurement) {
-        form.note("A layout must have one loudspeaker for each measured masker.");
+        form.note("A layout must have the loudspeakers that were measured.");
         return;
     }
     form.choice({"layout.shape", "Shape", "", "A ring is horizontal. A sphere is covered evenly."},

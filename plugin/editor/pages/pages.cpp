@@ -84,13 +84,15 @@ void describeRemote(SceneForm& form) {
     form.bind({"remote.network", "Accept other machines", "", "Off, it listens on loopback only."},
               partOf(settings, &Remote::network));
     if (form.scene.remote.network) {
-        form.note("Anyone on the network can then start the sound and set its level.", Severity::warning);
+        form.attach({"remote.network", "Anyone on the network can start the sound and set its level."},
+                    Severity::warning);
     }
     if (status.listening) {
         form.note(asSentence(status.text), Severity::good);
     }
     if (status.listening && status.problem) {
-        form.note("A message was refused. " + plainText(*status.problem), Severity::warning);
+        form.attach({"remote.enabled", "A message was refused. " + plainText(*status.problem)},
+                    Severity::warning);
     }
 }
 

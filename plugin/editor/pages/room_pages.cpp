@@ -2,6 +2,7 @@
 #include "editor/pages/scene_form.h"
 
 #include <hushfield/scene/passes.h>
+#include <hushfield/scene/reverberation.h>
 #include <hushfield/scene/scene_file.h>
 #include <hushfield/support/files.h>
 #include <hushfield/support/text.h>
@@ -30,15 +31,49 @@ void switchRoom(Workspace& workspace, bool on) {
     }
 }
 
+/// The coefficients as they are typed, or those that the reverberation time gives, to three digits.
+std::array<double, 6> shownWalls(const Room& room, double speed) {
+    std::array<double, 6> walls = wallReflections(room, speed);
+    if (room.reverberationTime) {
+        walls.fill(std::isfinite(walls[0]) ? std::round(1000 * std::min(walls[0], 1.0)) / 1000 : 0);
+    }
+    return walls;
+}
+
+/// Whichever of the reverberation time and the reflection was typed last decides, and the other follows.
 void describeWalls(SceneForm& form, const Part<Room>& room) {
-    const std::array<double, 6> walls = room(form.scene).reflection;
+    const Room& now = room(form.scene);
+    // A size that cannot be used has no decay to work out.
+    const bool isBox = std::min({now.size.x, now.size.y, now.size.z}) >= 0.01 && length(now.size) < 1e6;
+    const double speed = form.workspace.solution().setup.speed;
+    const std::array<double, 6> walls = isBox ? shownWalls(now, speed) : now.reflection;
+    const auto useWalls = [room, walls](Scene& s) -> std::array<double, 6>& {
+        if (std::exchange(room(s).reverberationTime, std::nullopt)) {
+            room(s).reflection = walls;
+        }
+        return room(s).reflection;
+    };
+    const double seconds = isBox ? reverberationTimeOf(now, speed) : INFINITY;
+    const Caption time{"room.reverberationTime", "Reverberation", "s",
+                       "The time in which sound dies away by 60 dB, at the frequencies that you use."};
+    form.optionalNumber(
+        time, now.reverberationTime, std::isfinite(seconds) ? "about " + formatRounded(seconds, 2) : "",
+        form.setter<std::optional<double>>(time, [room, useWalls](Scene& s, std::optional<double> value) {
+            if (value) {
+                room(s) = {.size = room(s).size, .reverberationTime = value};
+            } else {
+                useWalls(s);
+            }
+        }));
     const Caption all{"room.reflection", "Reflection", "",
                       "The pressure coefficient of all six walls: 0 absorbs all, and 1 reflects all."};
+    const bool isTyped = !now.reverberationTime && std::ranges::count(walls, walls[0]) == 6;
     form.optionalNumber(
-        all, std::ranges::count(walls, walls[0]) == 6 ? std::optional(walls[0]) : std::nullopt, "mixed",
-        form.setter<std::optional<double>>(all, [room](Scene& s, std::optional<double> value) {
+        all, isTyped ? std::optional(walls[0]) : std::nullopt,
+        now.reverberationTime ? "about " + formatRounded(walls[0], 2) : "mixed",
+        form.setter<std::optional<double>>(all, [useWalls](Scene& s, std::optional<double> value) {
             if (value) {
-                room(s).reflection.fill(*value);
+                useWalls(s).fill(*value);
             }
         }));
     const std::array<std::array<const char*, 3>, 3> pairs{{{"Walls across x", "low", "high"},
@@ -49,9 +84,9 @@ void describeWalls(SceneForm& form, const Part<Room>& room) {
         form.numbers(
             {entryField("room.reflection", 2 * axis), label, "", "The pressure coefficient of each."},
             {{first, walls.at(2 * axis)}, {second, walls.at(2 * axis + 1)}},
-            [&workspace = form.workspace, room, axis](int side, double value) {
+            [&workspace = form.workspace, useWalls, axis](int side, double value) {
                 SceneForm::apply(workspace, "Change reflection",
-                                 [&](Scene& s) { room(s).reflection.at(2 * axis + side) = value; });
+                                 [&](Scene& s) { useWalls(s).at(2 * axis + side) = value; });
             });
     }
 }
@@ -117,26 +152,48 @@ void describeResponses(SceneForm& form) {
          form.editing("Move up", "Reorder responses", moveUp(i - 1), i > 0)});
 }
 
-void describeDesignMicrophones(SceneForm& form) {
+void describeMicrophoneList(SceneForm& form, const Caption& caption, std::vector<int> Measurement::* member,
+                            const std::string& placeholder) {
+    const auto list = partOf(measurementPart(), member);
     std::string chosen;
-    for (const int number : form.scene.measurement->microphones) {
+    for (const int number : list(form.scene)) {
         chosen += (chosen.empty() ? "" : " ") + std::to_string(number);
     }
-    const Caption caption{
-        "measurement.microphones", "Design on", "",
-        "The numbers of the microphones to design on, with spaces between them. The others then "
-        "show how well the design holds elsewhere."};
     form.text(caption, chosen,
               form.setter<std::string>(caption,
-                                       [](Scene& s, std::string typed) {
+                                       [list](Scene& s, std::string typed) {
                                            std::ranges::replace(typed, ',', ' ');
                                            std::vector<int> numbers;
                                            for (const double number : typedList(typed)) {
                                                numbers.push_back(typedInteger(formatNumber(number)));
                                            }
-                                           measurementPart()(s).microphones = numbers;
+                                           list(s) = numbers;
                                        }),
-              "all microphones");
+              placeholder);
+}
+
+/// New ones are spread through the target, each on the next free input.
+void setMicrophoneCount(Workspace& workspace, int count) {
+    if (count < 0 || count >= limits::inputs) {
+        throw InputError("", "Type a number from 0 to " + std::to_string(limits::inputs - 1) + ".");
+    }
+    const auto solved = workspace.status().solution;
+    const auto target = workspace.shownTarget();
+    workspace.edit("Change the number of microphones", [&](Scene& s) {
+        const int kept = std::min(count, static_cast<int>(s.microphones.size()));
+        s.microphones.resize(kept);
+        for (int i = 0; i < count - kept; ++i) {
+            std::optional<Vec3> position;
+            if (target && target->radius > 0) {
+                // Those that join others lie inside them.
+                const double reach = count == 1 ? 0 : target->radius * 0.8 * (count - kept) / count;
+                const Vec3 offset = reach * fibonacciDirection(i, count - kept);
+                position =
+                    tidy(target->center + Vec3{roughly(offset.x), roughly(offset.y), roughly(offset.z)});
+            }
+            addItem(s, solved->setup, Item::Kind::microphone, position, workspace.firstSafeInput());
+        }
+    });
 }
 
 void describeSafeInputs(SceneForm& form) {
@@ -146,9 +203,9 @@ void describeSafeInputs(SceneForm& form) {
     }
     const bool canFeedBack = std::ranges::any_of(
         form.scene.microphones, [&](const Microphone& each) { return each.input < *firstSafe; });
-    form.note(std::string(canFeedBack ? "A microphone could feed back. " : "") +
-                  "A host that deactivates Hushfield passes each input to the output of the same number. Put "
-                  "microphones on inputs from " +
+    // Only the colour changes, so that the rows below stay where they are.
+    form.note("A host that deactivates Hushfield passes each input to the output of the same number, where a "
+              "microphone could feed back. Put microphones on inputs from " +
                   std::to_string(*firstSafe) + " on, and leave those outputs unconnected.",
               canFeedBack ? Severity::warning : Severity::plain);
 }
@@ -201,6 +258,14 @@ void describeRoom(SceneForm& form) {
         const auto room = contentOf(partOf(&Scene::room));
         form.bind({"room.size", "Size", "m", "One corner is at the origin."}, partOf(room, &Room::size));
         describeWalls(form, room);
+        if (form.scene.design.method == Method::none && form.scene.maskers.empty() &&
+            !form.scene.measurement) {
+            form.heading("Next");
+            form.note("Bring in your loudspeakers from a file, or lay them out on the Maskers page.");
+            form.buttons({},
+                         {{"Import a layout\u2026",
+                           [&workspace = form.workspace] { workspace.askToImportLayout(); }, true, true}});
+        }
     }
 }
 
@@ -211,6 +276,9 @@ void describeMicrophones(SceneForm& form) {
     form.heading("Live microphones", form.listActions({Item::Kind::microphone, entryWithin(shown, count)}));
     form.rows.back().caption.field = "microphones";
     describeSafeInputs(form);
+    form.integer({"microphones.count", "How many", "",
+                  "New ones are spread through the target, on the next free inputs."},
+                 count, [&workspace = form.workspace](int typed) { setMicrophoneCount(workspace, typed); });
     if (count == 0) {
         form.note(
             "Add the microphones that stand in the quiet zone, to measure the room and verify the result.");
@@ -242,7 +310,17 @@ void describeMeasurement(SceneForm& form) {
     form.heading("Measured responses");
     form.rows.back().caption.field = "measurement";
     if (form.scene.measurement) {
-        describeDesignMicrophones(form);
+        describeMicrophoneList(
+            form,
+            {"measurement.microphones", "Design on", "",
+             "The numbers of the microphones to design on, with spaces between them. The others then "
+             "show how well the design holds elsewhere."},
+            &Measurement::microphones, "all that are not kept");
+        describeMicrophoneList(
+            form,
+            {"measurement.keep", "Keep audible at", "",
+             "The numbers of the microphones at which the source should sound as it does unmasked."},
+            &Measurement::keep, "none");
         describeResponses(form);
     } else {
         form.note(

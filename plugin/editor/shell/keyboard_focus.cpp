@@ -50,7 +50,7 @@ void KeyboardFocus::claimIfIdle(juce::Component& wanted) const {
     }
 }
 
-void KeyboardFocus::mouseDown(const juce::MouseEvent& /*event*/) {
+void KeyboardFocus::mouseDown(const juce::MouseEvent& event) {
     leaveButton();
     // On each click some window managers focus the host's window, and JUCE takes the focus back. That notice
     // arrives after the click, and JUCE then returns the keyboard to the control that lost it last. Losing
@@ -60,6 +60,12 @@ void KeyboardFocus::mouseDown(const juce::MouseEvent& /*event*/) {
         peer->getLastFocusedSubcomponent() != juce::Component::getCurrentlyFocusedComponent()) {
         peer->handleFocusLoss();
         peer->handleFocusGain();
+    }
+    // A button that loses the keyboard asks where the pointer is now, not where it was pressed. On a busy
+    // machine the pointer has moved on, and the click would be lost.
+    if (auto* button = dynamic_cast<juce::Button*>(event.eventComponent);
+        button != nullptr && button->isEnabled()) {
+        button->setState(juce::Button::buttonDown);
     }
 }
 

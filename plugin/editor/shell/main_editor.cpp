@@ -14,54 +14,13 @@ constexpr int messageBarHeight = 42;
 constexpr int railWidth = 66;
 constexpr int headlineHeight = 86;
 constexpr int dockTabsHeight = 44;
-constexpr int leastPlotHeight = 200;
+constexpr int leastPlotHeight = 180;
+constexpr int leastMapHeight = 346;
 constexpr WindowSize largestSize{7680, 4320};
 // The map is polled for quickly while one is on its way, so that a drag waits for work and not for the timer.
 constexpr int hurriedFrameMs = 2;
 constexpr int idleFrameMs = 20;
 constexpr std::chrono::milliseconds viewsInterval{55};
-
-int browserFlags(FileRequest::Kind kind) {
-    using Browser = juce::FileBrowserComponent;
-    constexpr std::array flags{Browser::openMode | Browser::canSelectFiles,
-                               Browser::openMode | Browser::canSelectFiles | Browser::canSelectMultipleItems,
-                               Browser::saveMode | Browser::canSelectFiles | Browser::warnAboutOverwriting,
-                               Browser::openMode | Browser::canSelectDirectories};
-    return flags.at(static_cast<std::size_t>(kind));
-}
-
-/// In the order of their names, as people count: 2 before 10.
-EditorContext::Files chosenPaths(juce::Array<juce::File> files, const FileRequest& request) {
-    std::ranges::sort(files, [](const juce::File& a, const juce::File& b) {
-        return a.getFileName().compareNatural(b.getFileName()) < 0;
-    });
-    EditorContext::Files paths;
-    for (const juce::File& file : files) {
-        const auto typed = pathFromUtf8(file.getFullPathName().toStdString());
-        auto completed = typed;
-        if (request.kind == FileRequest::Kind::save && !typed.has_extension()) {
-            completed += pathFromUtf8(request.suggestedName).extension();
-        }
-        // The dialog has warned about the name as typed, and not about this one.
-        if (std::error_code ignored; completed != typed && exists(completed, ignored)) {
-            throw InputError("", toUtf8(completed) + " exists. Type that whole name to replace it.");
-        }
-        paths.push_back(completed);
-    }
-    return paths;
-}
-
-/// JUCE's own dialog starts with the keyboard on its list, where a name cannot be typed.
-void focusFileName(const juce::Component& dialog) {
-    for (auto* child : dialog.getChildren()) {
-        if (auto* name = dynamic_cast<juce::TextEditor*>(child); name != nullptr && !name->isReadOnly()) {
-            name->grabKeyboardFocus();
-            name->selectAll();
-        } else {
-            focusFileName(*child);
-        }
-    }
-}
 
 WindowSize withinLimits(WindowSize size) {
     return {std::clamp(size.width, MainEditor::smallestSize.width, largestSize.width),
@@ -76,19 +35,22 @@ juce::AudioProcessorEditor* createEditor(Processor& processor) {
 
 MainEditor::MainEditor(Processor& owner)
     : AudioProcessorEditor(owner),
-      space(owner.document(),
-            {[this](const FileRequest& request, auto then) { chooseFiles(request, std::move(then)); },
-             [this](const std::string& field) {
-                 showPage(pageOf(field));
-                 form.scrollTo(field);
-             },
-             [&owner] { return owner.remoteStatus(); },
-             owner.wrapperType == Processor::wrapperType_VST3 ||
-                 owner.wrapperType == Processor::wrapperType_LV2,
-             &owner.soundFile()}),
+      space(owner.document(), {[this](const FileRequest& request, auto then) {
+                                   presetBrowser.setVisible(false);
+                                   fileDialog.open(request, std::move(then));
+                               },
+                               [this](const std::string& field) {
+                                   presetBrowser.setVisible(false);
+                                   showPage(pageOf(field));
+                                   form.scrollTo(field);
+                               },
+                               [&owner] { return owner.remoteStatus(); },
+                               owner.wrapperType == Processor::wrapperType_VST3 ||
+                                   owner.wrapperType == Processor::wrapperType_LV2,
+                               &owner.soundFile()}),
       sceneWindow(space.scene().window), topBar(space), measurePanel(makeMeasurePanel(space)),
       testPanel(makeExperimentPanel(space)), mapPane(space), dock(space), presetBrowser(space),
-      folder(juce::File::getSpecialLocation(juce::File::userHomeDirectory)) {
+      importView(space) {
     topBar.onPresets = [this] {
         presetBrowser.isVisible() ? presetBrowser.setVisible(false) : presetBrowser.open();
     };
@@ -108,7 +70,7 @@ MainEditor::MainEditor(Processor& owner)
     addAndMakeVisible(content);
     for (auto* view : std::initializer_list<Component*>{
              &topBar, &rail, &form, measurePanel.get(), testPanel.get(), &figures[0], &figures[1],
-             &figures[2], &mapPane, &dock, &presetBrowser, &messageBar}) {
+             &figures[2], &mapPane, &dock, &importView, &presetBrowser, &messageBar}) {
         content.addAndMakeVisible(view);
         view->setExplicitFocusOrder(content.getNumChildComponents());
     }
@@ -156,6 +118,7 @@ void MainEditor::refresh() {
 
 void MainEditor::timerCallback() {
     space.update();
+    fileDialog.keepKeyboard();
     const bool mapIsComing = mapPane.isVisible() && map().update();
     const bool hurried = space.document.inGesture() || (mapIsComing && !map().looksStale());
     if (const int interval = hurried ? hurriedFrameMs : idleFrameMs; interval != getTimerInterval()) {
@@ -187,12 +150,15 @@ void MainEditor::refreshViews() {
 void MainEditor::showViews() {
     const auto& problem = space.document.problem();
     rail.show(page, problem ? std::optional(pageOf(problem->field)) : std::nullopt);
-    form.setVisible(page != Page::measure && page != Page::test);
-    measurePanel->setVisible(page == Page::measure);
-    testPanel->setVisible(page == Page::test);
+    importView.refresh();
+    const bool isOpen = !importView.isVisible();
+    rail.setVisible(isOpen);
+    form.setVisible(isOpen && page != Page::measure && page != Page::test);
+    measurePanel->setVisible(isOpen && page == Page::measure);
+    testPanel->setVisible(isOpen && page == Page::test);
     for (auto* view :
          std::initializer_list<Component*>{&figures[0], &figures[1], &figures[2], &mapPane, &dock}) {
-        view->setVisible(page != Page::test);
+        view->setVisible(isOpen && page != Page::test);
     }
     form.show(describePage(space, page));
 }
@@ -205,7 +171,7 @@ void MainEditor::setCover(Component* next) {
     cover = next;
     content.setVisible(next == nullptr);
     if (next != nullptr) {
-        chooser.reset();
+        fileDialog.close();
         tooltips.hideTip();
         addAndMakeVisible(next);
         next->setBounds(getLocalBounds());
@@ -227,28 +193,6 @@ void MainEditor::keepWindowSize() {
         settledSize = size;
         space.attempt([&] { space.edit("Resize", [&](Scene& scene) { scene.window = size; }); });
         sceneWindow = space.scene().window;
-    }
-}
-
-void MainEditor::chooseFiles(const FileRequest& request,
-                             std::function<void(const EditorContext::Files&)> then) {
-#if JUCE_LINUX
-    constexpr bool native = false; // there, a native dialog is another program, which may not be installed
-#else
-    constexpr bool native = true;
-#endif
-    chooser = std::make_unique<juce::FileChooser>(request.title,
-                                                  folder.getChildFile(juce::String(request.suggestedName)),
-                                                  request.patterns, native, false, native ? nullptr : this);
-    chooser->launchAsync(browserFlags(request.kind),
-                         [this, request, then = std::move(then)](const juce::FileChooser& done) {
-                             if (!done.getResults().isEmpty()) {
-                                 folder = done.getResults().getFirst().getParentDirectory();
-                                 space.attempt([&] { then(chosenPaths(done.getResults(), request)); });
-                             }
-                         });
-    if (const auto* dialog = getCurrentlyModalComponent(); isParentOf(dialog)) {
-        focusFileName(*dialog);
     }
 }
 
@@ -281,6 +225,8 @@ void MainEditor::resized() {
     topBar.setBounds(area.removeFromTop(topBarHeight));
     messageBar.setBounds(area.removeFromBottom(messageBarHeight));
     presetBrowser.setBounds(area);
+    importView.setBounds(area);
+    fileDialog.layOut();
     rail.setBounds(area.removeFromLeft(railWidth));
     testPanel->setBounds(area);
     form.setBounds(area.removeFromLeft(std::clamp(getWidth() / 4, 300, 350)));
@@ -295,8 +241,11 @@ void MainEditor::resized() {
         figure.setBounds(headline.removeFromLeft(figureWidth).withTrimmedRight(8));
     }
     const int leastDock = space.plot ? leastPlotHeight : dockTabsHeight;
-    dock.setBounds(
-        area.removeFromBottom(std::max(leastDock, juce::roundToInt(area.getHeight() * dockShare))));
+    // In a short window it is the dock that gives way, until the user sizes it.
+    const int dockHeight = dockShare
+                               ? juce::roundToInt(area.getHeight() * *dockShare)
+                               : std::min(area.getHeight() * 32 / 100, area.getHeight() - leastMapHeight);
+    dock.setBounds(area.removeFromBottom(std::max(leastDock, dockHeight)));
     mapPane.setBounds(area);
 }
 
@@ -304,6 +253,7 @@ bool MainEditor::keyPressed(const juce::KeyPress& key) {
     if (key.isKeyCode(juce::KeyPress::escapeKey)) {
         space.player().stopSound();
         space.offersToFixMaskers = false;
+        space.importing.reset();
         presetBrowser.setVisible(false);
         keyboard.leaveButton();
         return true;
@@ -320,6 +270,8 @@ bool MainEditor::keyPressed(const juce::KeyPress& key) {
         space.askToSave();
     } else if (letter == 'o') {
         space.askToOpen();
+    } else if (letter == 'n') {
+        space.newScene();
     } else {
         return false;
     }

@@ -2,6 +2,8 @@
 
 #include "editor/map/map_pane.h"
 #include "editor/outputs/dock.h"
+#include "editor/shell/file_dialog.h"
+#include "editor/shell/import_view.h"
 #include "editor/shell/keyboard_focus.h"
 #include "editor/shell/navigation.h"
 #include "editor/widgets/look_and_feel.h"
@@ -45,13 +47,12 @@ private:
     void showViews();
     void setCover(Component* next);
     void keepWindowSize();
-    void chooseFiles(const FileRequest& request, std::function<void(const EditorContext::Files&)> then);
 
     juce::SharedResourcePointer<LookAndFeel> look;
     Workspace space;
     Page page = Page::scene;
-    /// Of the height below the headline.
-    double dockShare = 0.32;
+    /// Of the height below the headline, once the user has chosen it.
+    std::optional<double> dockShare;
     /// The size that the scene asks for, and the size that the window had then.
     std::optional<WindowSize> sceneWindow;
     WindowSize settledSize;
@@ -72,11 +73,11 @@ private:
     MapPane mapPane;
     Dock dock;
     PresetBrowser presetBrowser;
+    ImportView importView;
     MessageBar messageBar;
     SafePointer<Component> cover;
     juce::TooltipWindow tooltips{this, 600};
-    juce::File folder;
-    std::unique_ptr<juce::FileChooser> chooser;
+    FileDialog fileDialog{*this, space};
 };
 
 } // namespace hushfield::editor

@@ -2,8 +2,6 @@
 
 #include "editor/widgets/controls.h"
 
-#include <hushfield/scene/presets.h>
-
 namespace hushfield::editor {
 namespace {
 
@@ -67,34 +65,6 @@ private:
     juce::Path icon;
 };
 
-class PresetCard : public juce::Button {
-public:
-    explicit PresetCard(juce::String line) : Button({}), description(std::move(line)) {
-        setDescription(description);
-    }
-
-    int idealHeight(int width) const {
-        return 42 + theme::paragraphHeight(description, width - 2 * theme::margin);
-    }
-
-    void paintButton(juce::Graphics& g, bool over, bool /*down*/) override {
-        const auto area = getLocalBounds().toFloat().reduced(0.5F);
-        g.setColour(over ? theme::raised : theme::panel);
-        g.fillRoundedRectangle(area, theme::corner + 2);
-        g.setColour(hasKeyboardFocus(false) ? theme::accent : theme::outline);
-        g.drawRoundedRectangle(area, theme::corner + 2, 1);
-        auto text = getLocalBounds().reduced(theme::margin, 9);
-        g.setColour(getToggleState() ? theme::accent : theme::text);
-        g.setFont(theme::boldFont());
-        g.drawFittedText(getButtonText(), text.removeFromTop(21), juce::Justification::topLeft, 1);
-        g.setColour(theme::dimText);
-        theme::drawParagraph(g, description, text);
-    }
-
-private:
-    juce::String description;
-};
-
 } // namespace
 
 SideRail::SideRail() {
@@ -123,65 +93,6 @@ void SideRail::resized() {
     for (auto* button : buttons) {
         button->setBounds(area.removeFromTop(height));
     }
-}
-
-PresetBrowser::PresetBrowser(Workspace& edited) : workspace(edited) {
-    setOpaque(true);
-    setTitle("Presets");
-    addButton(*this, close, "Close", "Keep the scene as it is.", [this] { setVisible(false); });
-    viewport.setViewedComponent(&grid, false);
-    viewport.setScrollBarsShown(true, false);
-    addAndMakeVisible(viewport);
-}
-
-void PresetBrowser::open() {
-    for (const std::string& name : std::span(presetNames()).subspan(cards.size())) {
-        const Scene preset = presetScene(name);
-        addButton(grid, *cards.add(std::make_unique<PresetCard>(preset.description)), preset.name, {},
-                  [this, name] {
-                      workspace.attempt([&] { workspace.openPreset(name); });
-                      setVisible(false);
-                  });
-    }
-    resized();
-    setVisible(true);
-    for (auto* card : cards) {
-        card->setToggleState(card->getButtonText() == juce::String(workspace.scene().name),
-                             juce::dontSendNotification);
-        if (isShowing() && (card->getToggleState() || card == cards.getFirst())) {
-            card->grabKeyboardFocus();
-        }
-    }
-}
-
-void PresetBrowser::paint(juce::Graphics& g) {
-    g.fillAll(theme::window);
-    const auto heading = getLocalBounds().withHeight(52).reduced(20, 0);
-    g.setColour(theme::text);
-    g.setFont(theme::boldFont(19));
-    g.drawText("Presets", heading, juce::Justification::centredLeft);
-    g.setColour(theme::dimText);
-    g.setFont(theme::font());
-    g.drawText("A preset replaces the scene, and Undo brings yours back.", heading.withTrimmedLeft(84),
-               juce::Justification::centredLeft);
-}
-
-void PresetBrowser::resized() {
-    constexpr int edge = 20;
-    constexpr int spacing = 10;
-    close.setBounds(getWidth() - edge - 70, 12, 70, 28);
-    viewport.setBounds(getLocalBounds().withTrimmedTop(52));
-    const int columns = std::max(1, getWidth() / 310);
-    const int width = (getWidth() - 2 * edge + spacing) / columns - spacing;
-    int height = 0;
-    for (const auto* card : cards) {
-        height = std::max(height, static_cast<const PresetCard*>(card)->idealHeight(width));
-    }
-    for (int i = 0; i < cards.size(); ++i) {
-        cards[i]->setBounds(edge + i % columns * (width + spacing), i / columns * (height + spacing), width,
-                            height);
-    }
-    grid.setSize(getWidth(), cards.isEmpty() ? 0 : cards.getLast()->getBottom() + edge);
 }
 
 } // namespace hushfield::editor

@@ -58,7 +58,7 @@ private:
     juce::OwnedArray<juce::Button> buttons;
 };
 
-/// A card for each preset, with its line of description.
+/// A card for each preset, with its line of description, in groups.
 class PresetBrowser : public juce::Component {
 public:
     explicit PresetBrowser(Workspace& edited);
@@ -70,10 +70,14 @@ public:
     void resized() override;
 
 private:
+    void addGroups();
+    void addCard(const std::string& title, const std::string& description, std::function<void()> choose);
+
     Workspace& workspace;
     juce::TextButton close;
     juce::Component grid;
-    juce::OwnedArray<juce::Button> cards;
+    /// Each group's heading, and then its cards.
+    juce::OwnedArray<juce::Component> entries;
     juce::Viewport viewport;
 };
 

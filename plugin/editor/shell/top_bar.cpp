@@ -19,7 +19,8 @@ constexpr double largestInputGain = 24;
 TopBar::TopBar(Workspace& edited) : workspace(edited) {
     addButton(*this, presets, "Presets", "Choose a preset.", [this] { onPresets(); });
     addButton(*this, file, "File", "Open, save, import and export.", [this] {
-        std::vector<Action> actions{{"Open a scene\u2026", [this] { workspace.askToOpen(); }},
+        std::vector<Action> actions{{"New scene", [this] { workspace.newScene(); }},
+                                    {"Open a scene\u2026", [this] { workspace.askToOpen(); }},
                                     {"Save the scene\u2026", [this] { workspace.askToSave(); }},
                                     {"Import a layout\u2026", [this] { workspace.askToImportLayout(); }},
                                     {}};
@@ -152,15 +153,16 @@ void TopBar::resized() {
         control.setBounds(slot.withSizeKeepingCentre(slot.getWidth(), height));
     };
     place(play, area.removeFromRight(92), 34);
-    if (outputs.isVisible()) {
-        place(outputs, area.removeFromRight(76 + theme::gap).withTrimmedRight(theme::gap));
-    }
     area.removeFromRight(levelUnitWidth + theme::gap);
     place(level, area.removeFromRight(54));
     place(levelSlider, area.removeFromRight(std::clamp(getWidth() - 910, 80, 150)));
     area.removeFromRight(levelLabelWidth + theme::gap);
     place(masking, area.removeFromRight(104));
     area.removeFromRight(theme::margin);
+    // It comes and goes, so it takes its room from the name and moves no control.
+    if (outputs.isVisible()) {
+        place(outputs, area.removeFromRight(76 + theme::gap).withTrimmedRight(theme::gap));
+    }
 
     constexpr int smallButton = 48;
     place(presets, area.removeFromLeft(70));

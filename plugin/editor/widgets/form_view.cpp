@@ -58,6 +58,25 @@ public:
     const Row& content() const { return row; }
     bool isBusy() const { return busy; }
 
+    /// Plain for a row that has no problem. A note is never one, whatever its colour.
+    Severity fault() const {
+        return typingProblem.isNotEmpty() ? Severity::error
+               : row.kind == Row::Kind::note || row.severity < Severity::warning || row.message.empty()
+                   ? Severity::plain
+                   : row.severity;
+    }
+    bool isMistyped() const { return typingProblem.isNotEmpty(); }
+    juce::String problem() const { return isMistyped() ? typingProblem : juce::String(row.message); }
+
+    /// Empty for a row with nothing to click or type in.
+    std::string key() const {
+        if (row.cells.empty() || row.cells[0].kind == Cell::Kind::readout) {
+            return {};
+        }
+        const std::string names = row.caption.field + row.caption.label;
+        return names.empty() ? row.cells[0].text : names;
+    }
+
     /// True if anything visible changed.
     bool show(Row next) {
         // What was typed may differ from the value that came of it, as "0,50" from "0.5".
@@ -100,15 +119,19 @@ public:
         } else if (row.kind == Row::Kind::field) {
             paintCaption(g);
         }
-        g.setColour(theme::colourOf(typingProblem.isEmpty() ? row.severity : Severity::error));
+        g.setColour(theme::colourOf(row.severity));
         theme::drawParagraph(g, message(), getLocalBounds().withTrimmedTop(controlsHeight() + 3));
     }
 
 private:
     static int labelWidthFor(int width) { return std::max(labelWidth, width * 43 / 100); }
 
+    /// The text that takes room in the row itself.
     juce::String message() const {
-        return typingProblem.isEmpty() ? juce::String(row.message) : typingProblem;
+        return row.kind == Row::Kind::note || row.severity < Severity::warning ? row.message : "";
+    }
+    std::string help() const {
+        return fault() == Severity::plain || isMistyped() ? row.caption.help : row.message;
     }
     bool isSwitch() const { return row.cells.size() == 1 && row.cells[0].kind == Cell::Kind::toggle; }
     /// Several controls need the whole width, so their caption goes above them.
@@ -131,7 +154,7 @@ private:
     }
 
     void paintHeading(juce::Graphics& g) const {
-        if (getY() > 0) {
+        if (getY() > owner.headroom) {
             g.setColour(theme::outline);
             g.fillRect(0, 6, getWidth(), 1);
         }
@@ -150,7 +173,7 @@ private:
             isStacked() ? juce::Rectangle(getWidth(), captionLine)
                         : juce::Rectangle(widgets.front()->getX() - 4, theme::controlHeight);
         const std::string unit = row.caption.unit.empty() ? "" : " (" + row.caption.unit + ")";
-        g.setColour(theme::dimText);
+        g.setColour(theme::colourOf(fault()));
         g.setFont(theme::font());
         g.drawFittedText(row.caption.label + unit, area, juce::Justification::centredLeft, 1, 0.7F);
     }
@@ -228,7 +251,7 @@ private:
     }
 
     void update() {
-        setTooltip(row.caption.help);
+        setTooltip(help());
         setTitle(row.kind == Row::Kind::note ? row.message : row.caption.label);
         setDescription(row.message);
         for (std::size_t i = 0; i < widgets.size(); ++i) {
@@ -241,7 +264,7 @@ private:
 
     void updateWidget(juce::Component& widget, const Cell& cell) const {
         const std::string detail = cell.kind == Cell::Kind::button ? cell.text : cell.name;
-        theme::describe(widget, juce::String(row.caption.label + " " + detail).trim(), row.caption.help);
+        theme::describe(widget, juce::String(row.caption.label + " " + detail).trim(), help());
         widget.setComponentID(cell.name.empty() ? row.caption.field : row.caption.field + "." + cell.name);
         widget.setEnabled(cell.enabled);
         if (auto* field = dynamic_cast<ExactField*>(&widget)) {
@@ -277,7 +300,37 @@ private:
     std::vector<std::unique_ptr<juce::Component>> widgets;
 };
 
-FormView::FormView() = default;
+class FormView::ProblemStrip : public juce::Component {
+public:
+    static int heightFor(const juce::String& problem, int width) {
+        return theme::paragraphHeight(problem, width - 2 * theme::margin) + 2 * theme::gap + 2;
+    }
+
+    void show(const juce::String& problem, Severity fault) {
+        if (problem != getTitle() || fault != severity) {
+            setTitle(problem);
+            severity = fault;
+            repaint();
+        }
+    }
+
+    void paint(juce::Graphics& g) override {
+        g.fillAll(theme::panel.interpolatedWith(theme::colourOf(severity), 0.13F));
+        g.setColour(theme::colourOf(severity));
+        g.fillRect(0, 0, 4, getHeight());
+        theme::drawParagraph(g, getTitle(), getLocalBounds().reduced(theme::margin, theme::gap));
+    }
+
+private:
+    Severity severity = Severity::plain;
+};
+
+FormView::FormView() : strip(std::make_unique<ProblemStrip>()) {
+    strip->setAlwaysOnTop(true);
+    strip->setComponentID("problem");
+    addChildComponent(*strip);
+}
+
 FormView::~FormView() = default;
 
 void FormView::show(Form form) {
@@ -308,7 +361,9 @@ void FormView::show(Form form) {
 }
 
 int FormView::heightFor(int width) const {
-    int height = theme::margin;
+    const RowView* faulty = faultiestRow();
+    int height = headroom + theme::margin +
+                 (faulty != nullptr ? ProblemStrip::heightFor(faulty->problem(), width) : 0);
     for (const auto& row : rows) {
         height += row->heightFor(width - 2 * theme::margin) + theme::gap;
     }
@@ -321,38 +376,62 @@ juce::Rectangle<int> FormView::areaOf(const std::string& field) const {
     return best == rows.end() || match(*best) == 0 ? juce::Rectangle<int>() : (*best)->getBounds();
 }
 
+std::optional<std::pair<std::string, int>> FormView::rowAt(int y) const {
+    const auto found = std::ranges::find_if(
+        rows, [y](const auto& row) { return row->getBottom() + theme::gap > y && !row->key().empty(); });
+    return found == rows.end() ? std::nullopt : std::optional(std::pair((*found)->key(), (*found)->getY()));
+}
+
+std::optional<int> FormView::topOf(const std::string& key) const {
+    const auto hasKey = [&](const auto& row) { return row->key() == key; };
+    return std::ranges::count_if(rows, hasKey) == 1
+               ? std::optional((*std::ranges::find_if(rows, hasKey))->getY())
+               : std::nullopt;
+}
+
+const FormView::RowView* FormView::faultiestRow() const {
+    const auto worst = std::ranges::max_element(
+        rows, {}, [](const auto& row) { return std::pair(row->isMistyped(), row->fault()); });
+    return worst == rows.end() || (*worst)->fault() == Severity::plain ? nullptr : worst->get();
+}
+
+void FormView::setVisibleArea(juce::Rectangle<int> area) {
+    visibleArea = area;
+    placeStrip();
+}
+
+void FormView::placeStrip() {
+    const RowView* faulty = faultiestRow();
+    strip->setVisible(faulty != nullptr);
+    if (faulty != nullptr) {
+        const auto seen = visibleArea.value_or(getLocalBounds());
+        const int height = ProblemStrip::heightFor(faulty->problem(), getWidth());
+        const juce::Rectangle foot(0, seen.getBottom() - height, getWidth(), height);
+        // It must not hide the value that is being mended.
+        const bool hidesIt = foot.intersects(faulty->getBounds()) && faulty->hasKeyboardFocus(true);
+        strip->setBounds(hidesIt ? foot.withY(seen.getY()) : foot);
+        strip->show(faulty->problem(), faulty->fault());
+    }
+}
+
+void FormView::paint(juce::Graphics& g) {
+    for (const auto& row : rows) {
+        if (row->fault() != Severity::plain) {
+            g.setColour(theme::colourOf(row->fault()));
+            g.fillRect(0, row->getBottom() - theme::controlHeight, 4, theme::controlHeight);
+        }
+    }
+}
+
 void FormView::resized() {
     const int width = getWidth() - 2 * theme::margin;
-    int top = 0;
+    int top = headroom;
     for (const auto& row : rows) {
         row->setBounds(theme::margin, top, width, row->heightFor(width));
         top = row->getBottom() + theme::gap;
     }
-}
-
-ScrollingForm::ScrollingForm() {
-    setViewedComponent(&view, false);
-    setScrollBarsShown(true, false);
-    setWantsKeyboardFocus(false);
-    view.onHeightChange = [this] { resized(); };
-}
-
-void ScrollingForm::show(Form form) {
-    view.show(std::move(form));
-    resized();
-}
-
-void ScrollingForm::scrollTo(const std::string& field) {
-    const auto area = view.areaOf(field);
-    if (!area.isEmpty() && !getViewArea().contains(area)) {
-        setViewPosition(0, area.getY() - getHeight() / 3);
-    }
-}
-
-void ScrollingForm::resized() {
-    // The scroll bar lies in the form's margin, so that rows keep their width when it appears.
-    view.setSize(getWidth(), view.heightFor(getWidth()));
-    Viewport::resized();
+    placeStrip();
+    repaint();
 }
 
 } // namespace hushfield::editor

@@ -34,6 +34,7 @@ private:
 };
 
 /// Shows a Form. Rows that stay from one form to the next keep their widgets, and so the keyboard focus.
+/// A row with a problem is only marked, and the text goes into a strip at the foot, so that no row moves.
 class FormView : public juce::Component {
 public:
     FormView();
@@ -49,25 +50,48 @@ public:
     /// Called when heightFor() may have changed other than through show().
     std::function<void()> onHeightChange;
 
+    /// The first row with a control that reaches below `y`: a key to find it by again, and its top.
+    std::optional<std::pair<std::string, int>> rowAt(int y) const;
+    std::optional<int> topOf(const std::string& key) const;
+    /// The part that can be seen, within which the strip stays. By default, all.
+    void setVisibleArea(juce::Rectangle<int> area);
+
+    /// Blank space above the first row.
+    int headroom = 0;
+
+    void paint(juce::Graphics& g) override;
     void resized() override;
 
 private:
     class RowView;
+    class ProblemStrip;
+
+    /// The row whose problem is the most urgent. Null if none has one.
+    const RowView* faultiestRow() const;
+    void placeStrip();
+
+    std::unique_ptr<ProblemStrip> strip;
+    std::optional<juce::Rectangle<int>> visibleArea;
     std::vector<std::unique_ptr<RowView>> rows;
     /// Rows that left the form. One may still be running its callback, so they go at the next show().
     std::vector<std::unique_ptr<RowView>> retired;
 };
 
-/// A FormView that scrolls.
+/// A FormView that scrolls. When rows come and go, the one under the pointer stays where it is.
 class ScrollingForm : public juce::Viewport {
 public:
     ScrollingForm();
     void show(Form form);
+    /// With the pointer this far below the top, or elsewhere.
+    void show(Form form, std::optional<int> pointerY);
     void scrollTo(const std::string& field);
     void resized() override;
+    void visibleAreaChanged(const juce::Rectangle<int>& area) override;
 
 private:
     FormView view;
+    /// While the pointer is here, the form is at least this high, so that it need not scroll back.
+    int heldHeight = 0;
 };
 
 } // namespace hushfield::editor

@@ -146,6 +146,26 @@ void LookAndFeel::drawScrollbar(juce::Graphics& g, juce::ScrollBar&, int x, int 
     g.fillRoundedRectangle(thumb.toFloat().reduced(2.5F), 2.5F);
 }
 
+void LookAndFeel::drawFileBrowserRow(juce::Graphics& g, int width, int height, const juce::File&,
+                                     const juce::String& name, juce::Image*, const juce::String& size,
+                                     const juce::String& date, bool isFolder, bool selected, int,
+                                     juce::DirectoryContentsDisplayComponent&) {
+    if (selected) {
+        g.fillAll(theme::accent);
+    }
+    auto area = juce::Rectangle(width, height).reduced(6, 0);
+    const auto* icon = isFolder ? getDefaultFolderImage() : getDefaultDocumentFileImage();
+    icon->drawWithin(g, area.removeFromLeft(26).reduced(3).toFloat(), juce::RectanglePlacement::centred, 1);
+    g.setFont(theme::font());
+    g.setColour(selected ? theme::window : theme::dimText);
+    if (!isFolder) {
+        g.drawText(date, area.removeFromRight(130), juce::Justification::centredRight);
+        g.drawText(size, area.removeFromRight(80), juce::Justification::centredRight);
+    }
+    g.setColour(selected ? theme::window : theme::text);
+    g.drawText(name, area.withTrimmedLeft(4), juce::Justification::centredLeft);
+}
+
 void LookAndFeel::drawCornerResizer(juce::Graphics& g, int width, int height, bool over, bool) {
     const auto corner = juce::Point(width - 2, height - 2).toFloat();
     g.setColour(theme::dimText.withAlpha(over ? 1.0F : 0.5F));

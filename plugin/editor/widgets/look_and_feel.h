@@ -33,6 +33,11 @@ public:
     void drawScrollbar(juce::Graphics&, juce::ScrollBar&, int x, int y, int width, int height, bool vertical,
                        int thumbStart, int thumbSize, bool over, bool down) override;
 
+    void drawFileBrowserRow(juce::Graphics&, int width, int height, const juce::File&,
+                            const juce::String& name, juce::Image* icon, const juce::String& size,
+                            const juce::String& date, bool isFolder, bool selected, int index,
+                            juce::DirectoryContentsDisplayComponent&) override;
+
     void drawCornerResizer(juce::Graphics&, int width, int height, bool over, bool dragging) override;
 
     juce::Rectangle<int> getTooltipBounds(const juce::String& tip, juce::Point<int> pointer,

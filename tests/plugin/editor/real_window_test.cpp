@@ -55,6 +55,66 @@ TEST_CASE("Real mouse and key events drag, type, undo and save in the standalone
     CHECK(loadScene(folder / "original.json") == processor.player().scene());
 }
 
+TEST_CASE("In the standalone, a few clicks lead from a new scene to a lab with a ring of 16") {
+    const test::TemporaryFolder folder;
+    std::string ring = "azimuth,elevation,radius\n";
+    for (int i = 0; i < 16; ++i) {
+        ring += std::to_string(22.5 * i) + ",0,2\n";
+    }
+    const auto file = folder.write("ring.csv", ring);
+
+    // An editor of the same size goes the same way, and says where each control is.
+    const juce::ScopedJuceInitialiser_GUI juce;
+    Processor processor;
+    MainEditor editor(processor);
+    std::vector<std::string> command{"bash",
+                                     "tests/plugin/editor/on_own_display.sh",
+                                     "bash",
+                                     "tests/plugin/editor/follow_steps.sh",
+                                     artefacts() / "Standalone/Hushfield",
+                                     folder.path()};
+    int clicks = 0;
+    const auto click = [&](const juce::String& name, std::initializer_list<std::string> then = {}) {
+        editor.refresh();
+        const auto& control = widgetNamed<juce::Component>(editor, name);
+        command.push_back("click:" +
+                          placeIn(editor, control, control.getLocalBounds().getCentre().toFloat()));
+        command.insert(command.end(), then);
+        ++clicks;
+    };
+    const auto press = [&](const juce::String& name) {
+        click(name);
+        widgetNamed<juce::Button>(editor, name).onClick();
+    };
+    press("Presets");
+    press("New scene");
+    click("room.size.x", {"type:7\t5\t3\t0.25", "keys:Return"});
+    click(juce::String(std::string("Import a layout\u2026")), {"type:ring.csv", "keys:Return"});
+    editor.workspace().importLayout(file);
+    click("import.source", {"keys:Down Down Down Down Return"});
+    click("Import 16 loudspeakers");
+    editor.workspace().finishImport();
+    // The dialog of a menu takes typing at once.
+    click("File", {"keys:Down Down Down Return", "type:our lab", "keys:Return", "await:our lab.json"});
+    constexpr int picksByKey = 3; // the file, the source and the menu's item
+    CHECK(clicks + picksByKey <= 15);
+
+    const auto result = test::runProgram(command);
+    INFO(result.out << result.err);
+    REQUIRE(result.status == 0);
+    const Scene lab = loadScene(folder / "our lab.json");
+    CHECK(lab.name == "our lab");
+    CHECK(lab.room == Room{.size = {7, 5, 3}, .reverberationTime = 0.25});
+    const Vec3 listener = lab.targets.at(0).center;
+    CHECK(lab.source.output == 5);
+    CHECK(distance(lab.source.position, listener + Vec3{0, 2, 0}) < 1e-9);
+    REQUIRE(lab.maskers.size() == 15);
+    for (const Masker& masker : lab.maskers) {
+        const double angle = (masker.output.value() - 1) * pi / 8;
+        CHECK(distance(masker.position, listener + 2 * Vec3{std::cos(angle), std::sin(angle), 0}) < 1e-9);
+    }
+}
+
 TEST_CASE("Inside Ardour, both plugins take typing, the host's presets and a new size") {
     const juce::ScopedJuceInitialiser_GUI juce;
     Processor processor;

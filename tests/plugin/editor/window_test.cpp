@@ -332,12 +332,88 @@ TEST_CASE_METHOD(OpenWindow,
     CHECK_FALSE(player.controls().play);
 
     drop("layout.csv", "x;y;z\n20;1,5;0\n-20;0;0\n");
+    CHECK(player.scene().maskers.empty());
+    CHECK_THAT(faultsOfControls(editor), Catch::Equals(""));
+    widgetNamed<juce::ComboBox>(editor, "import.place").setSelectedItemIndex(2, juce::sendNotificationSync);
+    widgetNamed<juce::ComboBox>(editor, "import.source").setSelectedItemIndex(0, juce::sendNotificationSync);
+    click("Import 2 loudspeakers");
     CHECK(player.scene().maskers.at(0).position == Vec3{20, 1.5, 0});
+
+    drop("lab.xlsx", "PK\x03\x04\x14\x81\xff");
+    CHECK_THAT(editor.workspace().messages().front().text, Catch::Contains("save the sheet as CSV"));
 
     const Scene before = player.scene();
     drop("broken.json", R"({"version": 1, "signal": {"type": "tone", "frequenzy": 1}})");
     CHECK_THAT(editor.workspace().messages().front().text, Catch::Contains("broken.json"));
     CHECK(player.scene() == before);
+}
+
+TEST_CASE_METHOD(OpenWindow, "No control moves when a problem comes and goes") {
+    const auto places = [&] {
+        std::vector<juce::Rectangle<int>> all;
+        for (const char* name :
+             {"signal.frequency", "targets[0].radius", "source.clearance", "Masking", "Level"}) {
+            const auto& control = widgetNamed<juce::Component>(editor, name);
+            all.push_back(editor.getLocalArea(&control, control.getLocalBounds()));
+        }
+        return all;
+    };
+    const auto before = places();
+    for (const auto& [typed, reason] : {std::pair("abc", "not a number"), {"-5", "must be"}, {"440", ""}}) {
+        auto& frequency = widgetNamed<ExactField>(editor, "signal.frequency");
+        frequency.setText(typed);
+        frequency.keyPressed(juce::KeyPress(juce::KeyPress::returnKey));
+        editor.refresh();
+        CHECK(places() == before);
+        if (*reason != 0) {
+            CHECK(widgetNamed<juce::Component>(editor, "problem").getTitle().contains(reason));
+        }
+    }
+    CHECK_THROWS(widgetNamed<juce::Component>(editor, "problem"));
+
+    player.prepare({48000, 0, 64});
+    player.reportOutputs(64, false);
+    refreshUntil([&] { return editor.workspace().needsOutputsConfirmed(); });
+    CHECK(places() == before);
+}
+
+TEST_CASE("The row under the pointer stays there when notes above it come and go") {
+    const juce::ScopedJuceInitialiser_GUI juce;
+    const auto formWith = [](int notes) {
+        Form form;
+        for (int i = 0; i < notes; ++i) {
+            form.note("A warning.", Severity::warning);
+        }
+        form.number({"a", "A"}, 1, {});
+        form.number({"b", "B"}, 2, {});
+        return form;
+    };
+    ScrollingForm view;
+    view.setSize(300, 400);
+    const auto topOfB = [&] {
+        return view.getLocalPoint(&widgetNamed<ExactField>(view, "b"), juce::Point<int>()).y;
+    };
+    view.show(formWith(2), {});
+    const int top = topOfB();
+    for (const int notes : {5, 0, 1, 30, 2, 0}) {
+        view.show(formWith(notes), top + 5);
+        CHECK(topOfB() == top);
+    }
+    view.show(formWith(0), {});
+    CHECK(topOfB() < top);
+}
+
+TEST_CASE_METHOD(OpenWindow, "Every preset has one card, and New scene is beside them") {
+    click("Presets");
+    for (const Scene& preset : presetScenes()) {
+        CHECK(std::ranges::count(visibleInside(editor), juce::String(preset.name),
+                                 [](const juce::Component* each) { return each->getTitle(); }) == 1);
+    }
+    click("New scene");
+    player.settle();
+    CHECK(player.scene().room);
+    CHECK(player.scene().name.empty());
+    CHECK_FALSE(player.controls().play);
 }
 
 TEST_CASE_METHOD(OpenWindow, "The window's size travels with the state") {
