@@ -191,7 +191,7 @@ void Processor::processBlockBypassed(juce::AudioBuffer<float>& buffer, juce::Mid
 
 void Processor::render(juce::AudioBuffer<float>& buffer, bool bypassed) {
     const juce::ScopedNoDenormals noDenormals;
-    int inputCount = static_cast<int>(parts->inputOrder.size());
+    const int inputCount = static_cast<int>(parts->inputOrder.size());
     const int outputCount = static_cast<int>(parts->outputOrder.size());
     if (buffer.getNumChannels() < std::max(inputCount, outputCount)) {
         buffer.clear();
@@ -210,17 +210,8 @@ void Processor::render(juce::AudioBuffer<float>& buffer, bool bypassed) {
     std::array<float*, limits::outputs> outputs{};
     std::ranges::transform(parts->inputOrder, inputs.begin(), inBuffer);
     std::ranges::transform(parts->outputOrder, outputs.begin(), inBuffer);
-    if (inputCount > 0) {
-        soundFile().process(channels[parts->inputOrder.front()], buffer.getNumSamples());
-    } else if (outputCount > 0 && soundFile().isInUse()) {
-        // A device may have no input at all. An input may share its memory with an output.
-        std::fill_n(outputs.front(), buffer.getNumSamples(), 0.0F);
-        soundFile().process(outputs.front(), buffer.getNumSamples());
-        inputs.front() = outputs.front();
-        inputCount = 1;
-    }
-    player().process(std::span(inputs).first(inputCount), std::span(outputs).first(outputCount),
-                     buffer.getNumSamples(), bypassed);
+    soundFile().feedPlayer(std::span(inputs).first(inputCount), std::span(outputs).first(outputCount),
+                           buffer.getNumSamples(), bypassed);
     for (int unused = outputCount; unused < buffer.getNumChannels(); ++unused) {
         buffer.clear(unused, 0, buffer.getNumSamples());
     }

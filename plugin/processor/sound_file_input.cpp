@@ -121,9 +121,31 @@ void SoundFileInput::prepare(double sampleRate) {
     restart();
 }
 
-bool SoundFileInput::isInUse() const noexcept {
-    const Feed* feed = current;
-    return !feed->live || feed != newest;
+bool SoundFileInput::passesLiveInput(const Feed* feed) const noexcept {
+    return feed->live && feed == newest && fade == fadeFrames;
+}
+
+void SoundFileInput::feedPlayer(std::span<const float* const> inputs, std::span<float* const> outputs,
+                                int frames, bool bypassed) noexcept {
+    if (!restartWanted && passesLiveInput(current)) {
+        player.process(inputs, outputs, frames, bypassed);
+        return;
+    }
+    std::array<const float*, limits::inputs> heard{};
+    std::array<float*, limits::outputs> played{};
+    for (int done = 0; done < frames; done += static_cast<int>(slice.size())) {
+        const int count = std::min(static_cast<int>(slice.size()), frames - done);
+        const auto moved = [done](auto* samples) { return samples + done; };
+        std::ranges::transform(inputs, heard.begin(), moved);
+        std::ranges::transform(outputs, played.begin(), moved);
+        inputs.empty() ? std::fill_n(slice.begin(), count, 0.0F)
+                       : std::copy_n(heard.front(), count, slice.begin());
+        process(slice.data(), count);
+        heard.front() = slice.data();
+        const std::size_t inputCount = inputs.empty() && !current.load()->live ? 1 : inputs.size();
+        player.process(std::span(heard).first(inputCount), std::span(played).first(outputs.size()), count,
+                       bypassed);
+    }
 }
 
 void SoundFileInput::process(float* samples, int frames) noexcept {
@@ -134,7 +156,7 @@ void SoundFileInput::process(float* samples, int frames) noexcept {
         fade = feed->live ? fadeFrames : 0;
     }
     const bool plays = player.controls().play || activityRuns;
-    for (int i = 0; i < frames && !(feed == wanted && feed->live && fade == fadeFrames); ++i) {
+    for (int i = 0; i < frames && !passesLiveInput(feed); ++i) {
         if (fade == 0) {
             feed = wanted;
             position = 0;

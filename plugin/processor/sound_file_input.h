@@ -45,14 +45,15 @@ public:
     void tick();
     /// For an offline render: waits until the file has been read.
     void settle();
-    /// Never during process(). At a new rate the file is read again.
+    /// Never during feedPlayer(). At a new rate the file is read again.
     void prepare(double sampleRate);
     /// Wait-free. The next block is like the first.
     void restart() noexcept { restartWanted = true; }
 
-    /// The audio thread: whether process() would change anything.
-    bool isInUse() const noexcept;
-    /// The audio thread, wait-free: replaces the samples of input 1. Without a file it leaves them untouched.
+    /// The audio thread, wait-free: Player::process(), with the file as input 1, even if there are no inputs.
+    void feedPlayer(std::span<const float* const> inputs, std::span<float* const> outputs, int frames,
+                    bool bypassed = false) noexcept;
+    /// The part of that which replaces the samples of input 1. Without a file it leaves them untouched.
     void process(float* samples, int frames) noexcept;
 
 private:
@@ -62,6 +63,8 @@ private:
         /// Empty for silence.
         std::vector<float> loop;
     };
+
+    bool passesLiveInput(const Feed* feed) const noexcept;
 
     // These need the mutex.
     void offer(Feed feed);
@@ -82,6 +85,7 @@ private:
     int fadeFrames = 1;
     int fade = 1;
     std::size_t position = 0;
+    std::array<float, 512> slice{};
 
     /// Made for the first file, so that other instances have no thread for it.
     std::optional<editor::Worker> loader;

@@ -84,7 +84,7 @@ private:
         restoreLastScene(processor->player());
         applyArguments(arguments, processor->player());
 
-        device = std::make_unique<AudioDevice>(processor->player());
+        device = std::make_unique<AudioDevice>(processor->player(), processor->soundFile());
         saver = std::make_unique<LastSceneSaver>(processor->player());
         if (juce::Desktop::getInstance().getDisplays().getPrimaryDisplay() != nullptr) {
             window = makeMainWindow(*processor, *device);

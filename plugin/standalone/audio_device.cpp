@@ -35,7 +35,8 @@ juce::String nameOf(const juce::AudioIODevice& device) {
 
 } // namespace
 
-AudioDevice::AudioDevice(Player& played) : player(played), link(played) {
+AudioDevice::AudioDevice(Player& played, SoundFileInput& soundFile)
+    : player(played), link(played, soundFile) {
     const auto settings = juce::parseXML(settingsFile(audioSettingsName));
     if (const juce::String failure = openFirstDevice(manager, settings.get()); failure.isNotEmpty()) {
         std::cerr << "Hushfield: " << failure << '\n';

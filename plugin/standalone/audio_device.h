@@ -9,7 +9,7 @@ namespace hushfield::standalone {
 /// Message thread only.
 class AudioDevice final : private juce::Timer, private juce::ChangeListener {
 public:
-    explicit AudioDevice(Player& played);
+    AudioDevice(Player& played, SoundFileInput& soundFile);
     ~AudioDevice() override;
 
     /// One line for the user, such as "JACK, system: 48000 Hz, 8 outputs, 2 inputs".

@@ -29,6 +29,7 @@ void DeviceLink::audioDeviceAboutToStart(juce::AudioIODevice* device) {
     setup = {device->getCurrentSampleRate(), channelsSpanned(activeInputs), channelsSpanned(activeOutputs)};
     // Other loudspeakers may be listening now.
     player.editControls([](Controls& controls) { controls.play = false; });
+    soundFile.prepare(setup.sampleRate);
     player.prepare(setup);
 }
 
@@ -47,8 +48,9 @@ void DeviceLink::audioDeviceIOCallbackWithContext(const float* const* inputs, in
     for (int done = 0; done < frames; done += sliceFrames) {
         const auto heard = inDeviceOrder<const float>(inputs, inputCount, activeInputs, done, silence.data());
         const auto played = inDeviceOrder<float>(outputs, outputCount, activeOutputs, done, discarded.data());
-        player.process(std::span(heard).first(setup.inputCount), std::span(played).first(setup.outputCount),
-                       std::min(sliceFrames, frames - done));
+        soundFile.feedPlayer(std::span(heard).first(setup.inputCount),
+                             std::span(played).first(setup.outputCount),
+                             std::min(sliceFrames, frames - done));
     }
 }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <hushfield/player/player.h>
+#include "processor/sound_file_input.h"
 
 #include <juce_audio_devices/juce_audio_devices.h>
 
@@ -10,7 +10,7 @@ namespace hushfield::standalone {
 /// whichever others are switched off or unconnected.
 class DeviceLink final : public juce::AudioIODeviceCallback {
 public:
-    explicit DeviceLink(Player& played) : player(played) {}
+    DeviceLink(Player& played, SoundFileInput& standIn) : player(played), soundFile(standIn) {}
 
     void audioDeviceAboutToStart(juce::AudioIODevice* device) override;
     void audioDeviceStopped() override;
@@ -25,6 +25,7 @@ private:
     static constexpr int sliceFrames = 1024;
 
     Player& player;
+    SoundFileInput& soundFile;
     juce::BigInteger activeInputs;
     juce::BigInteger activeOutputs;
     AudioSetup setup;

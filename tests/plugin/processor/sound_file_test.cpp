@@ -2,6 +2,7 @@
 #include "plugin/processor/realtime_watch.h"
 #include "processor/processor.h"
 #include "processor/sound_file_input.h"
+#include "standalone/device_link.cpp" // NOLINT(bugprone-suspicious-include): the app is in no library
 #include "support/test_files.h"
 
 #include <hushfield/player/identify.h>
@@ -14,6 +15,34 @@ namespace hushfield::test {
 namespace {
 
 constexpr float liveSample = 0.25F;
+
+/// Three outputs and no input, at 44.1 kHz.
+struct PlainDevice final : juce::AudioIODevice {
+    PlainDevice() : AudioIODevice("Plain", "Test") {}
+    double getCurrentSampleRate() override { return 44100; }
+    juce::BigInteger getActiveOutputChannels() const override { return 0b111; }
+    juce::BigInteger getActiveInputChannels() const override { return 0; }
+
+    juce::StringArray getOutputChannelNames() override { return {}; }
+    juce::StringArray getInputChannelNames() override { return {}; }
+    juce::Array<double> getAvailableSampleRates() override { return {}; }
+    juce::Array<int> getAvailableBufferSizes() override { return {}; }
+    int getDefaultBufferSize() override { return 0; }
+    juce::String open(const juce::BigInteger& /*inputs*/, const juce::BigInteger& /*outputs*/,
+                      double /*rate*/, int /*frames*/) override {
+        return {};
+    }
+    void close() override {}
+    bool isOpen() override { return true; }
+    void start(juce::AudioIODeviceCallback* /*callback*/) override {}
+    void stop() override {}
+    bool isPlaying() override { return true; }
+    juce::String getLastError() override { return {}; }
+    int getCurrentBufferSizeSamples() override { return 0; }
+    int getCurrentBitDepth() override { return 32; }
+    int getOutputLatencyInSamples() override { return 0; }
+    int getInputLatencyInSamples() override { return 0; }
+};
 
 struct SoundFileBench {
     SoundFileBench() { prepare(1, 48000); }
@@ -169,6 +198,19 @@ TEST_CASE_METHOD(SoundFileBench, "A sound file is played and metered in real tim
     CHECK(loudest == Approx(0.05).epsilon(0.05)); // the source's output, at a gain of -20 dB
     input.remove();
     CHECK(countRealtimeOffences(playBlocks) == 0);
+}
+
+TEST_CASE_METHOD(SoundFileBench, "The standalone plays a sound file too, at its device's rate") {
+    player.setScene(labWith(InputSignal{{200, 1000}}));
+    choose(toneFile(48000, 1));
+    PlainDevice device;
+    standalone::DeviceLink link(player, input);
+    link.audioDeviceAboutToStart(&device);
+    input.settle();
+    play();
+    Sound sound = silentSound(3, 30000);
+    link.audioDeviceIOCallbackWithContext(nullptr, 0, pointersInto(sound).data(), 3, 30000, {});
+    CHECK(std::abs(fitTone(sound[0], 443.0 / 44100).phasor) == Approx(0.05).epsilon(0.01));
 }
 
 } // namespace hushfield::test
