@@ -8,7 +8,7 @@ namespace {
 using namespace std::chrono_literals;
 
 constexpr double firstPassSeconds = 0.002;
-constexpr double lastPassSeconds = 4;
+constexpr double lastPassSeconds = 10;
 constexpr double fewestCells = 600;
 // A wave is coloured anew for every frame.
 constexpr double mostWaveCells = 250'000;
@@ -141,8 +141,10 @@ void MapRenderer::render(const MapOrder& order, bool dragging, const Job& job) {
             const double cost = secondsSince(start) / cells;
             secondsPerCell = first ? cost : std::min(secondsPerCell, cost);
 
-            const double next =
-                std::min({mostCells, lastPassSeconds / cost, std::max(9 * cells, 0.15 / cost)});
+            // A room's first pass prepares much that the next ones use, so it says little of their cost.
+            const bool mayGoOn = first && cost * cells < lastPassSeconds;
+            const double affordable = std::max(lastPassSeconds / cost, mayGoOn ? 9 * cells : 0);
+            const double next = std::min({mostCells, affordable, std::max(9 * cells, 0.15 / cost)});
             const bool finest = next < 1.3 * cells;
             finished.post({order, map, flattened(picture, request), {}, finest}, job);
             if (finest) {

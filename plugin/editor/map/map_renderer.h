@@ -56,6 +56,8 @@ public:
     /// True until there is any picture of the last order.
     bool isBehind() const { return behind; }
     MapState state() const { return shortfall; }
+    /// Of the pass that is running, from 0 to 1.
+    double progress() const { return worker.progress(); }
 
 private:
     void render(const MapOrder& order, bool dragging, const Job& job);

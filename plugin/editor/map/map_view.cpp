@@ -13,10 +13,14 @@ constexpr int titleHeight = 20;
 constexpr int insetMargin = 6;
 
 /// Deep enough to show the target's silence, and the same at any zoom.
-plot::ColourScale scaleForDepth(double worstDb) {
-    const double step = worstDb < -70 ? 20 : 10;
-    return {MapQuantity::residual, std::clamp(step * std::floor((worstDb - 12) / step), -160.0, -30.0), step,
-            step, true};
+plot::ColourScale scaleForDepth(double residualDb) {
+    const double step = residualDb < -70 ? 20 : 10;
+    return {MapQuantity::residual, std::clamp(step * std::floor((residualDb - 12) / step), -160.0, -30.0),
+            step, step, true};
+}
+
+std::string percentText(int percent) {
+    return percent > 0 ? " " + std::to_string(percent) + " %" : "";
 }
 
 void paintShortfall(juce::Graphics& g, juce::Rectangle<float> area, const std::string& text) {
@@ -90,7 +94,7 @@ bool MapView::update() {
     control.update();
     const bool dragging = pressed || workspace.document.inGesture();
     if (!dragging) {
-        residualScale = scaleForDepth(workspace.solution().worst.db);
+        residualScale = scaleForDepth(leadingResidualDb(workspace.solution()));
     }
     bool fresh = false;
     if (hasField() && isVisible()) {
@@ -120,6 +124,8 @@ bool MapView::update() {
     const bool isElsewhere = closeUp && closeUp->order.request.window != insetCamera().window();
     const MapState insetState =
         insetDelay.shown(isElsewhere ? MapState::stale : insetRenderer.state(), insetIsFresh && dragging);
+    const bool isAwaited =
+        state != MapState::finished && renderer.isBehind() && !workspace.document.isStale();
     const auto selected = workspace.selectedMarker();
     Look look{workspace.scene(),
               control.camera().window(),
@@ -131,7 +137,8 @@ bool MapView::update() {
               workspace.document.problem() ? MapState::stale : state,
               insetState,
               workspace.status().solution,
-              !workspace.document.isStale()};
+              !workspace.document.isStale(),
+              isAwaited ? static_cast<int>(100 * renderer.progress()) : 0};
     repaintIfChanged(*this, shown, std::move(look));
     if (fresh) {
         repaint();
@@ -184,7 +191,8 @@ std::string MapView::title() const {
     if (const RenderedMap* map = shownMap()) {
         return titleOf(*map->map, map->order);
     }
-    return renderer.latest() ? renderer.latest()->failure : "Calculating the field\u2026";
+    return renderer.latest() ? renderer.latest()->failure
+                             : "Calculating the field\u2026" + percentText(shown.percent);
 }
 
 juce::Point<float> MapView::placeOf(Vec3 point) const {
@@ -276,8 +284,8 @@ void MapView::paintState(juce::Graphics& g) const {
     const auto area = layout.area.withZeroOrigin();
     if (looksStale()) {
         paintStale(g, area,
-                   workspace.document.problem() ? "Out of date: the scene has a problem"
-                                                : "Out of date: calculating");
+                   workspace.document.problem() ? std::string("Out of date: the scene has a problem")
+                                                : "Out of date: calculating" + percentText(shown.percent));
     } else if (shown.state != MapState::finished && shownMap() != nullptr) {
         paintShortfall(g, area,
                        shown.state == MapState::coarse ? "Coarse: an export has the full detail"

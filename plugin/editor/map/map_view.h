@@ -67,6 +67,8 @@ private:
         /// For the figures in the tags.
         std::shared_ptr<const Solution> solution;
         bool solved = false;
+        /// Of a first picture that is slow to come.
+        int percent = 0;
         bool operator==(const Look&) const = default;
     };
 
