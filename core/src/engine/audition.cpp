@@ -60,9 +60,9 @@ std::array<Probe, 2> earProbes(const Setup& setup, const Audition& audition) {
     return {Probe{reachablePoint(setup, head.ears[0])}, Probe{reachablePoint(setup, head.ears[1])}};
 }
 
-ByRole<Complex> toneAtEar(const Setup& setup, const Tone& tone, const Probe& ear, const Controls& controls) {
-    std::vector<Complex> paths(setup.channels.size());
-    setup.paths->transfer(tone.frequency, {&ear, 1}, paths);
+/// `paths` lead from each channel to the ear, at the tone's frequency.
+ByRole<Complex> sumByRole(const Setup& setup, const Tone& tone, std::span<const Complex> paths,
+                          const Controls& controls) {
     ByRole<Complex> sums{};
     for (std::size_t index = 0; index < paths.size(); ++index) {
         if (isHeard(setup.channels[index], controls)) {
@@ -70,6 +70,43 @@ ByRole<Complex> toneAtEar(const Setup& setup, const Tone& tone, const Probe& ear
         }
     }
     return sums;
+}
+
+ByRole<Complex> toneAtEar(const Setup& setup, const Tone& tone, const Probe& ear, const Controls& controls) {
+    std::vector<Complex> paths(setup.channels.size());
+    setup.paths->transfer(tone.frequency, {&ear, 1}, paths);
+    return sumByRole(setup, tone, paths, controls);
+}
+
+/// The phasors of all partials may line up.
+EarGains gainsOfTones(const Design& design, const Probe& ear, const Controls& controls) {
+    const Complex trim = std::polar(fromDb(controls.maskerGainDb), toRadians(controls.maskerPhaseDeg));
+    EarGains gains;
+    for (const Tone& tone : design.tones) {
+        const auto [source, maskers] = toneAtEar(design.setup, tone, ear, controls);
+        gains.unmasked += std::abs(source);
+        gains.masked += std::abs(source + trim * maskers);
+    }
+    return gains;
+}
+
+EarGains gainsOfBand(const Design& design, const Probe& ear, const Controls& controls) {
+    constexpr int count = 32;
+    const Band band = bandOf(design.setup.scene.signal).value_or(Band{});
+    const double step = (band.high - band.low) / count;
+    const FrequencyGrid grid{band.low + step / 2, step, count};
+    const std::size_t channels = design.setup.channels.size();
+    // One spectrum, since in a room each frequency on its own would sum all the images again.
+    std::vector<Complex> paths(count * channels);
+    design.setup.paths->spectrum(grid, ear, paths);
+    EarGains gains;
+    for (int i = 0; i < count; ++i) {
+        const auto [source, maskers] = sumByRole(design.setup, toneOfFilters(design, grid.first + i * step),
+                                                 std::span(paths).subspan(i * channels, channels), controls);
+        gains.unmasked = std::max(gains.unmasked, std::abs(source));
+        gains.masked = std::max(gains.masked, std::abs(source + fromDb(controls.maskerGainDb) * maskers));
+    }
+    return gains;
 }
 
 /// The samples in which anything that the filters play arrives at an ear.
@@ -176,21 +213,9 @@ Head headOf(const Scene& scene, const Audition& audition) {
 }
 
 EarGains earGains(const Design& design, const Audition& audition, const Controls& controls) {
-    const bool isBand = design.filters.has_value();
-    const Complex trim =
-        std::polar(fromDb(controls.maskerGainDb), isBand ? 0 : toRadians(controls.maskerPhaseDeg));
-    const std::vector<Tone> tones = tonesOf(design);
     EarGains loudest;
     for (const Probe& ear : earProbes(design.setup, audition)) {
-        EarGains here;
-        for (const Tone& tone : tones) {
-            const auto [source, maskers] = toneAtEar(design.setup, tone, ear, controls);
-            const auto count = [&](double& gain, Complex heard) {
-                gain = isBand ? std::max(gain, std::abs(heard / tone.amplitude)) : gain + std::abs(heard);
-            };
-            count(here.unmasked, source);
-            count(here.masked, source + trim * maskers);
-        }
+        const EarGains here = (design.filters ? gainsOfBand : gainsOfTones)(design, ear, controls);
         loudest = {std::max(loudest.unmasked, here.unmasked), std::max(loudest.masked, here.masked)};
     }
     return loudest;

@@ -92,7 +92,7 @@ bool playSimulates(const Workspace& workspace) {
     const Scene& scene = workspace.scene();
     const Status& status = workspace.status();
     const bool onlyStereo = status.audio && status.audio->outputCount == 2 && status.outputsNeeded > 2;
-    return scene.audition || (onlyStereo && !scene.measurement && scene.microphones.empty());
+    return scene.audition || (onlyStereo && !scene.measurement);
 }
 
 void pressPlay(Workspace& workspace) {

@@ -5,8 +5,8 @@
 // Trying a scene by ear, without its loudspeakers.
 namespace hushfield::editor {
 
-/// True if Play gives the headphone simulation: that is on, or a stereo pair is too few for the scene. One
-/// with microphones or a measurement belongs to a real array, and is simulated only on request.
+/// True if Play gives the headphone simulation: that is on, or a stereo pair is too few for the scene. A
+/// measured scene belongs to a real array, and is simulated only on request.
 bool playSimulates(const Workspace& workspace);
 /// What the Play button does in silence.
 void pressPlay(Workspace& workspace);

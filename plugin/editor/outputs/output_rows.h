@@ -17,6 +17,8 @@ struct OutputLine {
     double phaseDeg = 0;
     double delay = 0; ///< seconds
     bool inverted = false;
+    /// An output of the headphone simulation, which has a meter and nothing else.
+    bool isEar = false;
 };
 
 struct OutputLines {

@@ -57,6 +57,9 @@ std::array<std::string, meterColumn> cellTexts(const OutputLine& line) {
         return line.position ? displayNumber((*line.position)[axis], length(*line.position) < 100 ? 3 : 1)
                              : none;
     };
+    if (line.isEar) {
+        return {std::to_string(line.output), line.name};
+    }
     const bool sounds = toDb(line.gain) > -200;
     return {std::to_string(line.output),
             line.name,
@@ -96,6 +99,9 @@ public:
         mute.setTitle("Mute" + output);
         solo.setTitle("Solo" + output);
         identify.setTitle("Identify" + output);
+        for (juce::TextButton* button : {&mute, &solo, &identify}) {
+            button->setVisible(!line.isEar);
+        }
         refresh();
         repaint();
     }
@@ -115,7 +121,7 @@ public:
         identify.setToggleState(burst != nullptr && burst->currentOutput() == line.output,
                                 juce::dontSendNotification);
 
-        const double peakDb = wired ? toDb(status.outputPeaks.at(line.output - 1)) : floorDb;
+        const double peakDb = wired || line.isEar ? toDb(status.outputPeaks.at(line.output - 1)) : floorDb;
         const int filled =
             juce::roundToInt(meterArea().getWidth() * std::clamp(1 + peakDb / meterRangeDb, 0.0, 1.0));
         if (std::exchange(meterWidth, filled) != filled) {
@@ -151,7 +157,9 @@ public:
     void mouseDown(const juce::MouseEvent& /*event*/) override {
         const int masker = line.channel - workspace.solution().setup.sourceCount();
         const auto kind = usesFixedMaskers(workspace.scene()) ? Item::Kind::masker : Item::Kind::placedMasker;
-        workspace.select(masker < 0 ? Item{Item::Kind::source} : Item{kind, masker});
+        workspace.select(line.isEar   ? Item{Item::Kind::listener}
+                         : masker < 0 ? Item{Item::Kind::source}
+                                      : Item{kind, masker});
     }
 
 private:
@@ -188,10 +196,16 @@ OutputsTable::OutputsTable(Workspace& edited) : workspace(edited), list("Outputs
 OutputsTable::~OutputsTable() = default;
 
 void OutputsTable::refresh() {
-    if (solution != workspace.status().solution || partial != workspace.shown.partial) {
+    const bool hasEars = workspace.scene().audition.has_value();
+    if (solution != workspace.status().solution || partial != workspace.shown.partial ||
+        hasEars != std::ranges::any_of(table.lines, &OutputLine::isEar)) {
         solution = workspace.status().solution;
         partial = workspace.shown.partial;
         table = outputLinesOf(*solution, partial);
+        if (hasEars) {
+            table.lines.insert(table.lines.begin(), {{.output = 1, .name = "Left ear", .isEar = true},
+                                                     {.output = 2, .name = "Right ear", .isEar = true}});
+        }
         list.updateContent();
         repaint();
     }
@@ -205,7 +219,8 @@ void OutputsTable::refresh() {
 }
 
 std::string OutputsTable::caption() const {
-    return counted(table.lines.size(), "output") + " at " + formatRounded(table.frequency, 5) + " Hz" +
+    return counted(std::ranges::count(table.lines, false, &OutputLine::isEar), "output") + " at " +
+           formatRounded(table.frequency, 5) + " Hz" +
            (std::ranges::any_of(table.lines, &OutputLine::inverted) ? "; \u00f8 is inverted" : "");
 }
 

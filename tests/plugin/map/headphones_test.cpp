@@ -64,6 +64,24 @@ TEST_CASE("The first Play is never above the scene's level, wherever the listene
     }
 }
 
+TEST_CASE("In a room too, the first Play is heard and is not above the scene's level") {
+    StereoDesk desk;
+    Scene scene = presetScene("room");
+    scene.room->reflection.fill(0.5);
+    scene.maskers.resize(2);
+    if (GENERATE(false, true)) {
+        scene.signal = NoiseSignal{{200, 300}};
+        scene.design.taps = 1024;
+    }
+    scene.targets[0].center = {1.4, 2.7, 1.3};
+    desk.workspace.document.open(scene, SceneOrigin::file);
+    desk.settle();
+    desk.play();
+    const double peak = peakDbfs(desk.run(1));
+    CHECK(peak > -40);
+    CHECK(peak <= -20);
+}
+
 TEST_CASE("A source that is too far away to hear is said to be so") {
     StereoDesk desk;
     desk.workspace.openPreset("water-two-maskers");
@@ -89,7 +107,10 @@ TEST_CASE("Loudspeakers, a host's session and a live input get no introduction")
     }
     SECTION("a real array with too few outputs") {
         StereoDesk desk;
-        desk.workspace.add(Item::Kind::microphone);
+        desk.workspace.edit("Measure", [](Scene& scene) {
+            measureWithKeptPair(scene);
+            scene.source.output = 3;
+        });
         CHECK(isMaskedFromTheStart(desk));
         CHECK(test::largestSample(desk.run(0.1)) == 0);
     }

@@ -22,7 +22,7 @@ Head headOf(const Scene& scene, const Audition& audition);
 Playback auditionPlayback(const Design& design, const Audition& audition, const Controls& controls,
                           const Job& job = {});
 
-/// The peak at the louder ear, relative to the level. For a band, at the frequency where it is highest.
+/// The peak at the louder ear, relative to the level. For a band, the highest gain at 32 frequencies.
 struct EarGains {
     double unmasked = 0;
     double masked = 0;
