@@ -7,6 +7,7 @@ namespace {
 
 class RoomEnvironment final : public Environment {
     std::string basis() const override { return "simulated room"; }
+    bool hasEchoes() const override { return true; }
 
     // Waves leave a loudspeaker and cross a ball in all directions. This is the root mean square over them.
     double shortening(Vec3 shift, Vec3) const override { return length(shift) / std::sqrt(3.0); }
@@ -36,6 +37,7 @@ double secondsToPeak(const AudioClip& clip) {
 
 class MeasuredEnvironment final : public Environment {
     std::string basis() const override { return "from measured responses"; }
+    bool hasEchoes() const override { return true; }
 
     void requireWholeField(const std::string& wish) const override {
         throw InputError("measurement",
@@ -44,14 +46,19 @@ class MeasuredEnvironment final : public Environment {
     }
 
     std::vector<Zone> zones(const Scene& scene, std::span<const Channel>) const override {
-        return {Zone(ZoneKind::target, designMicrophones(scene.measurement.value()))};
+        std::vector<Zone> found{Zone(ZoneKind::target, designMicrophones(scene.measurement.value()))};
+        if (!scene.measurement->keep.empty()) {
+            found.emplace_back(ZoneKind::kept, keptMicrophones(*scene.measurement));
+        }
+        return found;
     }
 
     std::vector<Probe> bystanders(const Scene& scene, std::span<const Channel>, int) const override {
         const std::vector<Probe> used = designMicrophones(scene.measurement.value());
         std::vector<Probe> spare = allMicrophones(*scene.measurement);
         std::erase_if(spare, [&](const Probe& probe) {
-            return std::ranges::count(used, probe.microphone, &Probe::microphone) > 0;
+            return std::ranges::count(used, probe.microphone, &Probe::microphone) > 0 ||
+                   std::ranges::count(scene.measurement->keep, probe.microphone + 1) > 0;
         });
         return spare;
     }
@@ -81,7 +88,8 @@ class MeasuredEnvironment final : public Environment {
 std::vector<Zone> Environment::zones(const Scene& scene, std::span<const Channel> channels) const {
     std::vector<Zone> found;
     for (const ZoneBall& ball : ballsOf(scene)) {
-        found.emplace_back(ball, channels, speedOfSound(scene.medium), spreadOfArrivals(channels, ball));
+        found.emplace_back(ball, channels, speedOfSound(scene.medium), spreadOfArrivals(channels, ball),
+                           hasEchoes());
     }
     return found;
 }

@@ -23,7 +23,10 @@ public:
     /// Throws an InputError if the field is known only at microphones. `wish` is such as "see a map".
     virtual void requireWholeField(const std::string& /*wish*/) const {}
 
-    /// The scene's zones of every kind, as heard from `channels`.
+    /// See Zone::hasEchoes().
+    virtual bool hasEchoes() const { return false; }
+
+    /// The scene's zones of every kind, the targets first, as heard from `channels`.
     virtual std::vector<Zone> zones(const Scene& scene, std::span<const Channel> channels) const;
     /// Up to `count` places where others would listen, away from the zones and the loudspeakers.
     virtual std::vector<Probe> bystanders(const Scene& scene, std::span<const Channel> channels,

@@ -49,6 +49,15 @@ private:
     waves::Sources sources;
 };
 
+std::vector<Probe> microphonesNumbered(const std::vector<int>& numbers) {
+    std::vector<Probe> probes;
+    probes.reserve(numbers.size());
+    for (const int number : numbers) {
+        probes.push_back({.microphone = number - 1});
+    }
+    return probes;
+}
+
 } // namespace
 
 void Paths::superpose(double frequency, std::span<const Complex> weights, std::size_t sourceCount,
@@ -111,15 +120,18 @@ std::vector<Probe> allMicrophones(const Measurement& measurement) {
 }
 
 std::vector<Probe> designMicrophones(const Measurement& measurement) {
-    if (measurement.microphones.empty()) {
-        return allMicrophones(measurement);
+    if (!measurement.microphones.empty()) {
+        return microphonesNumbered(measurement.microphones);
     }
-    std::vector<Probe> probes;
-    probes.reserve(measurement.microphones.size());
-    for (const int number : measurement.microphones) {
-        probes.push_back({.microphone = number - 1});
-    }
+    std::vector<Probe> probes = allMicrophones(measurement);
+    std::erase_if(probes, [&](const Probe& probe) {
+        return std::ranges::count(measurement.keep, probe.microphone + 1) > 0;
+    });
     return probes;
+}
+
+std::vector<Probe> keptMicrophones(const Measurement& measurement) {
+    return microphonesNumbered(measurement.keep);
 }
 
 } // namespace hushfield

@@ -1,13 +1,48 @@
 #include "acoustics/zone.h"
 
+#include <utility>
+
 namespace hushfield {
+namespace {
+
+/// A radius of the unit ball, and the share of its volume that the sphere there stands for.
+struct RadialNode {
+    double radius = 0;
+    double share = 0;
+};
+
+/// A Gauss-Legendre rule across the ball's diameter, with `count` nodes on each side of the centre.
+std::vector<RadialNode> radialNodes(int count) {
+    const int order = 2 * count + 1;
+    std::vector<RadialNode> nodes;
+    for (int i = 0; i < count; ++i) {
+        double x = std::cos(pi * (i + 0.75) / (order + 0.5));
+        double slope = 1;
+        for (int step = 0; step < 6; ++step) { // Newton's method on the Legendre polynomial
+            double lower = 1;
+            double value = x;
+            for (int n = 2; n <= order; ++n) {
+                lower = std::exchange(value, ((2 * n - 1) * x * value - (n - 1) * lower) / n);
+            }
+            slope = order * (x * value - lower) / (x * x - 1);
+            x -= value / slope;
+        }
+        nodes.push_back({x, 6 * x * x / ((1 - x * x) * slope * slope)});
+    }
+    return nodes;
+}
+
+} // namespace
 
 std::vector<ZoneBall> ballsOf(const Scene& scene) {
     std::vector<ZoneBall> balls;
-    balls.reserve(scene.targets.size());
-    for (std::size_t i = 0; const auto& [center, radius] : scene.targets) {
-        balls.push_back({ZoneKind::target, "targets[" + std::to_string(i++) + ']', center, radius});
-    }
+    const auto add = [&](ZoneKind kind, const std::string& key, const std::vector<Target>& list) {
+        for (std::size_t i = 0; const auto& [center, radius] : list) {
+            balls.push_back({kind, key + '[' + std::to_string(i++) + ']', center, radius});
+        }
+    };
+    add(ZoneKind::target, "targets", scene.targets);
+    add(ZoneKind::kept, "keep", scene.keep);
     return balls;
 }
 
@@ -19,8 +54,8 @@ Eigen::VectorXd probeShares(Averaging averaging, const Eigen::VectorXd& unmasked
     return Eigen::VectorXd::Constant(unmaskedEnergies.size(), 1 / (count * unmaskedEnergies.size()));
 }
 
-Zone::Zone(ZoneBall region, std::span<const Channel> channels, double soundSpeed, double spread)
-    : place(std::move(region)), speed(soundSpeed), arrivalSpread(spread) {
+Zone::Zone(ZoneBall region, std::span<const Channel> channels, double soundSpeed, double spread, bool echoes)
+    : place(std::move(region)), echoing(echoes), speed(soundSpeed), arrivalSpread(spread) {
     double maskers = 0;
     for (const Channel& channel : channels) {
         const double away = distance(channel.position, place.center);
@@ -37,7 +72,8 @@ Zone::Zone(ZoneBall region, std::span<const Channel> channels, double soundSpeed
 }
 
 Zone::Zone(ZoneKind kind, std::vector<Probe> standIns)
-    : place{kind, "measurement.microphones"}, microphones(std::move(standIns)) {}
+    : place{kind, kind == ZoneKind::kept ? "measurement.keep" : "measurement.microphones"},
+      microphones(std::move(standIns)) {}
 
 BallDetail Zone::detailAt(double frequency) const {
     return {wavenumber(frequency, speed) * place.radius * arrivalSpread, lobes};
@@ -57,15 +93,36 @@ BallGrid Zone::grid(double frequency, std::optional<BallDetail> coarsest) const 
     return samples;
 }
 
+// A field of order n has about n^2 spherical harmonics. Each gets four probes, and more in a ball that holds
+// several waves along its radius.
+double Zone::probesToFill(double frequency) const {
+    const BallDetail detail = detailAt(frequency);
+    return 4 * std::pow(detail.phase + detail.lobes, 2) * std::max(1.0, detail.phase / 4);
+}
+
 std::vector<Probe> Zone::fill(double frequency, int limit) const {
     if (!isBall()) {
         return microphones;
     }
-    // A field of order n has about n^2 spherical harmonics. Each gets four probes, and more in a ball that
-    // holds several waves along its radius.
-    const BallDetail detail = detailAt(frequency);
-    const double wanted = 4 * std::pow(detail.phase + detail.lobes, 2) * std::max(1.0, detail.phase / 4);
-    return fillBall({place.center, place.radius}, static_cast<int>(std::min<double>(limit, wanted)));
+    return fillBall({place.center, place.radius},
+                    static_cast<int>(std::min<double>(limit, probesToFill(frequency))));
+}
+
+Quadrature Zone::quadrature(double frequency, int limit) const {
+    if (!isBall() || place.radius == 0) {
+        const std::vector<Probe> probes = fill(frequency);
+        return {probes, Eigen::VectorXd::Constant(std::ssize(probes), 1.0 / std::ssize(probes))};
+    }
+    const double count = std::min<double>(limit, 3 * probesToFill(frequency));
+    std::vector<Probe> probes;
+    std::vector<double> shares;
+    for (const RadialNode node : radialNodes(std::max(2, static_cast<int>(std::cbrt(count / 4))))) {
+        const int points = std::max(8, static_cast<int>(count * node.share));
+        std::ranges::copy(probesOnSphere(place.center, node.radius * place.radius, points),
+                          std::back_inserter(probes));
+        shares.resize(probes.size(), node.share / points);
+    }
+    return {probes, Eigen::VectorXd::Map(shares.data(), std::ssize(shares))};
 }
 
 std::vector<Probe> Zone::surface(int count) const {

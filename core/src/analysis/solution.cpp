@@ -1,4 +1,5 @@
 #include <hushfield/analysis/band_residual.h>
+#include <hushfield/analysis/kept_zones.h>
 #include <hushfield/analysis/mean_residual.h>
 #include <hushfield/analysis/residual.h>
 #include <hushfield/analysis/solution.h>
@@ -38,6 +39,8 @@ Solution solve(const Scene& scene, double sampleRate, const Job& job) {
     MeanResidual mean = meanResidual(solution, scoring.part(1, 1));
     solution.meanDb = mean.db;
     solution.meanByToneDb = std::move(mean.byToneDb);
+    solution.keptChangeDb = keptChangesDb(solution, scoring.part(1, 1));
+    std::ranges::copy(keptZoneWarnings(solution, scoring.part(1, 1)), std::back_inserter(solution.warnings));
     solution.solveSeconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
     return solution;
 }

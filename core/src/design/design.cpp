@@ -27,6 +27,12 @@ std::vector<Problem> setupWarnings(const Setup& setup) {
                                            " places its own; to use them, choose \"robust\", "
                                            "\"least-squares\" or \"minimax\" without design.count"});
     }
+    if (scene.measurement && scene.measurement->keep.empty() && !scene.keep.empty()) {
+        warnings.push_back({"measurement.keep",
+                            "names no microphone, so nothing is kept: a measured scene is "
+                            "known only at its microphones. Measure a pass in the kept zone, "
+                            "and mark it as kept."});
+    }
     const int outputs = std::ranges::max(setup.channels, {}, &Channel::output).output;
     if (outputs > limits::outputs) {
         warnings.push_back({"", "the scene needs " + std::to_string(outputs) + " outputs and the limit is " +

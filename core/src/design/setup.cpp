@@ -26,7 +26,9 @@ void checkMaskerPlace(const Scene& scene, Vec3 position, std::size_t index) {
     for (const ZoneBall& ball : ballsOf(scene)) {
         // The margin catches a masker that rounding leaves a hair outside the ball.
         if (distance(position, ball.center) <= ball.radius + 1e-9) {
-            throw InputError(ball.field, "holds " + which() + "; move the target, make it smaller, or " +
+            throw InputError(ball.field, "holds " + which() + "; move the " +
+                                             (ball.kind == ZoneKind::kept ? "kept zone" : "target") +
+                                             ", make it smaller, or " +
                                              (fixed ? "move the masker" : "change source.clearance"));
         }
     }

@@ -1,5 +1,6 @@
 #include <hushfield/design/tone_design.h>
 
+#include "acoustics/environment.h"
 #include "design/closed_forms/closed_forms.h"
 #include "design/placement/placement.h"
 #include "design/solvers/least_squares.h"
@@ -30,19 +31,23 @@ std::vector<Complex> listOf(const Eigen::VectorXcd& weights) {
     return {weights.begin(), weights.end()};
 }
 
-/// Only reflections, or a source of several points, can have nodes.
+/// Only reflections, or a source of several points, can have nodes. With reflections the mean residual leads,
+/// so they matter only to one who asked for the least worst point.
 std::vector<Problem> nodeWarnings(const Setup& setup, double frequency, const Job& job) {
-    if (bandOf(setup.scene.signal) || setup.maskerCount() == 0 ||
-        (setup.paths->model() == PathModel::freeField && setup.sourceCount() == 1)) {
+    const bool echoes = setup.paths->environment().hasEchoes();
+    const bool matter = echoes ? setup.scene.design.method == Method::minimax : setup.sourceCount() > 1;
+    if (bandOf(setup.scene.signal) || setup.maskerCount() == 0 || !matter) {
         return {};
     }
+    const std::string advice =
+        echoes ? "Judge it by the mean residual, which \"least-squares\" and \"robust\" make lower."
+               : "Make the target smaller, or use \"least-squares\" and judge it by the map.";
     std::vector<Problem> warnings;
     for (const Zone& zone : targetZones(setup)) {
         if (ZoneField(setup, zone, frequency, job).holdsNode()) {
             warnings.push_back(
                 {zone.ball().field,
-                 "holds a node of the source, so the worst ratio there says "
-                 "little. Make the target smaller, or use \"least-squares\" and judge it by the map."});
+                 "holds a node of the source, so the worst ratio there says little. " + advice});
         }
     }
     return warnings;
@@ -50,7 +55,7 @@ std::vector<Problem> nodeWarnings(const Setup& setup, double frequency, const Jo
 
 std::vector<Problem> minimaxWarnings(const Setup& setup, double frequency, const MinimaxFit& fit) {
     const std::string where = "at " + formatRounded(frequency, 6) + " Hz ";
-    if (toDb(fit.lowerBound) > -0.1) {
+    if (toDb(fit.lowerBound) > -0.1 && keptZones(setup).empty()) {
         return {{"design.method",
                  where + "no weights within design.maxGain make the worst point quieter. Raise that limit, "
                          "use a smaller zone, or put more maskers near the line from the source to it."}};
@@ -71,7 +76,9 @@ std::vector<Problem> minimaxWarnings(const Setup& setup, double frequency, const
 }
 
 ToneDesign minimaxTone(const Setup& setup, double frequency, const Job& job) {
-    const MinimaxFit fit = fitMinimax(targetFields(setup, frequency, job), setup.scene.design.maxGain, job);
+    KeptLimits kept(setup, frequency, job);
+    const MinimaxFit fit =
+        fitMinimax(targetFields(setup, frequency, job), setup.scene.design.maxGain, kept, job);
     return {.maskerWeights = listOf(fit.weights),
             .lowerBoundDb = toDb(fit.lowerBound),
             .warnings = minimaxWarnings(setup, frequency, fit)};

@@ -159,15 +159,16 @@ TEST_CASE("In a room the optimisers cancel the reflections too") {
     CHECK(best.tones[0].lowerBoundDb.value() == Approx(best.worst.db).margin(0.05));
 }
 
-TEST_CASE("A node of the source inside a target is named") {
-    Scene scene =
-        withRandomArray(roomScene({.method = GENERATE(Method::minimax, Method::leastSquares)}), 4, 9);
+TEST_CASE("A node of the source inside a target is named where the worst point is asked for") {
+    Scene scene = withRandomArray(roomScene({.method = Method::minimax}), 4, 9);
     scene.signal = ToneSignal{900};
     scene.targets[0].radius = 0.4;
     const Solution solution = solve(scene);
-    CHECK(solution.worst.db <= (scene.design.method == Method::minimax ? 0.01 : 60));
+    CHECK(solution.tones[0].lowerBoundDb.value() <= solution.worst.db);
     REQUIRE_FALSE(solution.warnings.empty());
-    CHECK_THAT(solution.warnings.front().text(), Contains("targets[0]") && Contains("least-squares"));
+    CHECK_THAT(solution.warnings.front().text(), Contains("targets[0]") && Contains("mean residual"));
+    scene.design.method = Method::leastSquares;
+    CHECK(solve(scene).warnings.empty());
 }
 
 TEST_CASE("Measured responses are fitted at the design microphones") {

@@ -73,5 +73,7 @@ std::shared_ptr<const Paths> makePaths(const Scene& scene, std::vector<Vec3> pos
 std::vector<Probe> allMicrophones(const Measurement& measurement);
 /// Those to design on, which stand in for the targets.
 std::vector<Probe> designMicrophones(const Measurement& measurement);
+/// Those that stand in for a kept zone.
+std::vector<Probe> keptMicrophones(const Measurement& measurement);
 
 } // namespace hushfield

@@ -65,7 +65,8 @@ ToneDesign discreteShellTone(const Setup& setup, double frequency, const Job& jo
     // Several probes for each unknown, so that the fit holds between them.
     const std::vector<Probe> probes = probesRoundShell(setup.scene, 200 + 6 * setup.maskerCount());
     const ProbeFields rows = energyRows({fieldsAt(inFreeField(setup), frequency, probes, job)});
-    const LeastSquaresFit fit = fitLeastSquares(rows, settings.regularization, settings.maxGain, job);
+    KeptLimits none;
+    const LeastSquaresFit fit = fitLeastSquares(rows, settings.regularization, settings.maxGain, none, job);
     return {.maskerWeights = {fit.weights.begin(), fit.weights.end()},
             .regularization = fit.regularization,
             .warnings = crowdingOf(setup)};

@@ -3,11 +3,22 @@
 #include "acoustics/environment.h"
 
 namespace hushfield {
+namespace {
+
+std::vector<Zone> zonesOfKind(const Setup& setup, ZoneKind kind) {
+    std::vector<Zone> zones = setup.paths->environment().zones(setup.scene, setup.channels);
+    std::erase_if(zones, [&](const Zone& zone) { return zone.ball().kind != kind; });
+    return zones;
+}
+
+} // namespace
 
 std::vector<Zone> targetZones(const Setup& setup) {
-    std::vector<Zone> zones = setup.paths->environment().zones(setup.scene, setup.channels);
-    std::erase_if(zones, [](const Zone& zone) { return zone.ball().kind != ZoneKind::target; });
-    return zones;
+    return zonesOfKind(setup, ZoneKind::target);
+}
+
+std::vector<Zone> keptZones(const Setup& setup) {
+    return zonesOfKind(setup, ZoneKind::kept);
 }
 
 Peak highestOverTargets(const Setup& setup, const std::function<Peak(const Zone&)>& peakOf, const Job& job) {
@@ -26,12 +37,28 @@ Probe firstTargetProbe(const Setup& setup) {
     return zones.empty() ? Probe{} : zones.front().fill(0, 1).front();
 }
 
-ZoneField::ZoneField(const Setup& arranged, const Zone& zone, double hertz, const Job& job)
-    : setup(&arranged), frequency(hertz), ballGrid(zone.grid(hertz)),
+Eigen::MatrixXcd changeRows(const Setup& setup, const Zone& zone, double frequency, const Job& job) {
+    const Quadrature volume = zone.quadrature(frequency, 3000);
+    ProbeFields fields = fieldsAt(setup, frequency, volume.probes, job);
+    fields.scaleRows(volume.shares.cwiseSqrt());
+    return fields.maskers * (1 / (std::sqrt(fields.source.size()) * meanSourceAmplitude(fields)));
+}
+
+ZoneField::ZoneField(const Setup& arranged, const Zone& zone, double hertz, const Job& job, double floorShare)
+    : setup(&arranged), kind(zone.ball().kind), frequency(hertz), ballGrid(zone.grid(hertz)),
       atGrid(fieldsAt(arranged, hertz, ballGrid.probes(), job)),
-      floor(sourceFloor(atGrid, ballGrid.isContinuous())) {
+      floor(
+          std::max(sourceFloor(atGrid, ballGrid.isContinuous()), floorShare * meanSourceAmplitude(atGrid))) {
     findNodes(job);
-    atGrid.scaleRows(residualScales(atGrid));
+    atGrid = relative(std::move(atGrid));
+}
+
+ProbeFields ZoneField::relative(ProbeFields fields) const {
+    fields = relativeToSource(std::move(fields), floor);
+    if (kind == ZoneKind::kept) {
+        fields.source.setZero();
+    }
+    return fields;
 }
 
 // Where the source dips, the residual has peaks far narrower than the samples. Dips are looked for once a
@@ -59,7 +86,7 @@ void ZoneField::findNodes(const Job& job) {
 }
 
 ProbeFields ZoneField::at(std::span<const Probe> probes, const Job& job) const {
-    return relativeToSource(fieldsAt(*setup, frequency, probes, job), floor);
+    return relative(fieldsAt(*setup, frequency, probes, job));
 }
 
 std::vector<Peak> ZoneField::peaks(const Eigen::VectorXcd& weights, double tolerance, const Job& job) const {
@@ -75,7 +102,7 @@ std::vector<Peak> ZoneField::peaks(const Eigen::VectorXcd& weights, double toler
 std::vector<ZoneField> targetFields(const Setup& setup, double frequency, const Job& job) {
     std::vector<ZoneField> fields;
     for (const Zone& zone : targetZones(setup)) {
-        fields.emplace_back(setup, zone, frequency, job);
+        fields.emplace_back(setup, zone, frequency, job, zone.sourceFloorShare());
     }
     return fields;
 }

@@ -8,17 +8,24 @@ namespace hushfield {
 /// The zones to be silenced: one for each target, or one of the design microphones.
 std::vector<Zone> targetZones(const Setup& setup);
 
-/// The highest of what `peakOf` finds in each of them.
+/// The zones in which the source should sound as it does unmasked.
+std::vector<Zone> keptZones(const Setup& setup);
+
+/// The highest of what `peakOf` finds in each target.
 Peak highestOverTargets(const Setup& setup, const std::function<Peak(const Zone&)>& peakOf, const Job& job);
 
 /// The first target's centre, or the first design microphone.
 Probe firstTargetProbe(const Setup& setup);
 
-/// The residual over one zone at one frequency, for any weights of the maskers.
+/// Rows whose squared norm is the energy of the maskers' own sound over a zone, over that of the source.
+Eigen::MatrixXcd changeRows(const Setup& setup, const Zone& zone, double frequency, const Job& job);
+
+/// The residual over one target at one frequency, for any weights of the maskers. In a kept zone it is the
+/// change: the maskers' own sound, relative to the source.
 class ZoneField {
 public:
-    /// `setup` must outlive it.
-    ZoneField(const Setup& setup, const Zone& zone, double frequency, const Job& job);
+    /// `setup` must outlive it. The source counts as no quieter than `floorShare` times its mean.
+    ZoneField(const Setup& setup, const Zone& zone, double frequency, const Job& job, double floorShare = 0);
 
     const BallGrid& grid() const { return ballGrid; }
     /// At the grid's probes, relative to the source.
@@ -38,8 +45,10 @@ public:
 
 private:
     void findNodes(const Job& job);
+    ProbeFields relative(ProbeFields fields) const;
 
     const Setup* setup;
+    ZoneKind kind;
     double frequency;
     BallGrid ballGrid;
     ProbeFields atGrid;
@@ -47,7 +56,7 @@ private:
     bool hasNode = false;
 };
 
-/// One for each of targetZones().
+/// One for each of targetZones(), as a design sees it: with its Zone::sourceFloorShare().
 std::vector<ZoneField> targetFields(const Setup& setup, double frequency, const Job& job);
 
 } // namespace hushfield

@@ -5,7 +5,19 @@
 namespace hushfield {
 namespace {
 
-/// What turns the spectrum of each masker's unknowns into its weight.
+/// rows^H rows.
+Eigen::MatrixXcd gramOf(const Eigen::MatrixXcd& rows) {
+    Eigen::MatrixXcd matrix(rows.cols(), rows.cols());
+    for (Eigen::Index column = 0; column < rows.cols(); ++column) {
+        const Eigen::Index below = rows.cols() - column;
+        matrix.col(column).tail(below).noalias() = rows.rightCols(below).adjoint() * rows.col(column);
+        matrix.row(column).tail(below - 1) = matrix.col(column).tail(below - 1).adjoint();
+    }
+    return matrix;
+}
+
+} // namespace
+
 Eigen::MatrixXcd fixedResponses(const FilterPlan& plan) {
     const Bins bins = plan.bins;
     const std::vector<Complex> interpolator =
@@ -19,8 +31,6 @@ Eigen::MatrixXcd fixedResponses(const FilterPlan& plan) {
     }
     return responses;
 }
-
-} // namespace
 
 BandTable::BandTable(const Setup& setup, const FilterPlan& plan, std::span<const Probe> probes,
                      const ToleranceModel& tolerances, const Job& job) {
@@ -50,18 +60,10 @@ BandTable::BandTable(const Setup& setup, const FilterPlan& plan, std::span<const
 BandCost BandTable::cost(const Eigen::VectorXd& weights, const Job& job) const {
     const Eigen::VectorXd scales = (weights / speeds).cwiseSqrt().replicate(speeds, 1);
     BandCost cost(fields.size());
-    Eigen::MatrixXcd rows;
     for (std::size_t bin = 0; bin < fields.size(); ++bin) {
         job.check();
-        rows = scales.asDiagonal() * fields[bin].cast<Complex>();
-        Eigen::MatrixXcd& matrix = cost[bin];
-        matrix.resize(rows.cols(), rows.cols());
-        for (Eigen::Index column = 0; column < rows.cols(); ++column) {
-            const Eigen::Index below = rows.cols() - column;
-            matrix.col(column).tail(below).noalias() = rows.rightCols(below).adjoint() * rows.col(column);
-            matrix.row(column).tail(below - 1) = matrix.col(column).tail(below - 1).adjoint();
-        }
-        errors[bin].applyTo(matrix);
+        cost[bin] = gramOf(scales.asDiagonal() * fields[bin].cast<Complex>());
+        errors[bin].applyTo(cost[bin]);
     }
     return cost;
 }
@@ -74,6 +76,34 @@ Eigen::VectorXd BandTable::energies(const Eigen::MatrixXcd& spectra, std::span<c
         sums += shares[bin] * (fields[bin] * drive).cwiseAbs2().cast<double>();
     }
     return sums.reshaped(sums.size() / speeds, speeds).rowwise().mean();
+}
+
+Eigen::MatrixXd BandTable::sourcePowers() const {
+    Eigen::MatrixXd powers(fields.front().rows(), fields.size());
+    for (int bin = 0; bin < powers.cols(); ++bin) {
+        powers.col(bin) = fields[bin].col(0).cwiseAbs2().cast<double>();
+    }
+    return powers;
+}
+
+Eigen::MatrixXd BandTable::maskerPowers(const Eigen::MatrixXcd& spectra) const {
+    Eigen::MatrixXd powers(fields.front().rows(), fields.size());
+    Eigen::VectorXcf drive = Eigen::VectorXcf::Zero(1 + spectra.rows());
+    for (int bin = 0; bin < powers.cols(); ++bin) {
+        drive.tail(spectra.rows()) = spectra.col(bin).cast<std::complex<float>>();
+        powers.col(bin) = (fields[bin] * drive).cwiseAbs2().cast<double>();
+    }
+    return powers;
+}
+
+void BandTable::addMaskerEnergy(const Eigen::MatrixXd& weights, BandCost& cost, const Job& job) const {
+    const Eigen::Index maskers = fields.front().cols() - 1;
+    for (int bin = 0; bin < std::ssize(fields); ++bin) {
+        job.check();
+        const Eigen::VectorXd scales = weights.col(bin).cwiseSqrt();
+        cost[bin].bottomRightCorner(maskers, maskers) +=
+            gramOf(scales.asDiagonal() * fields[bin].rightCols(maskers).cast<Complex>());
+    }
 }
 
 double energyLeft(const Eigen::MatrixXcd& matrix, const Eigen::VectorXcd& x) {

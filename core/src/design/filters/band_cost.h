@@ -9,6 +9,9 @@ namespace hushfield {
 /// [1; x]^H matrix [1; x]. Spectra come as a row for each masker and a column for each bin.
 using BandCost = std::vector<Eigen::MatrixXcd>;
 
+/// What turns the spectrum of each masker's unknowns into its weight.
+Eigen::MatrixXcd fixedResponses(const FilterPlan& plan);
+
 /// What the source and each masker's unknowns do at a set of probes, at every bin of a plan.
 class BandTable {
 public:
@@ -21,6 +24,13 @@ public:
 
     /// At each probe, summed over the bins by their shares. Of the tolerances, only the speed's counts.
     Eigen::VectorXd energies(const Eigen::MatrixXcd& spectra, std::span<const double> shares) const;
+
+    // For a table without tolerances. Powers and weights have a row for each probe and a column for each bin.
+    Eigen::MatrixXd sourcePowers() const;
+    /// Of the maskers together, without the source.
+    Eigen::MatrixXd maskerPowers(const Eigen::MatrixXcd& spectra) const;
+    /// Adds the weighted sum of those powers to each bin's cost.
+    void addMaskerEnergy(const Eigen::MatrixXd& weights, BandCost& cost, const Job& job) const;
 
 private:
     /// For each bin, a row for each probe at each speed of sound. Floats resolve -140 dB in half the memory.

@@ -3,12 +3,14 @@
 #include "design/fields/tuning.h"
 #include "design/fields/zone_field.h"
 #include "design/filters/bin_weights.h"
+#include "design/filters/kept_penalty.h"
 #include "design/filters/tap_solver.h"
 
 #include <hushfield/design/cross_validation.h>
 #include <hushfield/design/shell.h>
 
 #include <limits>
+#include <numeric>
 
 namespace hushfield {
 namespace {
@@ -16,12 +18,17 @@ namespace {
 /// Where a fit listens.
 struct FitProbes {
     std::vector<Probe> probes;
-    /// For each zone, how it is averaged and how many of the probes it has.
-    std::vector<std::pair<Averaging, Eigen::Index>> zones;
+    /// One zone's run of the probes.
+    struct Run {
+        Averaging averaging = Averaging::byProbe;
+        Eigen::Index count = 0;
+        double sourceFloorShare = 0;
+    };
+    std::vector<Run> zones;
 
-    void addZone(Averaging averaging, const std::vector<Probe>& more) {
+    void addZone(Averaging averaging, const std::vector<Probe>& more, double sourceFloorShare = 0) {
         probes.insert(probes.end(), more.begin(), more.end());
-        zones.emplace_back(averaging, std::ssize(more));
+        zones.push_back({averaging, std::ssize(more), sourceFloorShare});
     }
 };
 
@@ -40,7 +47,8 @@ FitProbes probesToFit(const Setup& setup, int most) {
     for (const Zone& zone : zones) {
         std::vector<Probe> probes = zone.fill(bandOf(scene.signal)->high, minimax ? each / 4 : each);
         std::ranges::copy(zone.surface(minimax ? each * 3 / 4 : 0), std::back_inserter(probes));
-        fit.addZone(zone.averaging(), probes);
+        const bool dividesByProbe = minimax || zone.averaging() == Averaging::byProbe;
+        fit.addZone(zone.averaging(), probes, dividesByProbe ? zone.sourceFloorShare() : 0);
     }
     return fit;
 }
@@ -69,6 +77,7 @@ public:
         for (int round = 0; round < mostRounds; ++round) {
             job.report(static_cast<double>(round) / mostRounds);
             const double before = bestScore;
+            settlePenalties(regularization, round == 0 ? 14 : 6, job);
             const bool clipped = tryRound(regularization, job);
             const bool stalled = round > 0 && bestScore > 0.99 * before;
             if (!clipped && (stalled || regularization <= lightest)) {
@@ -91,18 +100,57 @@ public:
             weights.array() *= (residuals.array() / residuals.maxCoeff()).pow(0.7) + 1e-6;
             weights /= weights.sum();
             setCost(job);
+            settlePenalties(bestRegularization, 1, job);
             tryRound(bestRegularization, job);
         }
     }
 
-    /// The worst probe is no better than the weighted mean, which no filters take below this.
-    double lowerBound(double maxGain, const Job& job) const {
-        double bound = 0;
-        for (std::size_t bin = 0; bin < cost.size(); ++bin) {
-            job.check();
-            bound += shares[bin] * leastCostAtBin(cost[bin], maxGain);
+    /// Filters of finite length miss the change of the ideal ones. So the multipliers are corrected from the
+    /// taps themselves, with a growing margin, until every kept zone holds.
+    void holdKeptZones(const Job& job) {
+        if (kept.empty()) {
+            return;
         }
-        return bound;
+        constexpr int mostRounds = 12;
+        // For the finer frequencies at which the result is judged.
+        const double accepted = std::pow(fromDb(-0.1), 2);
+        settlePenalties(bestRegularization, 4, job);
+        taps = bestTaps;
+        for (int round = 0;; ++round) {
+            job.report(static_cast<double>(round) / mostRounds);
+            // A narrow part of the band holds little of the cost, and must converge all the same.
+            solver.refine(taps, {penalized(job), pathPowers, bestRegularization, 1e-4}, job);
+            bestTaps = solver.withinGain(taps);
+            const Eigen::MatrixXcd spectra = solver.spectraOf(bestTaps);
+            double excess = 0;
+            for (KeptPenalty& zone : kept) {
+                const bool mayEnd = round == 0 || round == mostRounds || zone.excessOf(spectra) <= accepted;
+                excess = std::max(excess, mayEnd ? zone.inspect(spectra, job) : zone.excessOf(spectra));
+            }
+            if (excess <= accepted || round == mostRounds) {
+                bestTaps *= std::min(1.0, std::sqrt(accepted / excess));
+                bestScore = scoreOf(bestTaps);
+                return;
+            }
+            adjustPenalties(spectra, accepted * std::pow(fromDb(-0.2 - 0.1 * round), 2));
+        }
+    }
+
+    /// The worst probe is no better than the weighted mean, which no filters take below this.
+    double lowerBound(double maxGain, const Job& job) {
+        const auto leastOf = [&](const BandCost& bins) {
+            double least = 0;
+            for (std::size_t bin = 0; bin < bins.size(); ++bin) {
+                job.check();
+                least += shares[bin] * leastCostAtBin(bins[bin], maxGain);
+            }
+            return least;
+        };
+        double withKept = kept.empty() ? 0 : leastOf(penalized(job));
+        for (const KeptPenalty& zone : kept) {
+            withKept -= zone.allowance();
+        }
+        return std::max(leastOf(cost), withKept);
     }
 
     Eigen::MatrixXd bestTaps;
@@ -121,10 +169,15 @@ private:
           weights(std::ssize(fit.probes)) {
         unmasked = table.energies(solver.spectraOf(taps), shares);
         unmasked = unmasked.cwiseMax(std::max(1e-12 * unmasked.maxCoeff(), 1e-100));
-        for (Eigen::Index first = 0; const auto& [averaging, count] : fit.zones) {
-            weights.segment(first, count) =
-                probeShares(averaging, unmasked.segment(first, count), fit.zones.size());
+        for (Eigen::Index first = 0; const auto& [averaging, count, floorShare] : fit.zones) {
+            auto own = unmasked.segment(first, count);
+            own = own.cwiseMax(floorShare * floorShare * own.mean());
+            weights.segment(first, count) = probeShares(averaging, own, fit.zones.size());
             first += count;
+        }
+        for (const Zone& zone :
+             isOptimizing(setup.scene.design.method) ? keptZones(setup) : std::vector<Zone>{}) {
+            kept.emplace_back(setup, zone, plan, shares, job.part(1, 1));
         }
         setCost(job);
     }
@@ -132,6 +185,44 @@ private:
     void setCost(const Job& job) {
         cost.clear();
         cost = table.cost(weights.cwiseQuotient(unmasked), job);
+        pathPowers.resize(std::ssize(cost));
+        std::ranges::transform(cost, pathPowers.begin(), meanMaskerPower);
+    }
+
+    const BandCost& penalized(const Job& job) {
+        if (kept.empty()) {
+            return cost;
+        }
+        withPenalties = cost;
+        for (const KeptPenalty& zone : kept) {
+            zone.addTo(withPenalties, job);
+        }
+        return withPenalties;
+    }
+
+    Eigen::VectorXd leftAtBins(const Eigen::MatrixXcd& spectra) const {
+        return Eigen::VectorXd::NullaryExpr(
+            spectra.cols(), [&](Eigen::Index bin) { return energyLeft(cost[bin], spectra.col(bin)); });
+    }
+
+    void adjustPenalties(const Eigen::MatrixXcd& spectra, double aim) {
+        const Eigen::VectorXd left = leftAtBins(spectra).cwiseMax(0);
+        for (KeptPenalty& zone : kept) {
+            zone.adjust(spectra, left, aim);
+        }
+    }
+
+    /// On filters of unlimited length, which cost far less to find.
+    void settlePenalties(double regularization, int rounds, const Job& job) {
+        for (int round = 0; round < rounds && !kept.empty(); ++round) {
+            const Eigen::MatrixXcd spectra =
+                solver.idealSpectra({penalized(job), pathPowers, regularization}, job);
+            adjustPenalties(spectra, std::pow(fromDb(-0.3), 2));
+            for (KeptPenalty& zone : kept) {
+                zone.reweight(spectra);
+            }
+        }
+        std::ranges::for_each(kept, &KeptPenalty::forget);
     }
 
     Eigen::VectorXd residualsOf(const Eigen::MatrixXd& candidate) {
@@ -142,17 +233,13 @@ private:
         if (minimax) {
             return residualsOf(candidate).maxCoeff();
         }
-        const Eigen::MatrixXcd spectra = solver.spectraOf(candidate);
-        double sum = 0;
-        for (int bin = 0; bin < std::ssize(cost); ++bin) {
-            sum += shares[bin] * energyLeft(cost[bin], spectra.col(bin));
-        }
-        return sum;
+        const Eigen::VectorXd left = leftAtBins(solver.spectraOf(candidate));
+        return std::inner_product(shares.begin(), shares.end(), left.begin(), 0.0);
     }
 
     /// True if the taps passed maxGain.
     bool tryRound(double regularization, const Job& job) {
-        solver.refine(taps, cost, regularization, job);
+        solver.refine(taps, {penalized(job), pathPowers, regularization}, job);
         const Eigen::MatrixXd allowed = solver.withinGain(taps);
         if (const double score = scoreOf(allowed); score < bestScore) {
             bestScore = score;
@@ -171,6 +258,10 @@ private:
     Eigen::VectorXd weights;
     Eigen::VectorXd unmasked;
     BandCost cost;
+    /// For each bin.
+    Eigen::VectorXd pathPowers;
+    std::vector<KeptPenalty> kept;
+    BandCost withPenalties;
 };
 
 double lightestRegularization(const Setup& setup, const Job& job) {
@@ -186,10 +277,13 @@ FittedFilters fitInSetup(const Setup& setup, const Filters& filters, const Job& 
     const FilterPlan plan = planFilters(setup, probesToFit(setup, 100).probes, filters.sampleRate);
     const double lightest = lightestRegularization(setup, job.part(0, 0.1));
     FilterSearch search(setup, plan, filters, job.part(0.1, 0.4));
-    search.relaxTo(lightest, job.part(0.4, minimax ? 0.6 : 1));
+    search.relaxTo(lightest, job.part(0.4, minimax ? 0.6 : 0.9));
+    if (minimax) {
+        search.reweight(job.part(0.6, 0.9));
+    }
+    search.holdKeptZones(job.part(0.9, 1));
     FittedFilters fitted;
     if (minimax) {
-        search.reweight(job.part(0.6, 1));
         fitted.lowerBoundDb = powerToDb(search.lowerBound(setup.scene.design.maxGain, job));
     }
     fitted.regularization = search.bestRegularization;

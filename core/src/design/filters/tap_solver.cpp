@@ -32,6 +32,7 @@ double innerProduct(const Eigen::MatrixXd& a, const Eigen::MatrixXd& b) {
 /// Minimises taps . apply(taps) - 2 taps . rightSide + constant.
 struct TapSolver::Equations {
     const BandCost& cost;
+    double precision = 0;
     /// For each masker and bin.
     Eigen::MatrixXd ridges;
     /// The ridge at all other frequencies.
@@ -75,14 +76,26 @@ Eigen::MatrixXd TapSolver::tapsOf(const Eigen::MatrixXcd& spectra) {
     return taps;
 }
 
-TapSolver::Equations TapSolver::equationsFor(const BandCost& cost, double regularization, const Job& job) {
+Eigen::MatrixXcd TapSolver::idealSpectra(const Goal& goal, const Job& job) {
+    Eigen::MatrixXcd spectra(gainLimits.rows(), plan.bins.count);
+    for (int bin = 0; bin < plan.bins.count; ++bin) {
+        job.check();
+        const double ridge = goal.regularization * goal.pathPowers[bin];
+        spectra.col(bin) = plan.fade[bin] *
+                           solveBin(goal.cost[bin], ridge, gainLimits.col(bin), multipliers.col(bin)).weights;
+    }
+    return spectra;
+}
+
+TapSolver::Equations TapSolver::equationsFor(const Goal& goal, const Job& job) {
+    const BandCost& cost = goal.cost;
     const Eigen::Index maskers = gainLimits.rows();
-    Equations equations{.cost = cost, .ridges = gainLimits};
+    Equations equations{.cost = cost, .precision = goal.precision, .ridges = gainLimits};
     Eigen::MatrixXcd rightSide(maskers, plan.bins.count);
     Eigen::MatrixXcd ideal(maskers, plan.bins.count);
     for (int bin = 0; bin < plan.bins.count; ++bin) {
         job.check();
-        const double ridge = regularization * meanMaskerPower(cost[bin]);
+        const double ridge = goal.regularization * goal.pathPowers[bin];
         const double fade = plan.fade[bin];
         BinWeights solved = solveBin(cost[bin], ridge, gainLimits.col(bin), multipliers.col(bin));
         idealGains.col(bin) = solved.weights.cwiseAbs();
@@ -128,12 +141,12 @@ double TapSolver::valueOf(const Equations& equations, const Eigen::MatrixXd& tap
     return equations.constant + innerProduct(taps, apply(equations, taps) - 2 * equations.rightSide);
 }
 
-void TapSolver::refine(Eigen::MatrixXd& taps, const BandCost& cost, double regularization, const Job& job) {
-    const Equations equations = equationsFor(cost, regularization, job);
+void TapSolver::refine(Eigen::MatrixXd& taps, const Goal& goal, const Job& job) {
+    const Equations equations = equationsFor(goal, job);
     const double before = valueOf(equations, taps);
     // After a change of regularisation the old taps are wrong in what converges slowly, and the guess in what
     // converges fast. So the guess gets its turn even if it starts out worse.
-    const bool changed = std::exchange(lastRegularization, regularization) != regularization;
+    const bool changed = std::exchange(lastRegularization, goal.regularization) != goal.regularization;
     if (changed || valueOf(equations, equations.guess) < before) {
         Eigen::MatrixXd fresh = descend(equations, equations.guess, job);
         if (valueOf(equations, fresh) < before) {
@@ -153,9 +166,9 @@ Eigen::MatrixXd TapSolver::descend(const Equations& equations, Eigen::MatrixXd t
     const auto steps = static_cast<int>(std::clamp(6e7 / work, 30.0, 150.0));
     Eigen::MatrixXd gradient = equations.rightSide - apply(equations, taps);
     Eigen::MatrixXd direction = precondition(equations, gradient);
-    // With this preconditioner, `gap` is at least what is still to be gained. 0.3 % is 0.01 dB.
+    // With this preconditioner, `gap` is at least what is still to be gained.
     double gap = innerProduct(gradient, direction);
-    for (int step = 0; step < steps && gap > 0.003 * std::max(value, 0.0); ++step) {
+    for (int step = 0; step < steps && gap > equations.precision * std::max(value, 0.0); ++step) {
         job.check();
         const Eigen::MatrixXd applied = apply(equations, direction);
         const double curvature = innerProduct(direction, applied);

@@ -15,8 +15,19 @@ public:
     /// `shares` are each bin's share of the source's energy. `plan` must outlive the solver.
     TapSolver(const FilterPlan& plan, std::span<const double> shares, Band band, double maxGain);
 
+    /// What refine() minimises: `cost`, and `regularization` times each bin's path power and squared weights.
+    struct Goal {
+        const BandCost& cost;
+        const Eigen::VectorXd& pathPowers;
+        double regularization = 0;
+        /// The share of the cost that may be left ungained. The default is 0.01 dB.
+        double precision = 0.003;
+    };
+
     /// Improves on `taps`. Their gain may pass the limit a little: see withinGain().
-    void refine(Eigen::MatrixXd& taps, const BandCost& cost, double regularization, const Job& job);
+    void refine(Eigen::MatrixXd& taps, const Goal& goal, const Job& job);
+    /// The spectra of the best filters of unlimited length.
+    Eigen::MatrixXcd idealSpectra(const Goal& goal, const Job& job);
 
     /// The taps, clipped in frequency where they pass maxGain. Later refinements get lower limits there.
     Eigen::MatrixXd withinGain(Eigen::MatrixXd taps);
@@ -27,7 +38,7 @@ public:
 private:
     struct Equations;
 
-    Equations equationsFor(const BandCost& cost, double regularization, const Job& job);
+    Equations equationsFor(const Goal& goal, const Job& job);
     Eigen::MatrixXd tapsOf(const Eigen::MatrixXcd& spectra);
     Eigen::MatrixXd apply(const Equations& equations, const Eigen::MatrixXd& taps);
     Eigen::MatrixXd precondition(const Equations& equations, const Eigen::MatrixXd& taps);

@@ -156,13 +156,13 @@ std::vector<Masker> placeMaskers(const Scene& scene, const std::shared_ptr<const
     for (const Places& start : starts) {
         descents.emplace_back(cost, space, &PlacementCost::meanSquare, start, reach);
     }
-    const bool isMinimax = scene.design.method == Method::minimax;
+    const bool byWorstCase = scene.design.method == Method::minimax && scene.keep.empty();
     // Half of the steps, if that pays for at least two restarts.
     const int forRestarts = steps > 120 ? steps / 2 : 0;
     runStarts(descents, steps - forRestarts, job.part(0, 0.4));
     restart(descents.front(), completed, forRestarts, job.part(0.4, 0.7));
     descents.front().run(forRestarts / 5, job.part(0.7, 0.8));
-    if (!isMinimax) {
+    if (!byWorstCase) {
         return maskersAt(descents.front().score().places);
     }
 

@@ -63,17 +63,33 @@ PlacementCost::PlacementCost(Setup anywhere, const Job& work)
       tolerances(ToleranceModel::designedFor(sample)), zones(targetZones(sample)) {
     // Two more probes for each of a masker's five real unknowns.
     const int limit = std::max(48, (200 + 10 * sample.maskerCount()) / static_cast<int>(zones.size()));
-    for (const double frequency : frequenciesToPlaceFor(sample.scene.signal)) {
+    const std::vector<Zone> kept = keptZones(sample);
+    // A limit on the worst point is met when the mean over the surface is about 3 dB below it.
+    keptLimit = fromDb(sample.scene.design.maxChangeDb - (zones.front().hasEchoes() ? 0 : 3));
+    const std::vector<double> frequencies = frequenciesToPlaceFor(sample.scene.signal);
+    for (const double frequency : frequencies) {
         WeightedFit& unsolved = unsolvedFits.emplace_back(WeightedFit{.frequency = frequency});
         for (const Zone& zone : zones) {
             std::vector<Probe> probes = zone.fill(frequency, limit);
-            if (sample.scene.design.method != Method::leastSquares) {
+            const Method method = sample.scene.design.method;
+            if (method == Method::minimax || (method == Method::robust && !zone.hasEchoes())) {
                 // The worst point is nearly always on the surface.
                 probes = zone.grid(frequency).scatter(static_cast<int>(probes.size()));
             }
             const ProbeFields fields = fieldsAt(sample, frequency, probes, job);
             addRows(unsolved, probes, fields.source,
                     Eigen::VectorXd::Constant(fields.source.size(), energyScale(fields, zones.size())));
+        }
+        unsolved.targetRows = std::ssize(unsolved.probes);
+        keptCounts.clear();
+        for (const Zone& zone : kept) {
+            const int count = std::max(32, limit / static_cast<int>(2 * kept.size()));
+            const std::vector<Probe> probes = zone.hasEchoes() ? zone.fill(frequencies.back(), count)
+                                                               : zone.grid(frequencies.back()).scatter(count);
+            const ProbeFields fields = fieldsAt(sample, frequency, probes, job);
+            keptCounts.push_back(std::ssize(probes));
+            addRows(unsolved, probes, Eigen::VectorXcd::Zero(keptCounts.back()),
+                    Eigen::VectorXd::Constant(keptCounts.back(), energyScale(fields, 1)));
         }
     }
 }
@@ -89,9 +105,19 @@ ProbeFields PlacementCost::rowsAt(const WeightedFit& fit, const Paths& paths) co
             fit.rowScales.asDiagonal() * pathMatrices(paths, {fit.frequency, 0, 1}, fit.probes, job)[0]};
 }
 
-Eigen::VectorXd PlacementCost::errorPowers(double frequency, const ProbeFields& rows,
+KeptLimits PlacementCost::takeKeptRows(ProbeFields& rows) const {
+    std::vector<Eigen::MatrixXcd> changes(keptCounts.size());
+    for (std::size_t zone = keptCounts.size(); zone-- > 0;) {
+        changes[zone] = rows.maskers.bottomRows(keptCounts[zone]) * (1 / keptLimit);
+        rows.source.conservativeResize(rows.source.size() - keptCounts[zone]);
+        rows.maskers.conservativeResize(rows.source.size(), Eigen::NoChange);
+    }
+    return KeptLimits(changes);
+}
+
+Eigen::VectorXd PlacementCost::errorPowers(const WeightedFit& fit, const ProbeFields& rows,
                                            const Places& places) const {
-    const double k = wavenumber(frequency, sample.speed);
+    const double k = wavenumber(fit.frequency, sample.speed);
     Eigen::VectorXd powers = Eigen::VectorXd::Zero(places.size());
     for (std::size_t j = 0; j < places.size(); ++j) {
         for (const Zone& zone : zones) {
@@ -99,7 +125,7 @@ Eigen::VectorXd PlacementCost::errorPowers(double frequency, const ProbeFields& 
             const double direct = distance(sample.scene.source.position, zone.ball().center);
             powers[j] += tolerances.errorPower(k, range, range - direct);
         }
-        powers[j] *= rows.maskers.col(j).squaredNorm() / zones.size();
+        powers[j] *= rows.maskers.col(j).head(fit.targetRows).squaredNorm() / zones.size();
     }
     return powers;
 }
@@ -127,9 +153,15 @@ PlacedScore PlacementCost::meanSquare(const Places& places) const {
     }
     std::vector<WeightedFit> fits = unsolvedFits;
     for (WeightedFit& fit : fits) {
-        const ProbeFields plain = rowsAt(fit, *paths);
-        const ProbeFields rows = withRidge(plain, errorPowers(fit.frequency, plain, places));
-        const LeastSquaresFit best = fitLeastSquares(rows, regularization, design.maxGain, job);
+        ProbeFields plain = rowsAt(fit, *paths);
+        KeptLimits kept = takeKeptRows(plain);
+        const ProbeFields rows = withRidge(plain, errorPowers(fit, plain, places));
+        const LeastSquaresFit best = fitLeastSquares(rows, regularization, design.maxGain, kept, job);
+        Eigen::Index first = fit.targetRows;
+        for (Eigen::Index zone = 0; zone < std::ssize(keptCounts); first += keptCounts[zone++]) {
+            fit.rowScales.segment(first, keptCounts[zone]) *=
+                std::sqrt(best.keptMultipliers[zone]) / keptLimit;
+        }
         fit.weights = best.weights;
         fit.ridge = best.ridge;
         const double left = rows.totals(fit.weights).squaredNorm();
@@ -146,7 +178,8 @@ PlacedScore PlacementCost::worstCase(const Places& places) const {
     std::vector<WeightedFit> fits;
     for (const WeightedFit& unsolved : unsolvedFits) {
         const std::vector<ZoneField> targets = targetFields(setup, unsolved.frequency, job);
-        const MinimaxFit best = fitMinimax(targets, sample.scene.design.maxGain, job);
+        KeptLimits none;
+        const MinimaxFit best = fitMinimax(targets, sample.scene.design.maxGain, none, job);
         WeightedFit& fit = fits.emplace_back(WeightedFit{.frequency = unsolved.frequency,
                                                          .ridge = best.ridge,
                                                          .weights = best.weights,
@@ -157,6 +190,7 @@ PlacedScore PlacementCost::worstCase(const Places& places) const {
             addRows(fit, best.support[i], fields.source,
                     shares.cwiseSqrt().cwiseProduct(targets[i].residualScales(fields)));
         }
+        fit.targetRows = std::ssize(fit.probes);
     }
     return combined(places, std::move(fits));
 }
@@ -192,7 +226,7 @@ DiscProgram PlacementCost::quadraticAt(const PlacedScore& score, double reach) c
         }
         const auto rowsOf = [&](const Nudged& at) {
             const ProbeFields rows = rowsAt(fit, *at.paths);
-            return withRidge(rows, fit.ridge + errorPowers(fit.frequency, rows, at.places));
+            return withRidge(rows, fit.ridge + errorPowers(fit, rows, at.places));
         };
         const ProbeFields here = rowsOf(unmoved);
         Eigen::MatrixXcd all(here.source.size(), 4 * count + 1);
@@ -230,7 +264,7 @@ Places PlacementCost::pickGreedily(const Places& kept, const Places& offered,
     std::vector<Eigen::VectorXd> errors;
     for (const WeightedFit& unsolved : unsolvedFits) {
         left.push_back(rowsAt(unsolved, *paths));
-        errors.push_back(errorPowers(unsolved.frequency, left.back(), candidates));
+        errors.push_back(errorPowers(unsolved, left.back(), candidates));
     }
     Places picked;
     while (static_cast<int>(picked.size()) < sample.maskerCount()) {
@@ -261,12 +295,14 @@ Places PlacementCost::pickGreedily(const Places& kept, const Places& offered,
 // fixed: a clock would make the result depend on the machine.
 double PlacementCost::secondsPerStep() const {
     const double maskers = sample.maskerCount();
-    const double slowPaths = tuned.secondsPerMasker * maskers * zones.size();
+    const double slowPaths = tuned.secondsPerMasker * maskers * (zones.size() + keptCounts.size());
     // The cone program for the move is cubic in the maskers.
     double seconds = 1e-4 + 2e-7 * std::pow(maskers, 3);
     for (const WeightedFit& unsolved : unsolvedFits) {
         // Each frequency fills a matrix with a row for each probe and ridge, and takes its QR factors.
         seconds += 1e-4 + slowPaths + (unsolved.probes.size() + maskers) * maskers * (5e-8 + 3e-8 * maskers);
+        // Kept zones make each fit a cone program.
+        seconds += keptCounts.empty() ? 0 : 5e-4 + 1e-6 * keptCounts.size() * std::pow(maskers, 3);
     }
     return seconds;
 }

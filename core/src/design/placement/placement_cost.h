@@ -4,6 +4,7 @@
 #include "design/fields/tuning.h"
 #include "design/fields/zone_field.h"
 #include "design/placement/placement_space.h"
+#include "design/solvers/kept_limits.h"
 
 namespace hushfield {
 
@@ -13,6 +14,8 @@ struct WeightedFit {
     double frequency = 0;
     std::vector<Probe> probes;
     Eigen::VectorXd rowScales;
+    /// How many of the rows are the targets'.
+    Eigen::Index targetRows = 0;
     /// Scaled already.
     Eigen::VectorXcd source;
     Eigen::VectorXd ridge;
@@ -37,7 +40,7 @@ public:
 
     /// By least squares, with the tolerances if the method is robust. Smooth, and cheap.
     PlacedScore meanSquare(const Places& places) const;
-    /// By certified minimax.
+    /// By certified minimax, for a scene without kept zones.
     PlacedScore worstCase(const Places& places) const;
 
     /// Gauss-Newton's quadratic for the cost after a move of `reach` times the unknowns, over the cost now.
@@ -60,16 +63,22 @@ private:
     /// The fit's rows for maskers at `places`, without its ridge.
     ProbeFields rowsAt(const WeightedFit& fit, const Paths& paths) const;
     /// The power that the tolerances add for a unit weight of each masker. 0 unless the method is robust.
-    Eigen::VectorXd errorPowers(double frequency, const ProbeFields& rows, const Places& places) const;
+    Eigen::VectorXd errorPowers(const WeightedFit& fit, const ProbeFields& rows, const Places& places) const;
     PlacedScore combined(const Places& places, std::vector<WeightedFit> fits) const;
     double exponent() const;
+    /// Takes the kept zones' rows off the end of `rows`, and returns them as limits.
+    KeptLimits takeKeptRows(ProbeFields& rows) const;
 
     Setup sample;
     Job job;
     Tuning tuned;
     ToleranceModel tolerances;
     std::vector<Zone> zones;
-    /// For each frequency, rising: the probes, their scales and the source.
+    /// How many probes each kept zone has, and the limit on the root mean square of its change there.
+    std::vector<Eigen::Index> keptCounts;
+    double keptLimit = 0;
+    /// For each frequency, rising: the probes, their scales and the source. The kept zones' come last, and
+    /// have no source.
     std::vector<WeightedFit> unsolvedFits;
 };
 

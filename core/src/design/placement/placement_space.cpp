@@ -115,7 +115,7 @@ Places PlacementSpace::fill(const Places& wishes) const {
             "design.count",
             "only " + std::to_string(places.size()) + " loudspeakers " +
                 formatRounded(scene.design.loudspeakerWidth) +
-                " m wide found a place outside the clearance and the targets, and within any walls. "
+                " m wide found a place outside the clearance and the zones, and within any walls. "
                 "Lower the count, design.loudspeakerWidth or source.clearance.");
     }
     return places;
@@ -131,6 +131,20 @@ Places PlacementSpace::alongAxes(double gap, Side first, int count) const {
                 places.push_back(scene.source.position +
                                  side * normalized(target.center - scene.source.position));
             }
+        }
+    }
+    return places;
+}
+
+/// In a row on the line from the source to each target, spread evenly from `share` of the way on.
+Places PlacementSpace::beforeTargets(double share, int count) const {
+    Places places;
+    for (int i = 0; i < count; ++i) {
+        for (const Target& target : scene.targets) {
+            const Vec3 axis = target.center - scene.source.position;
+            const double reach = length(axis) - target.radius - width;
+            places.push_back(scene.source.position +
+                             reach * std::lerp(share, 1.0, i / (count + 0.5)) * normalized(axis));
         }
     }
     return places;
@@ -161,6 +175,12 @@ std::vector<Places> PlacementSpace::regularStarts(double wavelength) const {
     const double close = std::max(1.01 * width, nearest / 5);
     std::vector<Places> starts{fill(alongAxes(close, Side::front, 4 * count)),
                                fill(alongAxes(std::max(close, nearest), Side::back, 4 * count))};
+    if (!scene.keep.empty()) {
+        // Maskers near a target need little drive, and so are faint in a kept zone.
+        for (const double share : {0.75, 0.5, 0.25}) {
+            starts.push_back(fill(beforeTargets(share, count)));
+        }
+    }
     for (const double radius : {nearest, nearest + wavelength / 4}) {
         // The least radius leaves each loudspeaker one and a half times its width squared.
         Places sphere;

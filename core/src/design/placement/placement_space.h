@@ -36,6 +36,7 @@ public:
 
 private:
     Places alongAxes(double gap, Side first, int count) const;
+    Places beforeTargets(double share, int count) const;
     Places scattered(std::uint64_t seed, int count) const;
 
     const Scene& scene;

@@ -4,6 +4,8 @@
 
 #include <Eigen/Core>
 
+#include <vector>
+
 namespace hushfield {
 
 /// A second-order cone program in real unknowns x and a level t, whose constraints each keep a point of the
@@ -13,6 +15,7 @@ namespace hushfield {
 ///     subject to  |offsets_i + gradients_i' x| <= t        for the first `levelled` discs,
 ///                 |offsets_i + gradients_i' x| <= 1        for the others.
 ///
+/// Balls of radius 1, in more dimensions, may follow the discs.
 /// The caller scales it so that the cost and the unknowns are of order 1.
 struct DiscProgram {
     /// Columns 2i and 2i + 1 are the gradients of disc i's two coordinates.
@@ -23,16 +26,21 @@ struct DiscProgram {
     /// Both empty, or both given.
     Eigen::MatrixXd curvature;
     Eigen::VectorXd slope;
+    /// How many of the last columns each ball has.
+    std::vector<Eigen::Index> ballWidths;
 
     /// Appends the discs |offset + rows z|, for complex unknowns z whose real and imaginary parts alternate
     /// in x.
     void addDiscs(const Eigen::MatrixXcd& rows, const Eigen::VectorXcd& offset);
+    /// The same for one ball, of all the rows together. No disc may follow it.
+    void addBall(const Eigen::MatrixXcd& rows, const Eigen::VectorXcd& offset);
+    Eigen::Index discCount() const;
 };
 
 struct DiscSolution {
     Eigen::VectorXd x;
     double level = 0;
-    /// The dual variables of the radii: how fast the cost would fall as each disc grew.
+    /// The dual variables of the radii: how fast the cost would fall as each disc or ball grew.
     Eigen::VectorXd radiusDuals;
     /// The dual variables of the discs' coordinates, laid out as `offsets`.
     Eigen::VectorXd pointDuals;

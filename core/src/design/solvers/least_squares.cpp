@@ -58,10 +58,22 @@ std::optional<double> regularizationFor(const Setup& setup, double frequency) {
 }
 
 LeastSquaresFit fitLeastSquares(const ProbeFields& rows, std::optional<double> regularization, double maxGain,
-                                const Job& job) {
+                                KeptLimits& kept, const Job& job) {
     const ProbeFields triangle = compressed(rows);
-    const double chosen = regularization ? *regularization : automaticRegularization(triangle, job);
-    return {boundedRidgeFit(triangle, evenRidge(triangle, chosen), maxGain, job), chosen};
+    const auto fitWith = [&](double chosen) {
+        return LeastSquaresFit{boundedRidgeFit(triangle, evenRidge(triangle, chosen), maxGain, kept, job),
+                               chosen};
+    };
+    LeastSquaresFit fit = fitWith(regularization ? *regularization : automaticRegularization(triangle, job));
+    // A kept zone raises the residual, and with it the automatic regularisation.
+    for (int round = 0; round < 6 && !regularization && !kept.empty(); ++round) {
+        const double due = drivePenalty * triangle.totals(fit.weights).squaredNorm();
+        if (due < 1.2 * fit.regularization) {
+            break;
+        }
+        fit = fitWith(due);
+    }
+    return fit;
 }
 
 LeastSquaresFit fitLeastSquares(const Setup& setup, double frequency, const Job& job) {
@@ -69,8 +81,9 @@ LeastSquaresFit fitLeastSquares(const Setup& setup, double frequency, const Job&
     for (const Zone& zone : targetZones(setup)) {
         targets.push_back(fieldsAt(setup, frequency, zone.fill(frequency), job));
     }
+    KeptLimits kept(setup, frequency, job);
     return fitLeastSquares(energyRows(targets), regularizationFor(setup, frequency),
-                           setup.scene.design.maxGain, job);
+                           setup.scene.design.maxGain, kept, job);
 }
 
 } // namespace hushfield

@@ -25,10 +25,10 @@ struct LeastSquaresFit : BoundedFit {
     double regularization = 0;
 };
 
-/// Minimises |rows|^2 + regularization * meanPathPower * |w|^2 within `maxGain`. Without a regularisation it
-/// takes drivePenalty times the residual power that it reaches.
+/// Minimises |rows|^2 + regularization * meanPathPower * |w|^2 within `maxGain` and `kept`. Without a
+/// regularisation it takes drivePenalty times the residual power that it reaches.
 LeastSquaresFit fitLeastSquares(const ProbeFields& rows, std::optional<double> regularization, double maxGain,
-                                const Job& job);
+                                KeptLimits& kept, const Job& job);
 
 /// The same over a setup's targets, or over its design microphones with a cross-validated regularisation.
 LeastSquaresFit fitLeastSquares(const Setup& setup, double frequency, const Job& job);

@@ -4,7 +4,7 @@
 
 // An exchange method. The optimum over a few points of the targets is a cone program, and its dual bounds the
 // optimum over the whole targets from below. The peaks between those points bound it from above, and join
-// the points until the bounds meet.
+// the points until the bounds meet. The kept zones' peaks join their own points likewise.
 namespace hushfield {
 namespace {
 
@@ -56,7 +56,9 @@ double provenLevel(const DiscProgram& program, const DiscSolution& solution, dou
                    double reach) {
     const Eigen::VectorXd sizes = asComplex(solution.pointDuals).cwiseAbs2().cwiseSqrt();
     const double onPoints = sizes.head(program.levelled).sum();
-    const double onLimits = limitRadius * sizes.tail(sizes.size() - program.levelled).sum();
+    const double onLimits =
+        limitRadius * (sizes.segment(program.levelled, program.discCount() - program.levelled).sum() +
+                       solution.radiusDuals.tail(std::ssize(program.ballWidths)).sum());
     const double dualResidual = (program.gradients * solution.pointDuals).norm();
     const double level =
         (-program.offsets.dot(solution.pointDuals) - onLimits - reach * dualResidual) / onPoints;
@@ -65,16 +67,16 @@ double provenLevel(const DiscProgram& program, const DiscSolution& solution, dou
 
 class Exchange {
 public:
-    Exchange(const std::vector<ZoneField>& targetFields, double maxGain, const Job& work)
-        : targets(targetFields), job(work), points(scatterOver(targets)),
-          whitening(meanOver(points.fields), maxGain) {
+    Exchange(const std::vector<ZoneField>& targetFields, double maxGain, KeptLimits& limits, const Job& work)
+        : targets(targetFields), kept(limits), job(work), points(scatterOver(targets)),
+          whitening(meanOver(points.fields), maxGain, kept.meanRows()) {
         best.weights = Eigen::VectorXcd::Zero(whitening.centre.size());
         centreLevel = meanOver(points.fields).totals(whitening.centre).norm() / whitening.depth;
     }
 
     MinimaxFit run() {
         // 0.002 dB for a few maskers, where rounds are cheap, and else 0.03 dB.
-        const double allowedGap = whitening.centre.size() <= 4 ? 2e-4 : 3.4e-3;
+        const double allowedGap = whitening.centre.size() <= 4 && kept.empty() ? 2e-4 : 3.4e-3;
         if (whitening.centre.cwiseAbs().maxCoeff() <= whitening.maxGain) {
             inspect(whitening.centre, 0, 1e-3);
         }
@@ -82,6 +84,7 @@ public:
         constexpr int patience = 8; // rounds in a row that move neither bound by 5 %
         double gap = 1;
         double narrowest = 1;
+        double leastExcess = HUGE_VAL;
         for (int round = 0, idle = 0; round < mostRounds && idle < patience && !isExact(); ++round) {
             // A loose solution lies well inside the points' constraints, which also serves between them.
             const double level = solveOnPoints(std::clamp(gap / 30, allowedGap / 4, 1e-2));
@@ -94,10 +97,15 @@ public:
             if (gap <= allowedGap) {
                 break;
             }
-            idle = gap < 0.95 * narrowest || level > 1.05 * lastLevel ? 0 : idle + 1;
+            const bool nearerKept = excess > 1 && excess - 1 < 0.95 * (leastExcess - 1);
+            idle = gap < 0.95 * narrowest || level > 1.05 * lastLevel || nearerKept ? 0 : idle + 1;
+            leastExcess = nearerKept ? excess : leastExcess;
             narrowest = std::min(narrowest, gap);
             lastLevel = level;
             job.report(std::min(1.0, std::log(narrowest) / std::log(allowedGap)));
+        }
+        if (excess > 1) {
+            inspect(latest / (excess * (1 + KeptLimits::margin)), HUGE_VAL, allowedGap / 20);
         }
         best.lowerBound = std::min(best.lowerBound, best.worst);
         return best;
@@ -111,13 +119,15 @@ private:
         const ProbeFields scaled = whitening.whitened(points.fields);
         DiscProgram program{.levelled = scaled.source.size()};
         program.addDiscs(scaled.maskers, scaled.source);
-        whitening.addGainLimits(program);
+        whitening.addLimits(program, kept);
         const DiscSolution solution = solveDiscProgram(program, tolerance, job);
         latest = whitening.weightsAt(solution);
 
         // Only weights that do better than `level` could refute a bound below it.
-        const double reach = std::hypot(solution.level + centreLevel, 2.0);
-        const double proven = provenLevel(program, solution, whitening.maxGain / whitening.discGain, reach);
+        const double reach = std::hypot(solution.level + centreLevel, kept.empty() ? 2.0 : 3.0);
+        const double limitRadius =
+            kept.empty() ? whitening.maxGain / whitening.discGain : 1 + KeptLimits::margin;
+        const double proven = provenLevel(program, solution, limitRadius, reach);
         const double rounding = 4e-16 * (1 + latest.cwiseAbs().dot(points.fields.maskers.row(0).cwiseAbs()));
         best.lowerBound =
             std::max(best.lowerBound, whitening.depth * std::min(proven, solution.level) - rounding);
@@ -128,13 +138,13 @@ private:
     /// Those 2 dB below the level, as long as there are several points for each unknown.
     void dropInactivePoints(double level) {
         const Eigen::VectorXd residuals = points.fields.amplitudes(latest);
-        std::vector<Eigen::Index> kept;
+        std::vector<Eigen::Index> active;
         for (Eigen::Index i = 0; i < residuals.size(); ++i) {
             if (residuals[i] > 0.8 * level || residuals.size() < 4 * latest.size()) {
-                kept.push_back(i);
+                active.push_back(i);
             }
         }
-        points.keep(kept);
+        points.keep(active);
     }
 
     void recordSupport(const DiscSolution& solution) {
@@ -151,7 +161,7 @@ private:
             }
         }
         best.ridge = solution.level * std::pow(whitening.depth / whitening.maxGain, 2) *
-                     solution.radiusDuals.tail(latest.size());
+                     solution.radiusDuals.segment(count, latest.size());
     }
 
     /// Scores `weights` over the whole targets, and adds their peaks above `level` to the points.
@@ -167,13 +177,15 @@ private:
             }
             points.add(target, above, targets[target].at(above, job));
         }
-        if (worst < best.worst) {
+        excess = kept.inspect(weights, job);
+        if (worst < best.worst && excess <= 1) {
             best.worst = worst;
             best.weights = weights;
         }
     }
 
     const std::vector<ZoneField>& targets;
+    KeptLimits& kept;
     const Job& job;
     ExchangePoints points;
     Whitening whitening;
@@ -181,13 +193,16 @@ private:
     double centreLevel = 0;
     Eigen::VectorXcd latest;
     double lastLevel = 0;
+    /// The kept zones' highest change over its limit, for the last weights inspected.
+    double excess = 0;
     MinimaxFit best;
 };
 
 } // namespace
 
-MinimaxFit fitMinimax(const std::vector<ZoneField>& targets, double maxGain, const Job& job) {
-    return Exchange(targets, maxGain, job).run();
+MinimaxFit fitMinimax(const std::vector<ZoneField>& targets, double maxGain, KeptLimits& kept,
+                      const Job& job) {
+    return Exchange(targets, maxGain, kept, job).run();
 }
 
 } // namespace hushfield

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "design/fields/zone_field.h"
+#include "design/solvers/kept_limits.h"
 
 namespace hushfield {
 
@@ -8,7 +8,7 @@ struct MinimaxFit {
     Eigen::VectorXcd weights;
     /// The worst residual of those weights over the whole targets, between the samples too.
     double worst = 1;
-    /// No weights within maxGain leave less than this.
+    /// No weights within the limits leave less than this.
     double lowerBound = 0;
 
     /// The points of each target that constrain the optimum, and the dual variable of each. A least-squares
@@ -18,8 +18,9 @@ struct MinimaxFit {
     Eigen::VectorXd ridge;
 };
 
-/// The weights within `maxGain` with the least worst residual: to 0.03 dB of the lower bound, and to 0.002 dB
-/// for a few maskers, unless rounding or a node of the source prevents it.
-MinimaxFit fitMinimax(const std::vector<ZoneField>& targets, double maxGain, const Job& job);
+/// The weights within `maxGain` and `kept` with the least worst residual: to 0.03 dB of the lower bound, and
+/// to 0.002 dB for a few maskers, unless rounding or a node of the source prevents it.
+MinimaxFit fitMinimax(const std::vector<ZoneField>& targets, double maxGain, KeptLimits& kept,
+                      const Job& job);
 
 } // namespace hushfield

@@ -49,33 +49,46 @@ Eigen::VectorXcd ridgeWeights(const ProbeFields& rows, const Eigen::VectorXd& ri
 }
 
 BoundedFit boundedRidgeFit(const ProbeFields& rows, const Eigen::VectorXd& ridge, double maxGain,
-                           const Job& job) {
+                           KeptLimits& kept, const Job& job) {
+    constexpr int mostRounds = 40;
     const ProbeFields cost = compressed(withRidge(rows, ridge));
-    BoundedFit fit{backSubstitute(cost), ridge};
-    if ((fit.weights.cwiseAbs2().array() <= maxGain * maxGain).all()) {
+    BoundedFit fit{backSubstitute(cost), ridge, Eigen::VectorXd::Zero(kept.energyLimitCount())};
+    if ((fit.weights.cwiseAbs2().array() <= maxGain * maxGain).all() && kept.inspect(fit.weights, job) <= 1) {
         return fit;
     }
-    const Whitening whitening(cost, maxGain);
+    const Whitening whitening(cost, maxGain, kept.meanRows());
     const ProbeFields scaled = whitening.whitened(cost);
     DiscProgram terms;
     terms.addDiscs(scaled.maskers, scaled.source);
-    DiscProgram program{.curvature = terms.gradients * terms.gradients.transpose(),
-                        .slope = terms.gradients * terms.offsets};
-    whitening.addGainLimits(program);
-    const DiscSolution solution = solveDiscProgram(program, 1e-7, job);
-    fit.weights = whitening.weightsAt(solution);
-    fit.ridge += std::pow(whitening.depth / maxGain, 2) * solution.radiusDuals;
+    DiscSolution solution;
+    double excess = HUGE_VAL;
+    for (int round = 0; round < mostRounds && excess > 1; ++round) {
+        DiscProgram program{.curvature = terms.gradients * terms.gradients.transpose(),
+                            .slope = terms.gradients * terms.offsets};
+        whitening.addLimits(program, kept);
+        solution = solveDiscProgram(program, 1e-7, job);
+        fit.weights = whitening.weightsAt(solution);
+        excess = kept.inspect(fit.weights, job);
+    }
+    fit.weights /= std::max(1.0, excess);
+    fit.ridge += std::pow(whitening.depth / maxGain, 2) * solution.radiusDuals.head(ridge.size());
+    fit.keptMultipliers = std::pow(whitening.depth, 2) * solution.radiusDuals.tail(kept.energyLimitCount());
     return fit;
 }
 
-Whitening::Whitening(const ProbeFields& rows, double limit) : maxGain(limit), discGain(limit * (1 - 2e-8)) {
+Whitening::Whitening(const ProbeFields& rows, double limit, const Eigen::MatrixXcd& kept)
+    : maxGain(limit), discGain(limit * (1 - 2e-8)) {
     const ProbeFields triangle = compressed(rows);
     const Eigen::Index count = rows.maskers.cols();
     const auto fitAt = [&](double trial) {
-        return compressed(
-            withRidge(triangle, Eigen::VectorXd::Constant(count, std::pow(trial / maxGain, 2) / count)));
+        ProbeFields all =
+            withRidge(triangle, Eigen::VectorXd::Constant(count, std::pow(trial / maxGain, 2) / count));
+        if (kept.size() > 0) {
+            all.append({Eigen::VectorXcd::Zero(kept.rows()), trial * kept});
+        }
+        return compressed(all);
     };
-    // The least depth at which residual and drive together, each over its allowance, stay below 1.
+    // The least depth at which residual, drive and change together, each over its allowance, stay below 1.
     // A bisection, to a factor of 3: it only sets a scale.
     double tooDeep = deepestResidual / 2;
     depth = 2;
@@ -95,8 +108,9 @@ ProbeFields Whitening::whitened(const ProbeFields& rows) const {
     return result;
 }
 
-void Whitening::addGainLimits(DiscProgram& program) const {
+void Whitening::addLimits(DiscProgram& program, const KeptLimits& kept) const {
     program.addDiscs((1 / discGain) * basis, (1 / discGain) * centre);
+    kept.addTo(program, centre, basis);
 }
 
 Eigen::VectorXcd Whitening::weightsAt(const DiscSolution& solution) const {

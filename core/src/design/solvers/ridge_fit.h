@@ -2,6 +2,7 @@
 
 #include "design/fields/probe_fields.h"
 #include "design/solvers/disc_program.h"
+#include "design/solvers/kept_limits.h"
 
 // Linear algebra on |source + maskers * w|. All of it works on triangular factors and never on their
 // squares, which would lose everything below -150 dB.
@@ -23,23 +24,26 @@ struct BoundedFit {
     Eigen::VectorXcd weights;
     /// The ridges at which ridgeWeights() gives these weights: higher for the maskers that are at the limit.
     Eigen::VectorXd ridge;
+    /// For each limit on a kept zone's energy: the factor on that energy in the fit that gives these weights.
+    Eigen::VectorXd keptMultipliers;
 };
 
-/// As ridgeWeights, with no |w[j]| above `maxGain`.
+/// As ridgeWeights, with no |w[j]| above `maxGain`, and within the kept zones' limits.
 BoundedFit boundedRidgeFit(const ProbeFields& rows, const Eigen::VectorXd& ridge, double maxGain,
-                           const Job& job);
+                           KeptLimits& kept, const Job& job);
 
 /// Unknowns z in which a fit within maxGain is well scaled, however deep it goes and however alike the
 /// maskers are: w = centre + basis z, and
-///     |z|^2 = |maskers (w - centre)|^2 / depth^2 + mean of |w - centre|^2 / maxGain^2.
+///     |z|^2 = |maskers (w - centre)|^2 / depth^2 + mean of |w - centre|^2 / maxGain^2 + |kept (w -
+///     centre)|^2.
 struct Whitening {
-    /// For rows whose source has a norm of about 1.
-    Whitening(const ProbeFields& rows, double maxGain);
+    /// For rows whose source has a norm of about 1. `kept` is KeptLimits::meanRows().
+    Whitening(const ProbeFields& rows, double maxGain, const Eigen::MatrixXcd& kept);
 
     /// The same totals as functions of z, over `depth`.
     ProbeFields whitened(const ProbeFields& rows) const;
-    /// Appends a disc for each masker's limit.
-    void addGainLimits(DiscProgram& program) const;
+    /// Appends a disc for each masker's limit, and then the kept zones' limits.
+    void addLimits(DiscProgram& program, const KeptLimits& kept) const;
     /// Never above maxGain.
     Eigen::VectorXcd weightsAt(const DiscSolution& solution) const;
 

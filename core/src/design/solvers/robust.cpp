@@ -7,13 +7,58 @@
 // The expected squared residual at a point is a quadratic in the weights. A percentile of the worst point is
 // not, but the best weights for it lie near those that minimise the expectation at the worst point with the
 // errors' variance scaled. So a few such designs are compared in a seeded Monte Carlo simulation.
+// In a room a whole target takes the place of a point.
 namespace hushfield {
 namespace {
 
 using Moments = PerturbedFields::Moments;
 
-/// The moments of all targets, one below the other, each row over `scales`.
-Moments stackedMoments(const std::vector<PerturbedFields>& targets, const Eigen::VectorXd& scales) {
+/// The targets' fields at some probes, a row for each.
+struct SampledTargets {
+    std::vector<PerturbedFields> fields;
+    /// What turns each row's total into its residual.
+    Eigen::VectorXd scales;
+    /// True if each target counts by the mean over its rows.
+    bool pooled = false;
+
+    /// Squared residuals as they count: each row's own, or its target's mean.
+    void pool(Eigen::Ref<Eigen::MatrixXd> powers) const {
+        for (Eigen::Index first = 0; const PerturbedFields& target : fields) {
+            auto own = powers.middleRows(first, target.nominal().source.size());
+            if (pooled) {
+                own.rowwise() = own.colwise().mean().eval();
+            }
+            first += own.rows();
+        }
+    }
+};
+
+SampledTargets sampleTargets(const Setup& setup, double frequency, const Job& job) {
+    const std::vector<Zone> zones = targetZones(setup);
+    SampledTargets targets{.pooled = zones.front().hasEchoes()};
+    // Several points for each unknown, so that the fit holds between them.
+    const int pointsEach = std::max(48, (64 + 6 * setup.maskerCount()) / static_cast<int>(zones.size()));
+    for (const Zone& zone : zones) {
+        const BallGrid grid = zone.grid(frequency);
+        const std::vector<Probe> probes =
+            targets.pooled ? zone.fill(frequency, 3 * pointsEach) : grid.scatter(pointsEach);
+        targets.fields.push_back(PerturbedFields::over(setup, {frequency, 0, 1}, probes, job).front());
+        const ProbeFields& nominal = targets.fields.back().nominal();
+        targets.scales.conservativeResize(targets.scales.size() + nominal.source.size());
+        auto scales = targets.scales.tail(nominal.source.size());
+        if (targets.pooled) {
+            scales.setConstant(1 / meanSourceAmplitude(nominal));
+        } else {
+            scales = inverseSourceAmplitudes(nominal, sourceFloor(nominal, grid.isContinuous()));
+        }
+    }
+    return targets;
+}
+
+/// The moments of all targets' residuals, one below the other.
+Moments stackedMoments(const SampledTargets& sampled) {
+    const std::vector<PerturbedFields>& targets = sampled.fields;
+    const Eigen::VectorXd& scales = sampled.scales;
     Moments all{.variance = Eigen::MatrixXd(scales.size(), targets.front().nominal().maskers.cols())};
     for (const PerturbedFields& target : targets) {
         const Moments moments = target.moments();
@@ -40,11 +85,12 @@ public:
     }
 
     /// The minimum, with the errors' variance multiplied by `varianceScale`.
-    Eigen::VectorXcd bestWeights(double varianceScale, double maxGain, const Job& job) const {
+    Eigen::VectorXcd bestWeights(double varianceScale, double maxGain, KeptLimits& kept,
+                                 const Job& job) const {
         ProbeFields rows = mean;
         rows.append(
             {std::sqrt(varianceScale) * speedSlope.source, std::sqrt(varianceScale) * speedSlope.maskers});
-        return boundedRidgeFit(rows, (varianceScale * variance).array() + ridge, maxGain, job).weights;
+        return boundedRidgeFit(rows, (varianceScale * variance).array() + ridge, maxGain, kept, job).weights;
     }
 
 private:
@@ -56,45 +102,51 @@ private:
 
 /// Lawson's iteration moves the points' shares towards the worst ones. Its first, third and last designs
 /// are candidates, from the mean over the points to nearly their maximum.
-void addReweightedDesigns(std::vector<Eigen::VectorXcd>& candidates, const Moments& moments,
-                          double regularization, double maxGain, const Job& job) {
+void addReweightedDesigns(std::vector<Eigen::VectorXcd>& candidates, const SampledTargets& targets,
+                          double regularization, double maxGain, KeptLimits& kept, const Job& job) {
+    const Moments moments = stackedMoments(targets);
     const Eigen::Index points = moments.variance.rows();
     Eigen::VectorXd shares = Eigen::VectorXd::Constant(points, 1.0 / points);
-    constexpr int lastRound = 6;
+    const int lastRound = targets.pooled && targets.fields.size() == 1 ? 0 : 6;
     for (int round = 0; round <= lastRound; ++round) {
         const ExpectedCost cost(moments, shares, regularization);
-        const Eigen::VectorXcd weights = cost.bestWeights(1, maxGain, job);
+        const Eigen::VectorXcd weights = cost.bestWeights(1, maxGain, kept, job);
         if (round == 0 || round == 2 || round == lastRound) {
             candidates.push_back(weights);
             // Steps of about 4 dB, mostly upwards: a bad trial has larger errors than the mean one.
             for (const double varianceScale : {0.4, 2.5, 6.0}) {
-                candidates.push_back(cost.bestWeights(varianceScale, maxGain, job));
+                candidates.push_back(cost.bestWeights(varianceScale, maxGain, kept, job));
             }
         }
-        const Eigen::VectorXd expected = moments.mean.totals(weights).cwiseAbs2() +
-                                         moments.speedSlope.totals(weights).cwiseAbs2() +
-                                         moments.variance * weights.cwiseAbs2();
+        Eigen::VectorXd expected = moments.mean.totals(weights).cwiseAbs2() +
+                                   moments.speedSlope.totals(weights).cwiseAbs2() +
+                                   moments.variance * weights.cwiseAbs2();
+        targets.pool(expected);
         shares = shares.cwiseProduct(expected).array() + 1e-200;
         shares /= shares.sum();
-        job.report(static_cast<double>(round) / lastRound);
+        job.report(round / (lastRound + 1.0));
     }
 }
 
 /// The worst squared residual of each column of `weights` in one trial.
-Eigen::RowVectorXd worstInTrial(const Eigen::MatrixXcd& weights, const std::vector<PerturbedFields>& targets,
-                                const Eigen::VectorXd& scales, const Errors& errors) {
-    Eigen::RowVectorXd worst = Eigen::RowVectorXd::Zero(weights.cols());
+Eigen::RowVectorXd worstInTrial(const Eigen::MatrixXcd& weights, const SampledTargets& targets,
+                                const Errors& errors) {
+    Eigen::MatrixXd powers(targets.scales.size(), weights.cols());
     ProbeFields fields;
-    Eigen::Index first = 0;
-    for (const PerturbedFields& target : targets) {
+    for (Eigen::Index first = 0; const PerturbedFields& target : targets.fields) {
         target.apply(errors, fields);
         Eigen::MatrixXcd totals = fields.maskers * weights;
         totals.colwise() += fields.source;
-        const Eigen::VectorXd power = scales.segment(first, totals.rows()).cwiseAbs2();
-        worst = worst.cwiseMax((power.asDiagonal() * totals.cwiseAbs2()).colwise().maxCoeff());
+        auto own = powers.middleRows(first, totals.rows());
+        if (targets.pooled) {
+            own = totals.cwiseAbs2() / std::pow(meanSourceAmplitude(fields), 2);
+        } else {
+            own = targets.scales.segment(first, totals.rows()).cwiseAbs2().asDiagonal() * totals.cwiseAbs2();
+        }
         first += totals.rows();
     }
-    return worst;
+    targets.pool(powers);
+    return powers.colwise().maxCoeff();
 }
 
 /// The columns whose worst eighth of rows is least, the best first. That is steadier than one percentile, and
@@ -114,8 +166,7 @@ std::vector<Eigen::Index> bestInBadTrials(Eigen::MatrixXd worst, std::size_t cou
 
 /// All candidates meet the first quarter of the trials, and the best few the rest.
 Eigen::VectorXcd winnerOfTrials(const std::vector<Eigen::VectorXcd>& candidates,
-                                const std::vector<PerturbedFields>& targets, const Eigen::VectorXd& scales,
-                                const ToleranceModel& model, const Job& job) {
+                                const SampledTargets& targets, const ToleranceModel& model, const Job& job) {
     constexpr std::size_t finalists = 4;
     const Eigen::Index maskers = candidates.front().size();
     Eigen::MatrixXcd weights(maskers, candidates.size());
@@ -123,19 +174,18 @@ Eigen::VectorXcd winnerOfTrials(const std::vector<Eigen::VectorXcd>& candidates,
         weights.col(i) = candidates[i];
     }
     // At least 24 in the worst eighth, and more where they are cheap.
-    const auto trials = static_cast<int>(std::clamp(8e5 / (scales.size() * maskers), 192.0, 512.0));
+    const auto trials = static_cast<int>(std::clamp(8e5 / (targets.scales.size() * maskers), 192.0, 512.0));
     // Not the forecast's seed, which would flatter the winner.
     Random random(0x5eed);
     Eigen::MatrixXd worst = Eigen::MatrixXd::Zero(trials, weights.cols());
     for (int trial = 0; trial < trials; ++trial) {
         job.report(static_cast<double>(trial) / trials);
         if (trial == trials / 4) {
-            const std::vector<Eigen::Index> kept = bestInBadTrials(worst.topRows(trial), finalists);
-            weights = weights(Eigen::all, kept).eval();
-            worst = worst(Eigen::all, kept).eval();
+            const std::vector<Eigen::Index> best = bestInBadTrials(worst.topRows(trial), finalists);
+            weights = weights(Eigen::all, best).eval();
+            worst = worst(Eigen::all, best).eval();
         }
-        worst.row(trial) =
-            worstInTrial(weights, targets, scales, model.draw(static_cast<int>(maskers), random));
+        worst.row(trial) = worstInTrial(weights, targets, model.draw(static_cast<int>(maskers), random));
     }
     return weights.col(bestInBadTrials(worst, 1).front());
 }
@@ -143,32 +193,19 @@ Eigen::VectorXcd winnerOfTrials(const std::vector<Eigen::VectorXcd>& candidates,
 } // namespace
 
 Eigen::VectorXcd robustWeights(const Setup& setup, double frequency, double regularization, const Job& job) {
-    const Scene& scene = setup.scene;
-    std::vector<PerturbedFields> targets;
-    Eigen::VectorXd scales;
-    const std::vector<Zone> zones = targetZones(setup);
-    // Several points for each unknown, so that the fit holds between them.
-    const int pointsEach = std::max(48, (64 + 6 * setup.maskerCount()) / static_cast<int>(zones.size()));
-    for (const Zone& zone : zones) {
-        const BallGrid grid = zone.grid(frequency);
-        targets.push_back(
-            PerturbedFields::over(setup, {frequency, 0, 1}, grid.scatter(pointsEach), job).front());
-        const ProbeFields& nominal = targets.back().nominal();
-        scales.conservativeResize(scales.size() + nominal.source.size());
-        scales.tail(nominal.source.size()) =
-            inverseSourceAmplitudes(nominal, sourceFloor(nominal, grid.isContinuous()));
-    }
-    if (zones.front().averaging() == Averaging::byEnergy) {
-        // The microphones only sample the zone, so minimising the worst of them would overfit.
-        scales.setConstant(1 / meanSourceAmplitude(targets.front().nominal()));
-        const Eigen::VectorXd even = Eigen::VectorXd::Constant(scales.size(), 1.0 / scales.size());
-        return ExpectedCost(stackedMoments(targets, scales), even, regularization)
-            .bestWeights(1, scene.design.maxGain, job);
+    const double maxGain = setup.scene.design.maxGain;
+    const SampledTargets targets = sampleTargets(setup, frequency, job);
+    KeptLimits kept(setup, frequency, job);
+    if (setup.scene.measurement) {
+        // The microphones only sample the zone, so a choice by how it does at them would overfit.
+        const Eigen::Index count = targets.scales.size();
+        return ExpectedCost(stackedMoments(targets), Eigen::VectorXd::Constant(count, 1.0 / count),
+                            regularization)
+            .bestWeights(1, maxGain, kept, job);
     }
     std::vector<Eigen::VectorXcd> candidates{fitLeastSquares(setup, frequency, job).weights};
-    addReweightedDesigns(candidates, stackedMoments(targets, scales), regularization, scene.design.maxGain,
-                         job.part(0, 0.4));
-    return winnerOfTrials(candidates, targets, scales, ToleranceModel(setup), job.part(0.4, 1));
+    addReweightedDesigns(candidates, targets, regularization, maxGain, kept, job.part(0, 0.4));
+    return winnerOfTrials(candidates, targets, ToleranceModel(setup), job.part(0.4, 1));
 }
 
 } // namespace hushfield

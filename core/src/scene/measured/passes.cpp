@@ -43,18 +43,26 @@ Response withPlaces(const Response& response, int first, int removed, const Resp
     return result;
 }
 
-/// The choice of design microphones follows its places. New places are designed on.
-void renumber(std::vector<int>& chosen, int first, int removed, int added) {
-    if (chosen.empty() || removed == added) {
-        return;
-    }
+/// A choice of microphones follows its places. The new ones join it if they are `welcome`.
+void renumber(std::vector<int>& chosen, int first, int removed, int added, bool welcome) {
     std::erase_if(chosen, [&](int number) { return number > first && number <= first + removed; });
     for (int& number : chosen) {
         number += number > first ? added - removed : 0;
     }
-    for (int i = 1; i <= added; ++i) {
+    for (int i = 1; welcome && i <= added; ++i) {
         chosen.push_back(first + i);
     }
+}
+
+/// New places are designed on, unless they replace a pass that was kept.
+void renumber(Measurement& measurement, int first, int removed, int added) {
+    if (removed == added) {
+        return;
+    }
+    const bool wasKept = std::ranges::any_of(
+        measurement.keep, [&](int number) { return number > first && number <= first + removed; });
+    renumber(measurement.microphones, first, removed, added, !wasKept && !measurement.microphones.empty());
+    renumber(measurement.keep, first, removed, added, wasKept);
 }
 
 void checkPassExists(const Measurement& measurement, int pass) {
@@ -103,7 +111,7 @@ void addPass(Measurement& measurement, const Measurement& more, std::optional<in
     for (std::size_t i = 0; i < result.responses.size(); ++i) {
         result.responses[i] = withPlaces(result.responses[i], first, removed, more.responses[i]);
     }
-    renumber(result.microphones, first, removed, placeCount(more));
+    renumber(result, first, removed, placeCount(more));
     splice(result.passes, pass, replaced ? 1 : 0, passesOf(more));
     result.standing = pass + 1 < std::ssize(result.passes) ? std::optional(pass + 1) : std::nullopt;
     measurement = std::move(result);
@@ -121,7 +129,7 @@ void dropPass(Scene& scene, int pass) {
         const auto none = std::make_shared<const AudioClip>(AudioClip{response.clip->sampleRate});
         response = withPlaces(response, first, removed, {{}, none});
     }
-    renumber(measurement.microphones, first, removed, 0);
+    renumber(measurement, first, removed, 0);
     const int standing = standingPass(measurement).value_or(pass);
     measurement.standing = standing == pass ? 0 : standing > pass ? standing : standing + 1;
     measurement.passes.erase(measurement.passes.begin() + pass);
