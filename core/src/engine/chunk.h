@@ -10,7 +10,7 @@ namespace hushfield {
 /// Audio is made in pieces of at most this length, whatever the host's block size.
 inline constexpr int chunkFrames = 128;
 
-/// A scene's partials, and two pilot tones for each.
+/// A scene's partials, and two more for each that an activity may add.
 inline constexpr std::size_t mostTones = 3 * limits::partials;
 
 template <typename Sample>

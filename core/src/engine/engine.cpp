@@ -102,7 +102,7 @@ private:
         } else {
             incoming->follow(*current, chunk.position);
             outgoing = std::move(current);
-            crossFade.jumpTo(0);
+            crossFade = Ramp(incoming->fadeFrames(), 0);
             crossFade.moveTo(1);
         }
         current = std::move(incoming);

@@ -15,6 +15,8 @@ void InputPast::append(const float* input, int frames) noexcept {
 Voice::Voice(const Playback& playback)
     : level(rampFrames(playback.sampleRate)), outputsUsed(playback.outputCount()),
       audition(playback.audition), playsInput(playback.filters && !playback.noise),
+      fadeLength(std::max(rampFrames(playback.sampleRate),
+                          static_cast<int>(std::lround(playback.fadeSeconds * playback.sampleRate)))),
       lookAhead(playback.sampleRate) {
     std::array<std::array<int, 2>, limits::outputs> counts{};
     for (const Lane& lane : playback.lanes) {

@@ -56,6 +56,9 @@ public:
     /// True if it is silent until something comes in, and so needs no fade at the first sample.
     bool startsFromRest() const noexcept { return playsInput; }
 
+    /// The length of the cross-fade to it.
+    int fadeFrames() const noexcept { return fadeLength; }
+
     /// Each voice has its own, since a level that suits one signal can be far too loud for another.
     Ramp level;
     Voice* nextRetired = nullptr;
@@ -77,6 +80,7 @@ private:
     int outputsUsed;
     bool audition;
     bool playsInput;
+    int fadeLength;
     /// The most lanes of each role that meet on one output, and whether the two roles meet.
     std::array<int, 2> lanesAnOutput{};
     bool rolesMeet = false;

@@ -94,21 +94,4 @@ std::vector<std::optional<Probe>> liveProbes(const Scene& scene) {
     return probes;
 }
 
-Demodulator::Demodulator(double frequency, double sampleRate, std::size_t frames) : kernel(frames) {
-    const auto length = static_cast<double>(frames);
-    for (std::size_t i = 0; i < frames; ++i) {
-        const auto n = static_cast<double>(i);
-        const double window = 2 * (1 - std::cos(2 * pi * (n + 0.5) / length)) / length;
-        kernel[i] = Complex(0, 1) * std::polar(window, -2 * pi * frequency * n / sampleRate);
-    }
-}
-
-Complex Demodulator::operator()(std::span<const float> samples) const {
-    Complex sum;
-    for (std::size_t i = 0; i < kernel.size(); ++i) {
-        sum += Complex(kernel[i]) * static_cast<double>(samples[i]);
-    }
-    return sum;
-}
-
 } // namespace hushfield

@@ -40,14 +40,4 @@ std::vector<int> microphoneInputs(const Scene& scene, const AudioSetup& audio);
 /// Throws an InputError unless the host gives this many outputs.
 void checkOutputs(int needed, const AudioSetup& audio);
 
-/// Takes the phasor at one frequency out of any stretch of samples of one length, through a Hann window.
-class Demodulator {
-public:
-    Demodulator(double frequency, double sampleRate, std::size_t frames);
-    Complex operator()(std::span<const float> samples) const;
-
-private:
-    std::vector<std::complex<float>> kernel;
-};
-
 } // namespace hushfield

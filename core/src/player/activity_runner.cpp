@@ -28,6 +28,10 @@ public:
         runner.keeper.engine().setTones(run.tracked ? run.tracked : solution(), std::move(tones));
     }
 
+    void setDesign(Design design) override {
+        runner.keeper.engine().setDesign(run.tracked ? run.tracked : solution(), std::move(design));
+    }
+
     void tell(Problem news) override {
         const Lock lock(runner.mutex);
         runner.notice = std::move(news);
@@ -155,10 +159,12 @@ void ActivityRunner::tick() {
     Lock lock(mutex);
     followTrackingControl();
     passOnStops();
-    if (weightsAreTracked && !trackerStatus.running && !controls.load().tracking) {
+    const Controls now = controls.load();
+    const bool areLeftToPlay = trackerStatus.ending == Ending::finished && now.play;
+    if (weightsAreTracked && !trackerStatus.running && !now.tracking && !areLeftToPlay) {
         weightsAreTracked = false;
         lock.unlock();
-        keeper.engine().dropTones();
+        keeper.engine().dropAdapted();
     }
 }
 
@@ -245,7 +251,6 @@ void ActivityRunner::perform(const Run& run, const AudioSetup& setup) {
         }
         if (run.tracked && !stops.isStopped(run.number)) {
             controls.switchTrackingOff();
-            weightsAreTracked = false;
         }
     }
 

@@ -71,7 +71,7 @@ private:
     /// settle() requests a pass of the worker, and waits until the worker has finished that one.
     std::uint64_t passesRequested = 0;
     std::uint64_t passesFinished = 0;
-    /// True if the weights in use may be a tracker's, to be dropped when the user switches tracking off.
+    /// True if the weights in use may be a tracker's, to be dropped once tracking is off.
     bool weightsAreTracked = false;
     bool quitting = false;
 

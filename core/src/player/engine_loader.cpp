@@ -17,6 +17,13 @@ bool canReplace(const std::vector<Tone>& tones, const Design& design) {
            std::ranges::all_of(tones, isPlayable);
 }
 
+bool canReplace(const Design& adapted, const Design& design) {
+    const auto channelsOf = [](const Design& of) { return of.filters ? of.filters->channels.size() : 0; };
+    return adapted.sampleRate == design.sampleRate && channelsOf(adapted) == channelsOf(design) &&
+           adapted.setup.channels.size() == design.setup.channels.size() &&
+           adapted.tones.size() == design.tones.size() && canReplace(adapted.tones, design);
+}
+
 } // namespace
 
 bool EngineLoader::fitsAudio() const {
@@ -24,14 +31,24 @@ bool EngineLoader::fitsAudio() const {
            playback->outputCount() <= path.narrowed(*audio).outputCount;
 }
 
-void EngineLoader::reload() {
+void EngineLoader::setAdapted(std::shared_ptr<const Design> design) {
+    adapted = std::move(design);
+    addedTones.clear();
+    const std::lock_guard lock(shownMutex);
+    shown = {solution, adapted};
+}
+
+void EngineLoader::reload(double fadeSeconds) {
     fitted = fitsAudio();
     try {
         if (!fitted) {
             path.load({});
-        } else if (adaptedTones && !playback->audition) {
-            path.load(arrayPlayback(
-                {.setup = solution->setup, .sampleRate = solution->sampleRate, .tones = *adaptedTones}));
+        } else if (adapted && !playback->audition) {
+            Design design = *adapted;
+            design.tones.insert(design.tones.end(), addedTones.begin(), addedTones.end());
+            Playback sound = arrayPlayback(design);
+            sound.fadeSeconds = fadeSeconds;
+            path.load(sound);
         } else {
             path.load(*playback);
         }
@@ -45,9 +62,9 @@ void EngineLoader::load(std::shared_ptr<const Solution> newSolution,
                         std::shared_ptr<const Playback> newPlayback) {
     const std::lock_guard lock(mutex);
     if (newSolution != solution) {
-        adaptedTones.reset();
+        solution = std::move(newSolution);
+        setAdapted(nullptr);
     }
-    solution = std::move(newSolution);
     playback = std::move(newPlayback);
     reload();
 }
@@ -61,11 +78,13 @@ void EngineLoader::setAudio(const std::optional<AudioSetup>& setup, std::int64_t
 
 Design EngineLoader::playingDesign() const {
     const std::lock_guard lock(mutex);
-    Design design = static_cast<const Design&>(*solution);
-    if (adaptedTones) {
-        std::copy_n(adaptedTones->begin(), design.tones.size(), design.tones.begin());
-    }
-    return design;
+    return adapted ? *adapted : static_cast<const Design&>(*solution);
+}
+
+void EngineLoader::describe(Status& status) const {
+    const std::lock_guard lock(shownMutex);
+    const bool isAdapted = shown.adapted && shown.basis == status.solution;
+    status.playing = isAdapted ? shown.adapted : status.solution;
 }
 
 void EngineLoader::setTones(const std::shared_ptr<const Solution>& basis, std::vector<Tone> tones) {
@@ -76,22 +95,39 @@ void EngineLoader::setTones(const std::shared_ptr<const Solution>& basis, std::v
     if (!canReplace(tones, *basis)) {
         throw std::invalid_argument("the adapted weights do not fit the solution");
     }
-    adaptedTones = std::move(tones);
+    const auto firstAdded = tones.begin() + std::ssize(basis->tones);
+    auto design = std::make_shared<Design>(*basis);
+    design->tones.assign(tones.begin(), firstAdded);
+    setAdapted(std::move(design));
+    addedTones.assign(firstAdded, tones.end());
     reload();
 }
 
-void EngineLoader::dropTones() {
+void EngineLoader::setDesign(const std::shared_ptr<const Solution>& basis, Design design) {
     const std::lock_guard lock(mutex);
-    if (adaptedTones) {
-        adaptedTones.reset();
+    if (basis != solution) {
+        return;
+    }
+    if (!canReplace(design, *basis)) {
+        throw std::invalid_argument("the adapted design does not fit the solution");
+    }
+    setAdapted(std::make_shared<const Design>(std::move(design)));
+    // Two sets of filters cost twice the time for as long as they fade, and a band hides the change anyway.
+    reload(adapted->filters ? 0 : glideSeconds);
+}
+
+void EngineLoader::dropAdapted() {
+    const std::lock_guard lock(mutex);
+    if (adapted) {
+        setAdapted(nullptr);
         reload();
     }
 }
 
 void EngineLoader::dropAddedTones() {
     const std::lock_guard lock(mutex);
-    if (adaptedTones && adaptedTones->size() > solution->tones.size()) {
-        adaptedTones->resize(solution->tones.size());
+    if (!addedTones.empty()) {
+        addedTones.clear();
         reload();
     }
 }

@@ -71,6 +71,7 @@ Status Player::status() const {
     Status status;
     parts->runner.describe(status);
     parts->keeper.describe(status);
+    parts->keeper.engine().describe(status);
     parts->path.readMeters(status);
     return status;
 }

@@ -75,9 +75,8 @@ std::shared_ptr<const Solution> SceneKeeper::solution() const {
 
 std::shared_ptr<const Solution> SceneKeeper::trackableSolution() const {
     const Lock lock(mutex);
-    const bool tonesPlay =
-        audio && !whySilent(good, usableAudio()) && !good.scene.audition && !good.solution->tones.empty();
-    return tonesPlay && isIn<Settled>() ? good.solution : nullptr;
+    const bool arrayPlays = audio && !whySilent(good, usableAudio()) && !good.scene.audition;
+    return arrayPlays && isIn<Settled>() ? good.solution : nullptr;
 }
 
 void SceneKeeper::describe(Status& status) const {
@@ -356,7 +355,7 @@ void SceneKeeper::commit(SolvedScene solved, Lock& lock) {
     auto served = std::exchange(waiters, {});
     lock.unlock();
     if (wasRestored) {
-        loader.dropTones();
+        loader.dropAdapted();
     }
     loader.load(solved.solution, solved.playback);
     lock.lock();

@@ -23,7 +23,7 @@ public:
     Scene goodScene() const;
     std::string stateToSave();
     std::shared_ptr<const Solution> solution() const;
-    /// The solution if its tones are on the loudspeakers and no other is due, else null.
+    /// The solution if its sound is on the loudspeakers and no other is due, else null.
     std::shared_ptr<const Solution> trackableSolution() const;
     void describe(Status& status) const;
 

@@ -84,11 +84,16 @@ std::optional<Problem> whySilent(const SolvedScene& solved, const std::optional<
         return error.problem();
     }
     if (const int needed = solved.playback->outputCount(); needed > audio->outputCount) {
+        const bool mayListSource =
+            usesFixedMaskers(solved.scene) && !solved.scene.measurement && needed == audio->outputCount + 1;
         return Problem{.message =
                            "this scene needs " + std::to_string(needed) + " outputs but has only " +
                            std::to_string(audio->outputCount) +
-                           ", so it stays silent: part of a design does not cancel. Give Hushfield more "
-                           "outputs, or listen to the headphone audition"};
+                           ", so it stays silent: part of a design does not cancel. " +
+                           (mayListSource ? "If the source is one of the listed loudspeakers, make that "
+                                            "one the source and remove the spare masker. Otherwise give"
+                                          : "Give") +
+                           " Hushfield more outputs, or listen to the headphone audition"};
     }
     return std::nullopt;
 }

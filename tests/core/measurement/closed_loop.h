@@ -95,6 +95,8 @@ public:
     /// Faults between the outputs and the loudspeakers, and between the microphones and the inputs.
     std::function<void(Channels&)> atLoudspeakers = [](Channels&) {};
     std::function<void(Channels&)> atMicrophones = [](Channels&) {};
+    /// Gives the next sample of input 1.
+    std::function<float()> programme = [] { return 0.0F; };
     float loudestOutput = 0;
 
 private:
@@ -107,6 +109,7 @@ private:
         }
         atMicrophones(heard);
         Channels buffer(std::max(audio.inputCount, audio.outputCount), std::vector<float>(block));
+        std::ranges::generate(buffer[0], std::ref(programme));
         for (std::size_t i = 0; i < heard.size(); ++i) {
             // Uniform noise is far cheaper than normal noise, and the same in any narrow band.
             std::ranges::transform(heard[i], buffer[i + 1].begin(), [&](float sample) {

@@ -102,7 +102,7 @@ TEST_CASE("An activity hands back a scene and a notice, or fails with its reason
     CHECK(bench.player.controls() == Controls{.level = -33});
 }
 
-TEST_CASE("A tracker follows the tracking switch, and its weights and pilot tones are heard") {
+TEST_CASE("A tracker follows the tracking switch, and its weights and added tones are heard") {
     std::shared_ptr<ProbeActivity> tracker;
     std::atomic<bool> givesUp{false};
     PlayerBench bench({.makeTracker = [&] {
@@ -139,6 +139,13 @@ TEST_CASE("A tracker follows the tracking switch, and its weights and pilot tone
         givesUp = true;
         CHECK(amplitudes() == std::pair(25L, 0L));
         CHECK(!bench.player.controls().tracking);
+        CHECK(bench.player.status().playing->tones.at(0).weights[1] == 0.25);
+        for (const bool play : {false, true}) {
+            bench.player.editControls([&](Controls& controls) { controls.play = play; });
+            bench.run(4800);
+        }
+        CHECK(amplitudes() == designed);
+        CHECK(bench.player.status().playing == bench.player.status().solution);
     }
     SECTION("a trim is not steady") {
         bench.player.editControls([](Controls& controls) { controls.maskerPhaseDeg = 1; });

@@ -26,6 +26,8 @@ struct Playback {
     std::optional<NoiseSignal> noise;
     /// The outputs are a simulated listener's ears, not loudspeakers, so the Engine ignores mute and solo.
     bool audition = false;
+    /// The cross-fade to it takes this long, if that is longer than usual.
+    double fadeSeconds = 0;
 
     /// The highest output that a lane uses.
     int outputCount() const;

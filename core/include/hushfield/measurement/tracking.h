@@ -8,28 +8,28 @@ struct TrackingReport {
     enum class State {
         starting,
         adapting,
-        /// The weights are held while masking is off, or a mute, a solo, a trim or the level is in use.
+        /// The weights are held while masking is off, or a mute, a solo or a trim is in use.
         paused,
-        /// The weights are held until the pilot tones stand out of the noise again.
+        /// The weights are held, because too little of what plays stands out of the noise.
         tooNoisy,
-        /// The guard has gone back to the last safe weights.
+        /// The guard has gone back to the design's weights.
         stopped
     };
     State state = State::starting;
-    /// Measured at the design microphones, for the worst tone, without the pilot tones.
+    /// Measured at the live microphones that are designed on, at the tones or in the band.
     std::optional<double> residualDb;
-    /// The pilot tones at the microphones, relative to the unmasked tone.
+    /// Always floorDb: tracking adds no sound.
     double pilotDb = floorDb;
     /// How much faster sound travels than when the room was measured, as a fraction.
     double speedChange = 0;
     /// Why the guard acted.
     std::optional<Problem> fault;
+    /// The kelvins of warming that speedChange stands for. Nothing until it has been found.
+    std::optional<double> temperatureChange;
 };
 
-/// Keeps a measured scene's tones cancelled at the live microphones while the air warms or cools.
-///
-/// Two quiet pilot tones beside each tone show how the outputs reach the microphones now. They give the
-/// unknown latency, and let a guard notice faults that a cancelled tone would hide.
+/// Keeps a measured scene's zone quiet while the air warms or cools. It finds the drift from what the live
+/// microphones hear of the scene's own sound, and plays what a fresh measurement and design would give.
 class Tracking final : public Activity {
 public:
     Tracking();

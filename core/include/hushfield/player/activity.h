@@ -18,6 +18,9 @@ struct AudioSetup {
 /// An activity never gets a longer block than this.
 inline constexpr int maxActivityFrames = 128;
 
+/// How long ActivityHost::setDesign() takes to move a tone's weights.
+inline constexpr double glideSeconds = 0.38;
+
 /// A stretch of audio. Sample i of every input and every output belongs to the same moment.
 struct ActivityBlock {
     /// Copies of the host's inputs, finite always. Element 0 is input 1.
@@ -42,7 +45,7 @@ public:
     virtual Scene scene() const = 0;
     /// That scene's solution, as designed. Never null.
     virtual std::shared_ptr<const Solution> solution() const = 0;
-    /// The solution's design as it plays now: with the weights of the last setTones(), if they still hold.
+    /// The solution's design as it plays now: that of the last setTones() or setDesign(), if it holds.
     virtual Design playingDesign() const = 0;
     /// Cancelled when the activity is stopped. Its progress is shown to the user.
     virtual Job job() const = 0;
@@ -63,6 +66,9 @@ public:
     virtual void setTones(std::vector<Tone> tones) = 0;
     /// Shows the user a notice.
     virtual void tell(Problem notice) = 0;
+    /// Like setTones(), for a whole design of the solution's signal on its loudspeakers, filters included.
+    /// Tones take glideSeconds to get there, so that the change makes no sound of its own.
+    virtual void setDesign(Design design) { setTones(std::move(design.tones)); }
 };
 
 /// Why an activity ended.

@@ -60,6 +60,8 @@ struct Status {
     bool outputsAreKnown = true;
     /// If not null, this is saved in place of the scene until the scene is edited.
     std::shared_ptr<const UnreadState> unreadState;
+    /// What the outputs play: the solution itself, or what tracking has made of it. Never null.
+    std::shared_ptr<const Design> playing;
 };
 
 /// Where a whole new scene comes from.
@@ -70,9 +72,9 @@ enum class SceneOrigin { preset, file };
 class Player {
 public:
     struct Hooks {
-        /// Makes the listening activity that runs while controls.tracking and play are on, tones are playing
+        /// Makes the listening activity that runs while controls.tracking and play are on, the array sounds
         /// and no other activity runs. Each new solution gets a new one. If it fails or finishes, tracking
-        /// is switched off and its last weights stay.
+        /// is switched off. The last weights of one that finishes stay until play is switched off.
         std::function<std::shared_ptr<Activity>()> makeTracker;
         /// Called about every 10 ms from a worker, to pass changes on to a host.
         std::function<void(Player&)> tick;

@@ -1,0 +1,321 @@
+#include "measurement/tracking/drift_follower.h"
+
+#include "measurement/recorder.h"
+
+namespace hushfield {
+namespace {
+
+/// How many frames are fitted together. A tone's must span a step of its weights.
+constexpr std::size_t toneFrames = 6;
+constexpr std::size_t bandFrames = 2;
+constexpr std::size_t wholeSoundFrames = 6;
+/// The guard looks this far back, since the frames in which a fault begins may pass for good ones.
+constexpr std::size_t roomsKept = 3;
+/// After this many frames without a finding, the air and the latency may have changed by any amount.
+constexpr int framesToForget = 8;
+
+/// Noise may leave speedChange this uncertain: 0.1 K.
+constexpr double roughestSpeed = 2e-4;
+/// A new design must remove this share of the residual's energy. Filters take long to design.
+constexpr double worthwhileForTones = 0.02;
+constexpr double worthwhileForBands = 0.08;
+/// Relative to the unmasked energy, the fit itself is no truer than this.
+constexpr double smallestChange = 1e-7;
+
+std::vector<Probe> trackedMicrophones(const Design& design) {
+    const Scene& scene = design.setup.scene;
+    if (!scene.measurement || design.setup.maskerCount() == 0 || design.setup.sourceCount() != 1) {
+        throw InputError("controls.tracking", "needs maskers and a measured room. Measure first.");
+    }
+    if (!design.filters && std::ranges::all_of(design.tones, [](const Tone& tone) {
+            return tone.selfMasking || tone.amplitude == 0.0;
+        })) {
+        throw InputError(
+            "controls.tracking",
+            "has nothing to follow, because the source is silent at its tones. Choose other tones.");
+    }
+    microphoneInputs(scene, {.inputCount = std::numeric_limits<int>::max()});
+    std::vector<Probe> probes;
+    for (const std::optional<Probe>& probe : liveProbes(scene)) {
+        if (!probe) {
+            throw InputError("microphones", "the " + std::to_string(scene.microphones.size()) +
+                                                " live microphones are not the ones that were measured last, "
+                                                "or their pass was dropped. Measure again with them.");
+        }
+        probes.push_back(*probe);
+    }
+    return probes;
+}
+
+Eigen::VectorXcd gainsOf(const Drift& drift, std::size_t subband, Eigen::Index channels) {
+    if (subband >= drift.loudspeakers.size()) {
+        return Eigen::VectorXcd::Ones(channels);
+    }
+    return Eigen::Map<const Eigen::VectorXcd>(drift.loudspeakers[subband].gains.data(), channels);
+}
+
+} // namespace
+
+DriftFollower::DriftFollower(const Design& measured, const Job& job)
+    : playsTones(!measured.filters), microphones(trackedMicrophones(measured)),
+      bands(measured, microphones, job), search(bands), meter(measured.setup.scene, microphones) {
+    std::ranges::transform(measured.setup.channels, std::back_inserter(outputs), &Channel::output);
+}
+
+void DriftFollower::startFrom(const Drift& drift) {
+    given = drift;
+    search.state.speedChange = drift.speedChange;
+}
+
+void DriftFollower::interrupt() {
+    frames.clear();
+    rooms.clear();
+    rate = 0;
+    unsureFrames = suddenFrames = loudFrames = 0;
+    recent = {};
+}
+
+Drift DriftFollower::driftAhead(const DriftFit& fit, double lead) const {
+    Drift drift{std::clamp(fit.state.speedChange + lead * rate, -Subbands::reach, Subbands::reach)};
+    for (std::size_t i = 0; i < fit.fits.size(); ++i) {
+        // What was learnt of the maskers outlasts a pause of the programme, or a trial that has none.
+        const Eigen::MatrixXcd& sent = frames.back().subbands[i].sent;
+        const bool isNew = fit.fits[i] && sent.bottomRows(sent.rows() - 1).squaredNorm() > 0;
+        const Eigen::VectorXcd gains = isNew ? fit.fits[i]->gains : gainsOf(given, i, sent.rows());
+        drift.loudspeakers.push_back({bands.all()[i].frequency, {gains.begin(), gains.end()}});
+    }
+    return drift;
+}
+
+DriftFollower::Energies DriftFollower::energiesOf(std::span<const DriftFrame> of, const DriftFit& fit,
+                                                  const Drift& drift) const {
+    Energies sum;
+    for (const DriftFrame& frame : of) {
+        for (std::size_t i = 0; i < fit.fits.size(); ++i) {
+            const std::optional<SubbandFit>& found = fit.fits[i];
+            if (!found) {
+                continue;
+            }
+            const SubbandFrame& subband = frame.subbands[i];
+            const SubbandPrediction now = bands.predict(i, subband, drift.speedChange, fit.state.latency);
+            const Eigen::VectorXcd promised =
+                bands.predict(i, subband, given.speedChange, fit.state.latency)
+                    .channels.lazyProduct(gainsOf(given, i, found->gains.size()));
+            const Eigen::VectorXcd expected = now.channels.lazyProduct(found->gains);
+            const double power = std::norm(found->loopGain);
+            sum.heard += subband.heard.squaredNorm();
+            sum.noise += static_cast<double>(subband.heard.size()) * found->noise;
+            sum.unmasked += power * now.channels.col(0).squaredNorm();
+            sum.apart += power * now.channels.squaredNorm();
+            sum.corrected += power * (expected - now.channels.rowwise().sum() +
+                                      now.microphones.lazyProduct(found->pathErrors))
+                                         .squaredNorm();
+            sum.promised += power * promised.squaredNorm();
+            const double change = power * (expected - promised).squaredNorm();
+            sum.change += change;
+            sum.changeOverNoise += change / found->noise;
+        }
+    }
+    return sum;
+}
+
+void DriftFollower::conclude(Finding& finding, bool isWhole, const Job& job) {
+    const bool widely = isWhole || rooms.empty();
+    // A wide search of a band is slow, and a room that is too noisy for it often stays so.
+    const bool rests = !isWhole && !playsTones && widely && unsureFrames > 3 && unsureFrames % 4 != 0;
+    const std::optional<DriftFit> fit =
+        rests ? std::nullopt : search.find(frames, widely, playsTones && !isWhole, job);
+    double evidence = 0;
+    double freedom = 0;
+    for (std::size_t i = 0; fit && i < fit->fits.size(); ++i) {
+        evidence += fit->fits[i] ? fit->fits[i]->speedEvidence : 0;
+        freedom += fit->fits[i] ? fit->fits[i]->freedom : 0;
+    }
+    evidence /= playsTones && !isWhole ? static_cast<double>(frames.size()) : 1;
+    if (!(2 * evidence * roughestSpeed * roughestSpeed > 1)) {
+        ++unsureFrames;
+        return;
+    }
+
+    const CostSlope byRate = fit->summed(&SubbandFit::byRate);
+    rate = byRate.descent * byRate.descent > 5 * byRate.curvature ? byRate.descent / byRate.curvature : 0;
+    // From the middle of the last frame's window to the middle of the time for which a new design will play.
+    const double lead = isWhole ? 0 : 0.6 * bands.frameSeconds() + fit->state.latency;
+    const Drift drift = driftAhead(*fit, lead);
+    const Energies energies =
+        energiesOf(isWhole ? std::span(frames) : std::span(frames).last(1), *fit, drift);
+    if (energies.corrected > std::min(0.1 * energies.apart, 0.25 * energies.unmasked) + energies.noise) {
+        finding.fault = Problem{"controls.tracking", unlikeMeasurementCause};
+        return;
+    }
+    const double residual = std::max(0.0, energies.heard - energies.noise);
+    loudFrames = residual > std::max(4 * energies.promised, 0.03 * energies.unmasked) ? loudFrames + 1 : 0;
+    if (loudFrames > framesToForget) {
+        finding.fault =
+            Problem{"controls.tracking", "the sound at the microphones stays louder than it should, so "
+                                         "the measurement no longer fits the room. Measure again."};
+        return;
+    }
+
+    // An unmasked trial promises a large residual, so there a far smaller share counts.
+    const double share = isWhole ? 1e-4 : playsTones ? worthwhileForTones : worthwhileForBands;
+    if (energies.change > std::max(share * energies.promised, smallestChange * energies.unmasked) &&
+        energies.changeOverNoise > 3 * freedom + 10) {
+        given = drift;
+    }
+    finding.drift = given;
+    search.state = fit->state;
+    unsureFrames = 0;
+    rooms.push_back({frames.back().time, fit->state, fit->fits, residual / (energies.unmasked + 1e-300)});
+    if (rooms.size() > (isWhole ? 1 : roomsKept)) {
+        rooms.pop_front();
+    }
+}
+
+bool DriftFollower::explainsJump(const DriftFrame& frame, double change, const Job& job) {
+    if (playsTones && microphones.size() < 3) { // some speed would fit almost any change
+        return false;
+    }
+    DriftSearch anew = search;
+    const std::optional<DriftFit> fit = anew.find({&frame, 1}, true, playsTones, job);
+    if (!fit || energiesOf({&frame, 1}, *fit, {fit->state.speedChange}).corrected > 0.03 * change) {
+        return false;
+    }
+    interrupt();
+    search = anew;
+    search.state = fit->state;
+    return true;
+}
+
+std::optional<Problem> DriftFollower::wiringFault(const FrameComparison& comparison) const {
+    const std::optional<std::string> cause = comparison.wiringFault(outputs);
+    return cause ? std::optional(Problem{"controls.tracking", *cause}) : std::nullopt;
+}
+
+void DriftFollower::addResidual(Finding& finding, const ResidualMeter::Energies& energies) const {
+    std::vector<double> gains;
+    std::vector<double> noises;
+    for (std::size_t i = 0; !rooms.empty() && i < rooms.back().fits.size(); ++i) {
+        if (const std::optional<SubbandFit>& fit = rooms.back().fits[i]) {
+            gains.push_back(std::norm(fit->loopGain));
+            noises.push_back(fit->noise / bands.noiseGain());
+        }
+    }
+    if (gains.empty() || !(energies.unmasked > 0)) {
+        return;
+    }
+    const auto medianOf = [](std::vector<double>& values) {
+        std::ranges::sort(values);
+        return values[(values.size() - 1) / 2];
+    };
+    const double unmasked = medianOf(gains) * energies.unmasked;
+    finding.residualDb = powerToDb(energies.heard / unmasked);
+    finding.noiseDb =
+        powerToDb(std::min(medianOf(noises) * energies.ofWhiteNoise, energies.heard) / unmasked);
+}
+
+DriftFollower::Finding DriftFollower::follow(const AudioClip& sent, const AudioClip& heard, double time,
+                                             const Job& job) {
+    Finding finding;
+    const double forgotten = time - (framesToForget + 0.5) * bands.hop() / sent.sampleRate;
+    std::erase_if(frames, [&](const DriftFrame& old) { return old.time < forgotten; });
+    if (!rooms.empty() && unsureFrames > framesToForget) {
+        rooms.clear();
+    }
+    DriftFrame frame = bands.analyze(sent, heard, bands.frameLength(), time);
+    if (frame.sentEnergy() == 0) {
+        if (frames.empty()) { // after a long silence, the first sound is worth a wide search at once
+            interrupt();
+        }
+        return finding;
+    }
+    if (!rooms.empty()) {
+        const FrameComparison comparison(bands, frame, rooms.front());
+        finding.fault = wiringFault(comparison);
+        finding.isWiringFault = finding.fault.has_value();
+        const double change = comparison.suddenChange();
+        suddenFrames = change > 0 ? suddenFrames + 1 : 0;
+        // The first such frame holds the change itself.
+        if (!finding.fault && change > 0 && !(suddenFrames > 1 && explainsJump(frame, change, job))) {
+            finding.fault =
+                Problem{"controls.tracking",
+                        "the sound at the microphones changed too suddenly for drift: a loudspeaker or "
+                        "a microphone was moved, rewired or blocked. Put it back, or measure again."};
+        }
+        if (finding.fault) {
+            return finding;
+        }
+    }
+    if (!rooms.empty()) {
+        search.state.speedChange =
+            std::clamp(rooms.back().state.speedChange + rate * (time - rooms.back().time), -Subbands::reach,
+                       Subbands::reach);
+    }
+    frames.push_back(std::move(frame));
+    if (frames.size() > (playsTones ? toneFrames : bandFrames)) {
+        frames.erase(frames.begin());
+    }
+    conclude(finding, false, job);
+    if (!rooms.empty()) {
+        search.state = rooms.back().state;
+    }
+    // A programme's level changes, and its echoes fall into later frames.
+    recent = meter.ofStretch(sent, heard, search.state) + (playsTones ? 0 : 0.75) * recent;
+    addResidual(finding, recent);
+    return finding;
+}
+
+DriftFollower::Finding DriftFollower::hearWhole(const AudioClip& sent, const AudioClip& heard,
+                                                const Job& job) {
+    Finding finding;
+    const auto length = static_cast<std::int64_t>(std::min(sent.frameCount(), heard.frameCount()));
+    std::vector<std::pair<double, DriftFrame>> rated;
+    for (std::int64_t end = length; end > 0; end -= bands.hop()) {
+        job.check();
+        DriftFrame frame = bands.analyze(sent, heard, end, static_cast<double>(end) / sent.sampleRate);
+        double energy = 0;
+        for (std::size_t i = 0; i < frame.subbands.size(); ++i) {
+            energy += bands.predict(i, frame.subbands[i], 0, search.state.latency).channels.squaredNorm();
+        }
+        rated.emplace_back(energy, std::move(frame));
+    }
+    std::ranges::sort(rated, std::greater(), &std::pair<double, DriftFrame>::first);
+    frames.clear();
+    for (auto& [energy, frame] : rated) {
+        if (frames.size() < wholeSoundFrames && energy > 1e-3 * rated.front().first) {
+            frames.push_back(std::move(frame));
+        }
+    }
+    if (!frames.empty() && !rooms.empty()) {
+        rooms.front().time = frames.front().time - 5; // however long it was, drift is linear for no longer
+        finding.fault = wiringFault(FrameComparison(bands, frames.front(), rooms.front()));
+    }
+    std::ranges::sort(frames, {}, &DriftFrame::time);
+    if (!frames.empty() && !finding.fault) {
+        conclude(finding, true, job);
+    }
+    addResidual(finding, meter.ofWhole(sent, heard, search.state));
+    return finding;
+}
+
+std::optional<DriftFollower::TrialStep> DriftFollower::trialStep() const {
+    if (!playsTones || frames.empty() || search.knowsLoopGain()) {
+        return std::nullopt;
+    }
+    std::optional<TrialStep> step;
+    for (std::size_t i = 0; i < bands.all().size(); ++i) {
+        const SubbandFrame& last = frames.back().subbands[i];
+        const double noise =
+            SubbandRegression(bands, i, {&frames.back(), 1}, search.state).findLoopGain().noise;
+        const double heard = last.heard.squaredNorm();
+        const double unmasked = bands.predict(i, last, 0, 0).channels.col(0).squaredNorm();
+        const TrialStep needed{std::sqrt(1000 * noise / unmasked), std::sqrt(0.01 * heard / unmasked),
+                               heard > 3 * static_cast<double>(last.heard.size()) * noise + 1e-30};
+        if (unmasked > 0 && (!step || needed.overNoise < step->overNoise)) {
+            step = needed;
+        }
+    }
+    return step;
+}
+
+} // namespace hushfield

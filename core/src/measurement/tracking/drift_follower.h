@@ -1,0 +1,104 @@
+#pragma once
+
+#include "measurement/tracking/drift_guard.h"
+#include "measurement/tracking/drift_search.h"
+#include "measurement/tracking/residual_meter.h"
+
+#include <hushfield/measurement/drift.h>
+
+#include <deque>
+
+namespace hushfield {
+
+inline constexpr const char* unlikeMeasurementCause =
+    "the microphones do not hear the room that was measured. Check their order, or measure again.";
+
+/// Decides from frame to frame what the drift is, whether to believe it, and whether it is worth a new
+/// design.
+class DriftFollower {
+public:
+    /// Throws as DriftEstimator does.
+    DriftFollower(const Design& measured, const Job& job);
+    DriftFollower(const DriftFollower&) = delete;
+    DriftFollower& operator=(const DriftFollower&) = delete;
+    ~DriftFollower() = default;
+
+    struct Finding : DriftReading {
+        /// The fault is one of the wiring, and so is unlikely to be a passing one.
+        bool isWiringFault = false;
+    };
+
+    /// The next frame of a sound that plays on. The clips hold just that frame, which ends at `time`.
+    Finding follow(const AudioClip& sent, const AudioClip& heard, double time, const Job& job);
+    /// A sound that begins and ends.
+    Finding hearWhole(const AudioClip& sent, const AudioClip& heard, const Job& job);
+    /// The next frames need not be like the last ones.
+    void interrupt();
+
+    /// Changes of the maskers' weights, as fractions, if the loop gain is about 1.
+    struct TrialStep {
+        /// Stands well clear of the noise.
+        double overNoise = 0;
+        /// Is heard 20 dB below what is left of the tone.
+        double underTone = 0;
+        /// Anything is left of it at all.
+        bool hearsTone = false;
+    };
+    /// For tones whose loop gain is not known.
+    std::optional<TrialStep> trialStep() const;
+    /// After a large trial step that was heard clearly: true if some speed of sound explains it.
+    bool explainsTrialStep(const Job& job) { return search.scanForLoopGain(frames, job); }
+    /// Before the first frame: what plays was designed for this drift, which an earlier follower found.
+    void startFrom(const Drift& drift);
+    /// The last speedChange that was found, whether or not it was worth a new design.
+    double speedChange() const { return search.state.speedChange; }
+    const Subbands& subbands() const { return bands; }
+
+private:
+    /// Energies in the subbands, summed over the frames.
+    struct Energies {
+        double heard = 0;
+        double noise = 0;
+        double unmasked = 0;
+        /// Of the loudspeakers one by one.
+        double apart = 0;
+        /// What the stretched paths alone do not predict, but the gains and the errors do.
+        double corrected = 0;
+        /// As `given` predicts it.
+        double promised = 0;
+        /// Of the difference between that and another drift's prediction, and the same over the noise.
+        double change = 0;
+        double changeOverNoise = 0;
+    };
+
+    Energies energiesOf(std::span<const DriftFrame> of, const DriftFit& fit, const Drift& drift) const;
+    /// As it will be `lead` seconds after the last frame.
+    Drift driftAhead(const DriftFit& fit, double lead) const;
+    /// Searches the frames, and fills in the drift or a fault.
+    void conclude(Finding& finding, bool isWhole, const Job& job);
+    /// True if drift alone explains the frame, which then starts everything anew.
+    bool explainsJump(const DriftFrame& frame, double change, const Job& job);
+    std::optional<Problem> wiringFault(const FrameComparison& comparison) const;
+    void addResidual(Finding& finding, const ResidualMeter::Energies& energies) const;
+
+    bool playsTones;
+    std::vector<int> outputs;
+    std::vector<Probe> microphones;
+    Subbands bands;
+    DriftSearch search;
+    ResidualMeter meter;
+
+    std::vector<DriftFrame> frames;
+    /// The last few that could be trusted, the oldest first.
+    std::deque<HeardRoom> rooms;
+    /// The last drift that was worth a new design.
+    Drift given;
+    double rate = 0;
+    int unsureFrames = 0;
+    int suddenFrames = 0;
+    int loudFrames = 0;
+    /// Of the last few frames.
+    ResidualMeter::Energies recent;
+};
+
+} // namespace hushfield

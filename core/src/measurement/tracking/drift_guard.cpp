@@ -1,0 +1,111 @@
+#include "measurement/tracking/drift_guard.h"
+
+namespace hushfield {
+namespace {
+
+/// Air changes its speed by less than this in a second: half a kelvin.
+constexpr double fastestDrift = 9e-4;
+/// A change between frames that is this large, relative to the unmasked sound, is no drift.
+constexpr double jumpDb = -32;
+/// Noise alone never explains this many times its variance.
+constexpr double beyondNoise = 30;
+
+void appendLines(Eigen::MatrixXcd& lines, const Eigen::VectorXcd& more, Eigen::Index microphones) {
+    const Eigen::Index count = more.size() / microphones;
+    lines.conservativeResize(microphones, lines.cols() + count);
+    lines.rightCols(count) = more.reshaped(microphones, count);
+}
+
+/// The real multiple of `direction` that is nearest to `difference`, within `limit` either way.
+double multipleOf(const Eigen::MatrixXcd& direction, const Eigen::MatrixXcd& difference, double limit) {
+    const double along = direction.conjugate().cwiseProduct(difference).sum().real();
+    return std::clamp(along / (direction.squaredNorm() + 1e-300), -limit, limit);
+}
+
+} // namespace
+
+FrameComparison::FrameComparison(const Subbands& subbands, const DriftFrame& frame, const HeardRoom& before)
+    : byChannel(subbands.arrivalOffsets().size()), mostDrift(fastestDrift * (frame.time - before.time)) {
+    double change = 0;
+    double allowed = 0;
+    for (std::size_t i = 0; i < before.fits.size(); ++i) {
+        const std::optional<SubbandFit>& fit = before.fits[i];
+        if (!fit) {
+            continue;
+        }
+        const SubbandFrame& now = frame.subbands[i];
+        const SubbandPrediction predicted =
+            subbands.predict(i, now, before.state.speedChange, before.state.latency);
+        const Eigen::MatrixXcd channels = fit->loopGain * predicted.channels * fit->gains.asDiagonal();
+        const Eigen::VectorXcd all =
+            channels.rowwise().sum() + fit->loopGain * predicted.microphones.lazyProduct(fit->pathErrors);
+        const Eigen::VectorXcd drift = fit->loopGain * predicted.bySpeed;
+        const Eigen::Index microphones = predicted.microphones.cols();
+        const double weight = 1 / std::sqrt(fit->noise);
+        appendLines(heard, weight * now.heard, microphones);
+        appendLines(expected, weight * all, microphones);
+        appendLines(bySpeed, weight * drift, microphones);
+        for (std::size_t channel = 0; channel < byChannel.size(); ++channel) {
+            appendLines(byChannel[channel], weight * channels.col(static_cast<Eigen::Index>(channel)),
+                        microphones);
+        }
+
+        const Eigen::VectorXcd difference = now.heard - all;
+        change += (difference - multipleOf(drift, difference, mostDrift) * drift).squaredNorm();
+        // Whatever no gains of the loudspeakers and microphones explain is noise, such as a voice.
+        const double noise = SubbandRegression(subbands, i, {&frame, 1}, before.state).findLoopGain().noise;
+        const double unmasked = channels.col(0).squaredNorm();
+        // Our own steps are predicted only as well as the loop gain and the latency are known.
+        allowed += fromDb(2 * jumpDb) * unmasked + 0.25 * (all.squaredNorm() + before.residual * unmasked) +
+                   (beyondNoise + 3 * static_cast<double>(all.size())) * noise;
+    }
+    sudden = change > allowed ? change : 0;
+}
+
+double FrameComparison::beyondDrift(const Eigen::MatrixXcd& difference) const {
+    return (difference - multipleOf(bySpeed, difference, mostDrift) * bySpeed).squaredNorm();
+}
+
+std::optional<std::string> FrameComparison::wiringFault(std::span<const int> outputs) const {
+    const double misfit = beyondDrift(heard - expected);
+    // It must explain nine tenths of what is not noise, or any change would pass for one.
+    double least = misfit - std::max(beyondNoise, 0.9 * (misfit - 1.5 * static_cast<double>(heard.size())));
+    std::optional<std::string> found;
+    const auto consider = [&](double left, const std::string& cause) {
+        if (left < least) {
+            least = left;
+            found = cause;
+        }
+    };
+    const auto isFaint = [](double energy, double usual) { return energy < 0.1 * usual; };
+    if (heard.rows() > 1 && isFaint(heard.squaredNorm(), expected.squaredNorm())) {
+        consider(heard.squaredNorm(),
+                 "the microphones have gone silent. Check their cables, and the loudspeakers'.");
+    }
+    for (Eigen::Index i = 0; i < heard.rows() && least > 0; ++i) {
+        Eigen::MatrixXcd others = heard - expected;
+        others.row(i).setZero();
+        if (isFaint(heard.row(i).squaredNorm() - static_cast<double>(heard.cols()),
+                    expected.row(i).squaredNorm())) {
+            const Eigen::MatrixXcd drift = multipleOf(bySpeed, others, mostDrift) * bySpeed;
+            others.row(i) = heard.row(i) + drift.row(i);
+            consider((others - drift).squaredNorm(),
+                     "microphone " + std::to_string(i + 1) + " has gone silent. Check its cable.");
+        }
+        for (Eigen::Index j = i + 1; j < heard.rows(); ++j) {
+            Eigen::MatrixXcd swapped = heard;
+            swapped.row(i).swap(swapped.row(j));
+            consider(beyondDrift(swapped - expected),
+                     "microphones " + std::to_string(i + 1) + " and " + std::to_string(j + 1) +
+                         " seem to be swapped. Put them back, or measure again.");
+        }
+    }
+    for (std::size_t channel = 0; channel < byChannel.size() && least > 0; ++channel) {
+        consider(beyondDrift(heard - expected + 2.0 * byChannel[channel]),
+                 "the loudspeaker on output " + std::to_string(outputs[channel]) +
+                     " seems to be inverted. Check its wiring.");
+    }
+    return found;
+}
+
+} // namespace hushfield

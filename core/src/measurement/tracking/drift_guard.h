@@ -1,0 +1,41 @@
+#pragma once
+
+#include "measurement/tracking/subband_fit.h"
+
+namespace hushfield {
+
+/// The room as some frames showed it.
+struct HeardRoom {
+    double time = 0;
+    LoopState state;
+    /// One for each subband, or nothing where the loop gain is not known.
+    std::vector<std::optional<SubbandFit>> fits;
+    /// The energy at the microphones, over that of the source alone.
+    double residual = 0;
+};
+
+/// One frame beside what an earlier HeardRoom predicts for it.
+class FrameComparison {
+public:
+    FrameComparison(const Subbands& subbands, const DriftFrame& frame, const HeardRoom& before);
+
+    /// A silent microphone, two swapped ones or an inverted loudspeaker, if one explains nearly all that has
+    /// changed. `outputs` has each channel's number.
+    std::optional<std::string> wiringFault(std::span<const int> outputs) const;
+    /// The energy of what has changed, if that is too much for drift and is not noise. Else 0.
+    double suddenChange() const { return sudden; }
+
+private:
+    /// The energy of `difference` that no drift since then explains.
+    double beyondDrift(const Eigen::MatrixXcd& difference) const;
+
+    /// A row for each microphone, and a column for each line of each subband, over the noise that it had.
+    Eigen::MatrixXcd heard;
+    Eigen::MatrixXcd expected;
+    Eigen::MatrixXcd bySpeed;
+    std::vector<Eigen::MatrixXcd> byChannel;
+    double mostDrift;
+    double sudden = 0;
+};
+
+} // namespace hushfield

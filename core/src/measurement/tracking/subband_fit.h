@@ -1,0 +1,100 @@
+#pragma once
+
+#include "measurement/tracking/subbands.h"
+
+namespace hushfield {
+
+/// The two numbers that all subbands share.
+struct LoopState {
+    double speedChange = 0;
+    /// In seconds, up to the first arrival.
+    double latency = 0;
+};
+
+/// A cost near its minimum in one variable.
+struct CostSlope {
+    /// Half the downhill slope, and half the curvature.
+    double descent = 0;
+    double curvature = 0;
+};
+
+/// What one subband of some frames says, at one LoopState.
+struct SubbandFit {
+    /// The negative log-likelihood, with all that follows integrated out.
+    double cost = 0;
+    CostSlope bySpeed;
+    CostSlope byLatency;
+    /// The mixed curvature of the two.
+    double coupling = 0;
+    /// From the outputs to the inputs, over the measured paths: the microphones' gain, and the latency's
+    /// phase.
+    Complex loopGain;
+    /// Each channel's own factor.
+    Eigen::VectorXcd gains;
+    /// What is left at each microphone, as factors of SubbandPrediction::microphones.
+    Eigen::VectorXcd pathErrors;
+    /// The change of speedChange in a second.
+    CostSlope byRate;
+    /// The variance of a line.
+    double noise = 0;
+    /// How many of the unknowns the data decide.
+    double freedom = 0;
+    /// The curvature in speedChange if noise were the only error.
+    double speedEvidence = 0;
+};
+
+/// Bayesian linear regression of what was heard on what the paths predict. The loudspeakers' gains, the
+/// errors of the paths and the drift within the frames are unknowns with Gaussian priors.
+class SubbandRegression {
+public:
+    /// `state` holds for the last frame.
+    SubbandRegression(const Subbands& subbands, std::size_t index, std::span<const DriftFrame> frames,
+                      LoopState state);
+
+    /// `loopGain` is what is known of it. The true speedChange may be off by about `speedSpread`.
+    SubbandFit fit(std::optional<Complex> loopGain, double speedSpread = 0) const;
+
+    struct LoopGain {
+        /// Nothing unless the frames show it to 10 %.
+        std::optional<Complex> gain;
+        double cost = 0;
+        double noise = 0;
+    };
+    /// Trusts the paths little, and so needs a sound that changes. What is left of a steady tone could as
+    /// well be an error of the paths, or drift in the other direction. To replace a gain that `isKnown`, the
+    /// frames must also rule out that the drift changed its pace in step with the weights.
+    LoopGain findLoopGain(bool isKnown = false) const;
+
+private:
+    /// The priors' standard deviations, relative to the loop gain.
+    struct Spreads {
+        Eigen::ArrayXd gains;
+        double paths = 0;
+        double speed = 0;
+        double latency = 0;
+        /// Of the loudest channel's gain. The others lose less, in proportion to their power.
+        double compression = 0;
+        /// Of speedChange, from a straight line in time: 0.03 K.
+        double wobble = 5e-5;
+    };
+    struct Posterior;
+
+    Posterior solve(const Spreads& spreads, std::optional<Complex> loopGain, double scale,
+                    double noise) const;
+    /// The same, with the scale and the noise that the frames suggest.
+    Posterior solveFreely(const Spreads& spreads, std::optional<Complex> loopGain) const;
+
+    Eigen::Index channels;
+    Eigen::Index microphones = 0;
+    Eigen::Index unknowns = 0;
+    double rows = 0;
+    double pathError;
+    /// The radians by which stretching turns each channel wrongly, if it has a typical delay of its own.
+    Eigen::ArrayXd ownTurns;
+    /// Each channel's power in the last frame, over the loudest one's in any.
+    Eigen::VectorXd drives;
+    /// The inner products of the unknowns' columns, the prediction and what was heard.
+    Eigen::MatrixXcd gram;
+};
+
+} // namespace hushfield
