@@ -6,6 +6,8 @@
 #include <hushfield/scene/passes.h>
 #include <hushfield/support/text.h>
 
+#include <numeric>
+
 namespace hushfield {
 namespace {
 
@@ -151,6 +153,13 @@ std::vector<Vec3> livePositions(const Scene& scene, int places, const PassReques
     return areKnown ? positions : std::vector<Vec3>{};
 }
 
+/// From 1.
+std::vector<int> placesOfPass(const Measurement& measurement, int pass) {
+    std::vector<int> places(passesOf(measurement).at(pass).places);
+    std::iota(places.begin(), places.end(), firstPlaceOf(measurement, pass) + 1);
+    return places;
+}
+
 } // namespace
 
 Calibration joinedTake(const std::vector<Calibration>& files) {
@@ -223,6 +232,33 @@ Scene sceneWithPass(const Setup& setup, const PassRequest& request, const Calibr
             request.kind == PassRequest::Kind::redo ? std::optional(request.pass) : std::nullopt);
     warnOfUnmovedMicrophones(*scene.measurement, placeBand(scene));
     return scene;
+}
+
+bool isKeptPass(const Measurement& measurement, int pass) {
+    return std::ranges::all_of(placesOfPass(measurement, pass),
+                               [&](int place) { return std::ranges::count(measurement.keep, place) > 0; });
+}
+
+void setPassKept(Measurement& measurement, int pass, bool kept) {
+    const std::vector<int> places = placesOfPass(measurement, pass);
+    const auto isInPass = [&](int place) { return std::ranges::count(places, place) > 0; };
+    Measurement result = measurement;
+    std::erase_if(result.keep, isInPass);
+    std::erase_if(result.microphones, isInPass);
+    // No chosen microphones means all that are not kept.
+    if (kept || !measurement.microphones.empty()) {
+        std::vector<int>& joined = kept ? result.keep : result.microphones;
+        joined.insert(joined.end(), places.begin(), places.end());
+        std::ranges::sort(joined);
+    }
+    if (std::ssize(result.keep) == placeCount(result) ||
+        result.microphones.empty() != measurement.microphones.empty()) {
+        throw InputError("",
+                         "pass " + std::to_string(pass + 1) +
+                             " cannot be a kept zone, since no place would be left to silence. Add a pass in "
+                             "the target first, and design on it.");
+    }
+    measurement = std::move(result);
 }
 
 } // namespace hushfield

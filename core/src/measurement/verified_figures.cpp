@@ -59,24 +59,75 @@ std::optional<Problem> shortfallWarning(const VerifiedFigures& figures) {
             "everything in its place. If that does not help, lower the level: a loudspeaker may distort."};
 }
 
+bool Verification::hearsTarget() const {
+    return !kept || std::ranges::count(kept->microphones, std::optional<VerifiedLevel>()) > 0;
+}
+
+std::optional<Problem> keptWarning(const KeptFigures& figures) {
+    constexpr double toleratedDb = 3;
+    if (figures.overall.measuredDb <= figures.limitDb + toleratedDb || figures.overall.atNoiseFloor) {
+        return std::nullopt;
+    }
+    return Problem{
+        "", "In the kept zone the maskers add " + formatFixed(figures.overall.measuredDb, 0) +
+                " dB of the source, and the limit is " + formatFixed(figures.limitDb, 0) +
+                " dB. Measure there again, with everything in its place, or lower design.maxChangeDb."};
+}
+
 std::string verifiedToCsv(const VerifiedFigures& figures) {
+    return verificationToCsv({figures});
+}
+
+std::string verifiedToJson(const VerifiedFigures& figures) {
+    return verificationToJson({figures});
+}
+
+std::string verificationToCsv(const Verification& verification) {
     std::string csv =
         csvLine({"microphone", "measuredDb", "predictedDb", "allSoundDb", "atNoiseFloor", "level", "date"});
     const auto addRow = [&](const std::string& name, const VerifiedLevel& heard) {
         csv += csvLine({name, formatFixed(heard.measuredDb, 2),
                         heard.predictedDb ? formatFixed(*heard.predictedDb, 2) : "",
                         formatFixed(heard.allSoundDb, 2), heard.atNoiseFloor ? "1" : "0",
-                        formatNumber(figures.level), figures.date});
+                        formatNumber(verification.level), verification.date});
     };
-    for (std::size_t i = 0; i < figures.microphones.size(); ++i) {
-        addRow(std::to_string(i + 1), figures.microphones[i]);
+    for (std::size_t i = 0; i < verification.microphones.size(); ++i) {
+        addRow(std::to_string(i + 1), verification.microphones[i]);
     }
-    addRow("all", figures.overall);
+    if (verification.hearsTarget()) {
+        addRow("all", verification.overall);
+    }
+    if (const std::optional<KeptFigures>& kept = verification.kept) {
+        for (std::size_t i = 0; i < kept->microphones.size(); ++i) {
+            if (kept->microphones[i]) {
+                addRow("change " + std::to_string(i + 1), *kept->microphones[i]);
+            }
+        }
+        addRow("change all", kept->overall);
+    }
     return csv;
 }
 
-std::string verifiedToJson(const VerifiedFigures& figures) {
-    return verifiedText(figures).json + '\n';
+std::string verificationToJson(const Verification& verification) {
+    const std::optional<KeptFigures>& kept = verification.kept;
+    if (!kept) {
+        return verifiedText(verification).json + '\n';
+    }
+    const auto changeText = [](const std::optional<VerifiedLevel>& level) {
+        return level ? verifiedLevelText(*level) : JsonText::verbatim("null");
+    };
+    const JsonText keep = JsonText::object({{"maxChangeDb", kept->limitDb},
+                                            {"overall", verifiedLevelText(kept->overall)},
+                                            {"microphones", listText(kept->microphones, changeText)}});
+    return JsonText::object(
+               {{"date", verification.date},
+                {"level", verification.level},
+                {"signature", verification.signature},
+                {"overall", onlyIf(verification.hearsTarget(), verifiedLevelText(verification.overall))},
+                {"microphones", listText(verification.microphones, verifiedLevelText)},
+                {"keep", keep}})
+               .json +
+           '\n';
 }
 
 } // namespace hushfield

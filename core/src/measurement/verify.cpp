@@ -3,10 +3,10 @@
 #include "measurement/diagnosis.h"
 #include "measurement/recorder.h"
 #include "measurement/sweep_shape.h"
+#include "measurement/verify_stages.h"
 
 #include <hushfield/analysis/band_residual.h>
 #include <hushfield/analysis/microphone_scores.h>
-#include <hushfield/engine/engine.h>
 #include <hushfield/scene/passes.h>
 #include <hushfield/scene/validate.h>
 #include <hushfield/support/fft.h>
@@ -18,21 +18,18 @@
 namespace hushfield {
 namespace {
 
-/// Each stage waits for latency and reverberation, listens, and fades out.
-enum Stage { silence, unmasked, masked, stageCount };
-constexpr double settleSeconds = 1;
-constexpr double listenSeconds = 1.5;
-constexpr double pauseSeconds = 0.1;
-
-/// The limit of a sweep, for the noise that replaces an input, whose level is only a gain.
-constexpr double loudestStandInDb = -20;
-
 /// Mean squares of what one microphone heard in one stage.
 struct StagePower {
     double signal = 0;
     double all = 0;
 };
-using StagePowers = std::array<StagePower, stageCount>;
+
+struct StagePowers {
+    std::array<StagePower, stageKinds> powers;
+
+    StagePower& operator[](Stage stage) { return powers.at(static_cast<std::size_t>(stage)); }
+    const StagePower& operator[](Stage stage) const { return powers.at(static_cast<std::size_t>(stage)); }
+};
 
 /// Sums the power spectrum, through a Hann window, at the signal's frequencies and over all.
 class SignalMeter {
@@ -75,20 +72,40 @@ private:
     double binWidth;
 };
 
-double predictedToneRatio(const Design& design, const Probe& probe) {
-    std::vector<Complex> paths(design.setup.channels.size());
+/// The energy of a stage at one probe, over that of the source alone.
+double predictedRatio(const Design& design, const BandResponse& response, const Probe& probe, Stage stage) {
+    const std::size_t channels = design.setup.channels.size();
     double alone = 0;
-    double withMaskers = 0;
+    double inStage = 0;
+    const auto add = [&](double share, const Complex* weights, const Complex* paths) {
+        const int sources = design.setup.sourceCount();
+        const Complex source = std::inner_product(weights, weights + sources, paths, Complex());
+        const Complex maskers =
+            std::inner_product(weights + sources, weights + channels, paths + sources, Complex());
+        alone += share * std::norm(source);
+        inStage += share * std::norm(stage == Stage::masked ? source + maskers : maskers);
+    };
+    std::vector<Complex> paths(channels * std::max(1, response.grid.count));
     for (const Tone& tone : design.tones) {
         design.setup.paths->transfer(tone.frequency, {&probe, 1}, paths);
-        Complex field;
-        for (int i = 0; i < std::ssize(paths); ++i) {
-            field += tone.amplitude * tone.weights[i] * paths[i];
-            alone += i + 1 == design.setup.sourceCount() ? std::norm(field) : 0;
-        }
-        withMaskers += std::norm(field);
+        add(std::norm(tone.amplitude), tone.weights.data(), paths.data());
     }
-    return alone > 0 ? withMaskers / alone : 1;
+    if (design.filters) {
+        design.setup.paths->spectrum(response.grid, probe, paths);
+        for (std::size_t i = 0; i < response.shares.size(); ++i) {
+            add(response.shares[i], &response.weights[i * channels], &paths[i * channels]);
+        }
+    }
+    return alone > 0 ? inStage / alone : 1;
+}
+
+bool isInKeptZone(const Scene& scene, const Probe& probe) {
+    if (scene.measurement) {
+        return std::ranges::count(scene.measurement->keep, probe.microphone + 1) > 0;
+    }
+    return std::ranges::any_of(scene.keep, [&](const KeptZone& zone) {
+        return distance(zone.center, probe.position) <= zone.radius + 1e-9;
+    });
 }
 
 /// For each live microphone, the energy with maskers over that without.
@@ -101,145 +118,115 @@ std::vector<std::optional<double>> predictedRatios(const Design& design, const J
         if (probe && scores) {
             ratios.back() = fromDb(2 * scores->microphones[probe->microphone].expectedDb);
         } else if (probe) {
-            ratios.back() = design.filters ? bandResidualPower(design, response, *probe)
-                                           : predictedToneRatio(design, *probe);
+            ratios.back() = predictedRatio(design, response, *probe, Stage::masked);
         }
     }
     return ratios;
 }
 
-VerifiedLevel levelOf(const StagePowers& heard, std::optional<double> predictedRatio) {
-    return {.measuredDb = powerToDb(heard[masked].signal / heard[unmasked].signal),
-            .predictedDb = predictedRatio ? std::optional(powerToDb(*predictedRatio)) : std::nullopt,
-            .allSoundDb = powerToDb(heard[masked].all / heard[unmasked].all),
-            .atNoiseFloor = heard[masked].signal < 2 * heard[silence].signal};
+/// What one microphone heard, or several together.
+struct HeardLevel {
+    StagePowers heard;
+    /// The energy that the stage should have had.
+    std::optional<double> predicted = 0;
+
+    void add(const StagePowers& more, std::optional<double> predictedShare) {
+        for (std::size_t stage = 0; stage < stageKinds; ++stage) {
+            heard.powers.at(stage).signal += more.powers.at(stage).signal;
+            heard.powers.at(stage).all += more.powers.at(stage).all;
+        }
+        predicted = predicted && predictedShare
+                        ? std::optional(*predicted + *predictedShare * more[Stage::unmasked].signal)
+                        : std::nullopt;
+    }
+
+    VerifiedLevel of(Stage stage) const {
+        const StagePower& source = heard[Stage::unmasked];
+        return {.measuredDb = powerToDb(heard[stage].signal / source.signal),
+                .predictedDb =
+                    predicted ? std::optional(powerToDb(*predicted / source.signal)) : std::nullopt,
+                .allSoundDb = powerToDb(heard[stage].all / source.all),
+                .atNoiseFloor = heard[stage].signal < 2 * heard[Stage::silence].signal};
+    }
+};
+
+VerifiedLevel levelOf(const StagePowers& heard, std::optional<double> predictedShare, Stage stage) {
+    HeardLevel level;
+    level.add(heard, predictedShare);
+    return level.of(stage);
 }
 
-VerifiedFigures compare(const std::vector<StagePowers>& heard,
-                        const std::vector<std::optional<double>>& predicted) {
-    VerifiedFigures result;
-    StagePowers sum;
-    std::optional<double> predictedSum = 0;
+std::optional<KeptFigures> keptFigures(const Design& design, const std::vector<StagePowers>& heard) {
+    const Scene& scene = design.setup.scene;
+    const std::vector<std::optional<Probe>> probes = liveProbes(scene);
+    const auto isKept = [&](const std::optional<Probe>& probe) {
+        return probe && isInKeptZone(scene, *probe);
+    };
+    if (std::ranges::none_of(probes, isKept)) {
+        return std::nullopt;
+    }
+    const BandResponse response = design.filters ? bandResponse(design) : BandResponse{};
+    KeptFigures figures{.limitDb = scene.design.maxChangeDb};
+    HeardLevel sum;
     for (std::size_t i = 0; i < heard.size(); ++i) {
-        if (heard[i][unmasked].signal <=
-            10 * heard[i][silence].signal) { // noise would bias it by over 0.4 dB
+        figures.microphones.emplace_back();
+        if (isKept(probes[i])) {
+            const double predicted = predictedRatio(design, response, *probes[i], Stage::maskersAlone);
+            figures.microphones.back() = levelOf(heard[i], predicted, Stage::maskersAlone);
+            sum.add(heard[i], predicted);
+        }
+    }
+    figures.overall = sum.of(Stage::maskersAlone);
+    return figures;
+}
+
+Verification compare(const Design& design, const std::vector<StagePowers>& heard, const Job& job) {
+    for (std::size_t i = 0; i < heard.size(); ++i) {
+        // Noise would bias it by over 0.4 dB.
+        if (heard[i][Stage::unmasked].signal <= 10 * heard[i][Stage::silence].signal) {
             throw InputError("microphones", "microphone " + std::to_string(i + 1) +
                                                 " does not hear the source above the noise. Check it and the "
                                                 "source's loudspeaker, or raise the level.");
         }
-        result.microphones.push_back(levelOf(heard[i], predicted[i]));
-        for (int stage = 0; stage < stageCount; ++stage) {
-            sum[stage].signal += heard[i][stage].signal;
-            sum[stage].all += heard[i][stage].all;
-        }
-        predictedSum = predictedSum && predicted[i]
-                           ? std::optional(*predictedSum + *predicted[i] * heard[i][unmasked].signal)
-                           : std::nullopt;
     }
-    result.overall =
-        levelOf(sum, predictedSum ? std::optional(*predictedSum / sum[unmasked].signal) : std::nullopt);
+    const std::vector<std::optional<double>> predicted = predictedRatios(design, job);
+    Verification result;
+    result.kept = keptFigures(design, heard);
+    HeardLevel sum;
+    for (std::size_t i = 0; i < heard.size(); ++i) {
+        result.microphones.push_back(levelOf(heard[i], predicted[i], Stage::masked));
+        if (!result.kept || !result.kept->microphones[i] || !result.hearsTarget()) {
+            sum.add(heard[i], predicted[i]);
+        }
+    }
+    result.overall = sum.of(Stage::masked);
     return result;
 }
 
-double verifyLevel(const Scene& scene) {
-    const bool isInput = std::holds_alternative<InputSignal>(scene.signal);
-    return isInput ? std::min(scene.controls.level, loudestStandInDb) : scene.controls.level;
-}
-
-/// When the stages listen, in seconds from the start of the first.
-struct StageTimes {
-    explicit StageTimes(const Design& design)
-        : settle(settleSeconds + (design.filters ? design.filters->latencySamples / design.sampleRate : 0)),
-          sound(settle + listenSeconds), stage(sound + pauseSeconds) {}
-
-    double settle;
-    double sound;
-    double stage;
-};
-
-/// Plays the three stages.
-class StagePlayer {
-public:
-    StagePlayer(const Design& design, double rate)
-        : level(verifyLevel(design.setup.scene)), soundFrames(std::llround(StageTimes(design).sound * rate)),
-          stageFrames(std::llround(StageTimes(design).stage * rate)) {
-        Playback playback = arrayPlayback(design);
-        if (const auto* input = std::get_if<InputSignal>(&design.setup.scene.signal)) {
-            playback.noise = NoiseSignal{input->band};
-        }
-        outputs.resize(playback.outputCount());
-        for (std::optional<Engine>& engine : engines) {
-            engine.emplace(rate).load(playback);
-        }
-    }
-
-    int outputCount() const { return static_cast<int>(outputs.size()); }
-    std::int64_t frameCount() const { return stageFrames * int{stageCount}; }
-
-    /// Into outputs that are cleared, of which there are outputCount() or more.
-    void render(std::int64_t position, std::span<float* const> into, int frames) noexcept {
-        for (int done = 0; done < frames;) {
-            const std::int64_t stage = (position + done) / stageFrames;
-            const std::int64_t inStage = (position + done) % stageFrames;
-            const bool sounding = inStage < soundFrames;
-            const auto count = static_cast<int>(
-                std::min<std::int64_t>(frames - done, (sounding ? soundFrames : stageFrames) - inStage));
-            if (stage == unmasked || stage == masked) {
-                std::ranges::transform(into.first(outputs.size()), outputs.begin(),
-                                       [&](float* output) { return output + done; });
-                Engine& engine = *engines[stage - unmasked];
-                engine.process({.play = sounding, .level = level, .masking = stage == masked}, nullptr,
-                               outputs, count);
-                if (engine.ceilingGain() < 0.99) {
-                    limited = true;
-                }
-            }
-            done += count;
-        }
-    }
-
-    /// Any thread.
-    void checkUnlimited() const {
-        if (limited) {
-            throw InputError("controls.level",
-                             "is so high that the ceiling lowers the sound, which would falsify the "
-                             "comparison. Lower it.");
-        }
-    }
-
-private:
-    double level;
-    std::int64_t soundFrames;
-    std::int64_t stageFrames;
-    /// One for each stage that sounds, so that both play the very same noise.
-    std::array<std::optional<Engine>, 2> engines;
-    std::vector<float*> outputs;
-    std::atomic<bool> limited{false};
-};
-
 /// The first stage begins `start` seconds into the recording.
-VerifiedFigures judgeStages(const Design& design, const AudioClip& recording, double start, const Job& job) {
+Verification judgeStages(const Design& design, const AudioClip& recording, double start, const Job& job) {
     checkClipping(recording);
     const double rate = recording.sampleRate;
     const StageTimes times(design);
     // A length of small factors keeps the FFT quick at any rate.
-    const auto frames = static_cast<std::size_t>(listenSeconds * rate / 1024) * 1024;
+    const auto frames = static_cast<std::size_t>(stageListenSeconds * rate / 1024) * 1024;
     SignalMeter meter(design.setup.scene.signal, rate, frames);
     std::vector<StagePowers> heard(recording.channels.size());
-    for (int stage = 0; stage < stageCount; ++stage) {
+    const std::vector<Stage> stages = stagesOf(design.setup.scene);
+    for (int stage = 0; stage < std::ssize(stages); ++stage) {
         const double first = std::round((start + stage * times.stage + times.settle) * rate);
         if (first < 0 || static_cast<std::size_t>(first) + frames > recording.frameCount()) {
             throw InputError(
                 "", std::string("the recording ") + (first < 0 ? "starts too late" : "ends too early") +
                         ", or is not of this scene's test signal. Start the recorder first, and record all " +
-                        formatFixed(times.stage * int{stageCount}, 1) + " s.");
+                        formatFixed(times.stage * static_cast<double>(stages.size()), 1) + " s.");
         }
         for (std::size_t i = 0; i < heard.size(); ++i) {
-            heard[i][stage] =
+            heard[i][stages[stage]] =
                 meter(std::span(recording.channels[i]).subspan(static_cast<std::size_t>(first), frames));
         }
     }
-    VerifiedFigures figures = compare(heard, predictedRatios(design, job));
+    Verification figures = compare(design, heard, job);
     figures.date = dateText();
     figures.level = verifyLevel(design.setup.scene);
     return figures;
@@ -268,7 +255,8 @@ double sourceOnset(const Signal& signal, const AudioClip& recording, const Job& 
         const auto before = std::span(power).first(i - 1).last(std::min(i - 1, stepsBefore));
         const double quiet = std::reduce(before.begin(), before.end()) / static_cast<double>(before.size());
         const double rise = std::min(steady, power[i]) / (quiet + 1e-3 * steady + 1e-300);
-        if (rise > best) {
+        // In a kept zone the sound rises as much again, after the maskers have played alone.
+        if (rise > (i > onset + steadySteps ? 3 : 1) * best) {
             best = rise;
             onset = i;
         }
@@ -301,6 +289,11 @@ AudioClip verifySignal(const Design& design, const Job& job) {
 }
 
 VerifiedFigures verifyRecording(const Design& design, const AudioClip& recording, const Job& job) {
+    const Verification verification = verificationOf(design, recording, job);
+    return static_cast<const VerifiedFigures&>(verification);
+}
+
+Verification verificationOf(const Design& design, const AudioClip& recording, const Job& job) {
     validateSampleRate(design.setup.scene, recording.sampleRate);
     if (recording.channels.empty() || std::ssize(recording.channels) > limits::microphones) {
         throw InputError("", "the recording needs a channel for each microphone, from 1 to the limit of " +
@@ -314,9 +307,9 @@ VerifiedFigures verifyRecording(const Design& design, const AudioClip& recording
     // Listening a little early keeps the end of the sound, which does not cancel, out of the window.
     constexpr double margin = 0.2;
     const StageTimes times(design);
-    const double latency = times.settle - settleSeconds;
+    const double latency = times.settle - stageSettleSeconds;
     const double onset = sourceOnset(design.setup.scene.signal, recording, job);
-    VerifiedFigures figures = judgeStages(heard, recording, onset - latency - times.stage - margin, job);
+    Verification figures = judgeStages(heard, recording, onset - latency - times.stage - margin, job);
     figures.signature = signatureOf(design);
     return figures;
 }
@@ -326,6 +319,7 @@ struct Verify::Run {
     std::optional<StagePlayer> player;
     std::optional<Recorder> recorder;
     Verification verification;
+    std::atomic<Stage> stage{Stage::silence};
     std::atomic<bool> finished{false};
 };
 
@@ -335,6 +329,13 @@ Verify::~Verify() = default;
 
 const Verification* Verify::result() const noexcept {
     return run->finished ? &run->verification : nullptr;
+}
+
+std::string Verify::stageText() const {
+    constexpr std::array<const char*, stageKinds> texts{"Listening to the room", "Playing the source alone",
+                                                        "Playing the maskers alone",
+                                                        "Playing with the maskers"};
+    return texts.at(static_cast<std::size_t>(run->stage.load()));
 }
 
 void Verify::begin(ActivityHost& host) {
@@ -355,11 +356,16 @@ bool Verify::service(ActivityHost& host) {
     if (!run->recorder->isFull()) {
         return true;
     }
-    VerifiedFigures& figures = run->verification;
+    Verification& figures = run->verification;
+    const std::shared_ptr<const Solution> solution = figures.solution;
     figures = judgeStages(run->design, run->recorder->clip(), 0, host.job().part(1, 1));
-    figures.signature = signatureOf(*run->verification.solution);
+    figures.solution = solution;
+    figures.signature = signatureOf(*solution);
     run->finished = true;
-    host.changeScene([&](Scene& scene) { scene.verified = figures; });
+    if (figures.hearsTarget()) {
+        host.changeScene(
+            [&](Scene& scene) { scene.verified = static_cast<const VerifiedFigures&>(figures); });
+    }
     return false;
 }
 
@@ -369,6 +375,7 @@ void Verify::end(Ending /*ending*/) noexcept {
 }
 
 void Verify::render(const ActivityBlock& block) noexcept {
+    run->stage = run->player->stageAt(block.position);
     run->player->render(block.position, block.outputs, block.frames);
 }
 

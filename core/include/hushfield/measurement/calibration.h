@@ -69,4 +69,10 @@ SweepPlan planPass(const Setup& setup, const PassRequest& request, double turnSe
 /// live microphones' positions.
 Scene sceneWithPass(const Setup& setup, const PassRequest& request, const Calibration& calibration);
 
+/// True if all places of a pass, from 0, stand in for a kept zone.
+bool isKeptPass(const Measurement& measurement, int pass);
+/// Makes its places stand in for a kept zone, or for the target again. Throws an InputError if no place would
+/// be left to silence.
+void setPassKept(Measurement& measurement, int pass, bool kept);
+
 } // namespace hushfield

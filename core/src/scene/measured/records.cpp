@@ -66,13 +66,6 @@ JsonText responseErrorText(const ResponseError& error) {
                              {"power", JsonText::verbatim('"' + encodeSamples(error.power) + '"')}});
 }
 
-JsonText levelText(const VerifiedLevel& level) {
-    return JsonText::object({{"measuredDb", level.measuredDb},
-                             {"predictedDb", level.predictedDb},
-                             {"allSoundDb", level.allSoundDb},
-                             {"atNoiseFloor", onlyIf(level.atNoiseFloor, true)}});
-}
-
 void checkErrors(const std::string& field, const std::vector<ResponseError>& errors, int places) {
     if (std::ssize(errors) != places) {
         throw InputError(field, "needs an entry for each of the " + std::to_string(places) +
@@ -133,12 +126,19 @@ JsonText errorsText(const Measurement& measurement) {
                   listText(measurement.responses, ofResponse));
 }
 
+JsonText verifiedLevelText(const VerifiedLevel& level) {
+    return JsonText::object({{"measuredDb", level.measuredDb},
+                             {"predictedDb", level.predictedDb},
+                             {"allSoundDb", level.allSoundDb},
+                             {"atNoiseFloor", onlyIf(level.atNoiseFloor, true)}});
+}
+
 JsonText verifiedText(const VerifiedFigures& figures) {
     return JsonText::object({{"date", figures.date},
                              {"level", figures.level},
                              {"signature", figures.signature},
-                             {"overall", levelText(figures.overall)},
-                             {"microphones", listText(figures.microphones, levelText)}});
+                             {"overall", verifiedLevelText(figures.overall)},
+                             {"microphones", listText(figures.microphones, verifiedLevelText)}});
 }
 
 void checkPassRecords(const Measurement& measurement) {

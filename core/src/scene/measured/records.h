@@ -11,6 +11,7 @@ VerifiedFigures readVerified(const JsonNode& node);
 
 JsonText passesText(const Measurement& measurement);
 JsonText errorsText(const Measurement& measurement);
+JsonText verifiedLevelText(const VerifiedLevel& level);
 JsonText verifiedText(const VerifiedFigures& figures);
 
 /// Throws an InputError unless the passes and the errors fit the responses.
