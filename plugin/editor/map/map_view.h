@@ -19,9 +19,6 @@ public:
     const RenderedMap* shownMap() const;
     /// True while the map is veiled because it is not that of the scene.
     bool looksStale() const { return shown.state == MapState::stale; }
-    /// What the map and its close-up say about themselves.
-    MapState state() const { return shown.state; }
-    MapState closeUpState() const { return shown.insetState; }
     /// What the map is to show now, with the colours that are locked.
     MapOrder order() const { return orderFor(control.camera()); }
     /// Keeps the colours of the quantity on show, through every change of the scene and to any other scene.

@@ -1,4 +1,5 @@
 #include "editing.h"
+#include "editor/forms/wording.h"
 #include "editor/map/map_control.h"
 
 #include <hushfield/scene/presets.h>
@@ -109,6 +110,25 @@ TEST_CASE_METHOD(Dragging, "A kept zone is added, dragged, resized, deleted and 
         workspace.document.undo();
     }
     CHECK(player.scene() == before);
+}
+
+TEST_CASE_METHOD(Editing, "Each kept zone shows its own predicted change, and none while that is stale") {
+    const std::vector<KeptZone> zones{{{0, 2, 0}, 0}, {{2, -1, 0}, 0}};
+    workspace.edit("Keep", [&](Scene& scene) { scene.keep = zones; });
+    settle();
+    const Solution& solution = workspace.solution();
+    for (int zone = 0; zone < 2; ++zone) {
+        std::vector<Complex> heard;
+        for (std::size_t i = 0; i < 3; ++i) {
+            const double r = distance(solution.setup.channels[i].position, zones[zone].center);
+            heard.push_back(solution.tones[0].weights[i] * std::polar(1 / r, -2 * pi * 440 / 343 * r));
+        }
+        workspace.select(Item{Item::Kind::kept, zone});
+        CHECK(cell("keptChange").text ==
+              displayDb(toDb(std::abs((heard[1] + heard[2]) / heard[0]))) + ", too much");
+    }
+    workspace.edit("Break", [](Scene& scene) { scene.keep[1].radius = -1; });
+    CHECK(cell("keptChange").text == "\u2014");
 }
 
 TEST_CASE_METHOD(Dragging, "The plane and the close-up follow a selected kept zone") {
