@@ -2,6 +2,7 @@
 
 #include "processor/sound_file_input.h"
 
+#include <hushfield/acoustics/paths.h>
 #include <hushfield/support/text.h>
 
 namespace hushfield::editor {
@@ -16,33 +17,30 @@ struct Seat {
 
 std::vector<Seat> measuredSeats(const Scene& scene, const Audition& audition) {
     const Measurement& measurement = *scene.measurement;
-    std::vector<int> silenced = measurement.microphones;
-    for (int number = 1; measurement.microphones.empty() && number <= measuredMicrophones(scene); ++number) {
-        if (std::ranges::count(measurement.keep, number) == 0) {
-            silenced.push_back(number);
-        }
-    }
     std::vector<Seat> seats;
-    const auto add = [&](const char* name, const std::vector<int>& numbers) {
-        if (numbers.empty()) {
+    const auto add = [&](const char* name, const std::vector<Probe>& places) {
+        if (places.empty()) {
             return;
         }
-        const auto isThere = [&](int ear) { return std::ranges::count(numbers, ear) > 0; };
+        const auto isThere = [&](int ear) {
+            return std::ranges::count(places, ear - 1, &Probe::microphone) > 0;
+        };
         Seat seat{name, std::ranges::all_of(audition.microphones, isThere), audition};
         if (!seat.holdsListener) {
-            seat.audition.microphones = {numbers.front(), numbers[numbers.size() > 1 ? 1 : 0]};
+            seat.audition.microphones = {places.front().microphone + 1,
+                                         places[places.size() > 1 ? 1 : 0].microphone + 1};
         }
         seats.push_back(seat);
     };
-    add("Target", silenced);
-    add("Kept zone", measurement.keep);
+    add("Target", designMicrophones(measurement));
+    add("Kept zone", keptMicrophones(measurement));
     return seats;
 }
 
 std::vector<Seat> seatsOf(const Scene& scene) {
     const Audition audition = scene.audition.value_or(Audition{});
     if (scene.measurement) {
-        return measuredSeats(scene, audition);
+        return measuredMicrophones(scene) > 0 ? measuredSeats(scene, audition) : std::vector<Seat>{};
     }
     std::vector<Seat> seats;
     for (const Item::Kind kind : {Item::Kind::target, Item::Kind::kept}) {
