@@ -1,6 +1,7 @@
 #include "cli/command.h"
 #include "cli/solve_report.h"
 
+#include <hushfield/analysis/kept_zones.h>
 #include <hushfield/scene/scene_file.h>
 
 #include <iostream>
@@ -22,6 +23,11 @@ void runSolve(const SolveOptions& options, const Job& job) {
         options.scene, [&] { return solve(scene, options.rate.value_or(48000), job.part(0, 0.7)); });
     report.expected = forecast(report.solution, job.part(0.7, 0.9));
     report.microphones = scoreMicrophones(report.solution, job.part(0.9, 0.95));
+    report.keepCostDb = keptZonesCostDb(report.solution, job.part(0.95, 0.95));
+    if (scene.listening) {
+        report.audible = audibility(report.solution, report.expected.mean, report.microphones,
+                                    *scene.listening, scene.controls.level);
+    }
     if (report.solution.filters) {
         report.spectrum = residualSpectrum(report.solution, 24, job.part(0.95, 0.99));
         report.meanSpectrum = meanResidualSpectrum(report.solution, 24, job.part(0.99, 1));
@@ -34,7 +40,8 @@ void runSolve(const SolveOptions& options, const Job& job) {
         }
     }
     constexpr double floatDepthDb = -140;
-    if (report.solution.worst.db < floatDepthDb && !report.solution.worst.selfMasking) {
+    if (report.solution.worst.db < floatDepthDb && !report.solution.worst.selfMasking &&
+        !hasImplausibleResponses(report.solution)) {
         report.warnings.push_back({"", "the predicted residual is deeper than 32-bit samples can carry: "
                                        "played audio stops near -140 dB"});
     }

@@ -119,7 +119,19 @@ ReportJson microphonesJson(const MicrophoneScores& scores) {
         putIfPresent(microphone, "fittedDb", score.fittedDb);
         putIfPresent(microphone, "leftOutDb", score.leftOutDb);
         microphone["expectedDb"] = score.expectedDb;
+        putIfPresent(microphone, "changeDb", score.changeDb);
         entry["each"].push_back(microphone);
+    }
+    return entry;
+}
+
+ReportJson audibilityJson(const Audibility& audible) {
+    ReportJson entry{{"unmaskedSpl", audible.unmaskedSpl},   {"maskedSpl", audible.maskedSpl},
+                     {"thresholdSpl", audible.thresholdSpl}, {"marginDb", audible.marginDb},
+                     {"p95MarginDb", audible.p95MarginDb},   {"frequency", audible.frequency},
+                     {"text", describeAudibility(audible)}};
+    if (audible.sii) {
+        entry["sii"] = {{"unmasked", audible.sii->unmasked}, {"masked", audible.sii->masked}};
     }
     return entry;
 }
@@ -162,8 +174,21 @@ std::string reportAsJson(const SolveReport& report) {
     root["meanResidualDb"] = solution.meanDb;
     putIfPresent(root, "lowerBoundDb", report.lowerBoundDb());
     putForecast(root, report.expected);
+    for (std::size_t i = 0; i < solution.keptChangeDb.size(); ++i) {
+        ReportJson zone{{"changeDb", solution.keptChangeDb[i]}};
+        if (i < report.expected.keptChange.size()) {
+            const MedianAndP95 spread = report.expected.keptChange[i];
+            zone["expectedChangeDb"] = {{"median", spread.medianDb}, {"p95", spread.p95Db}};
+        }
+        root["keep"].push_back(zone);
+    }
+    putIfPresent(root, "keepCostDb", report.keepCostDb);
+    if (report.audible) {
+        root["audibility"] = audibilityJson(*report.audible);
+    }
     if (report.microphones) {
         root["microphones"] = microphonesJson(*report.microphones);
+        root["microphones"]["plausible"] = !hasImplausibleResponses(solution);
     } else {
         root["source"] = sourceJson(setup);
     }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <hushfield/analysis/audibility.h>
 #include <hushfield/analysis/band_residual.h>
 #include <hushfield/analysis/forecast.h>
 #include <hushfield/analysis/microphone_scores.h>
@@ -12,6 +13,8 @@ struct SolveReport {
     Solution solution;
     Forecast expected;
     std::optional<MicrophoneScores> microphones;
+    std::optional<Audibility> audible;
+    std::optional<double> keepCostDb;
     /// For noise and input.
     std::vector<ResidualAtFrequency> spectrum;
     std::vector<ResidualAtFrequency> meanSpectrum;

@@ -70,8 +70,12 @@ std::string signalsText(const Solution& solution) {
     }
     for (std::size_t tone = 0; tone < solution.tones.size(); ++tone) {
         text += "\nAt " + formatNumber(solution.tones[tone].frequency) + " Hz";
-        text +=
-            solution.tones.size() > 1 ? " (" + residualText(solution.worstByTone[tone]) + ", predicted)" : "";
+        if (solution.tones.size() > 1) {
+            const WorstResidual& worst = solution.worstByTone[tone];
+            const bool byMean = leadsWithMean(setup) && !worst.selfMasking;
+            text += " (" + (byMean ? decibelText(solution.meanByToneDb[tone]) : residualText(worst)) +
+                    ", predicted)";
+        }
         text += ":\n" + outputsText(solution, tone);
     }
     text += "  The delay and the polarity are another way to give the phase, not an addition to it.\n";
@@ -83,9 +87,12 @@ std::string signalsText(const Solution& solution) {
     return text;
 }
 
-std::string spectrumText(const std::vector<ResidualAtFrequency>& spectrum) {
+std::string spectrumText(const SolveReport& report) {
     constexpr std::size_t shown = 8;
-    std::vector<std::vector<std::string>> rows{{"frequency [Hz]", "worst residual"}};
+    const bool byMean = leadsWithMean(report.solution.setup);
+    const std::vector<ResidualAtFrequency>& spectrum = byMean ? report.meanSpectrum : report.spectrum;
+    std::vector<std::vector<std::string>> rows{
+        {"frequency [Hz]", byMean ? "mean residual" : "worst residual"}};
     for (std::size_t i = 0; i < shown; ++i) {
         const ResidualAtFrequency& point = spectrum[i * (spectrum.size() - 1) / (shown - 1)];
         rows.push_back({formatRounded(point.frequency), decibelText(point.db)});
@@ -94,26 +101,81 @@ std::string spectrumText(const std::vector<ResidualAtFrequency>& spectrum) {
 }
 
 std::string microphonesText(const MicrophoneScores& scores) {
-    std::vector<std::vector<std::string>> rows{{"microphone", "fitted", "left out"}};
+    std::vector<std::vector<std::string>> rows{{"microphone", "fitted", "left out", "kept: change"}};
     for (const MicrophoneScore& score : scores.microphones) {
-        rows.push_back(
-            {std::to_string(score.number), decibelText(score.fittedDb), decibelText(score.leftOutDb)});
+        rows.push_back({std::to_string(score.number), decibelText(score.fittedDb),
+                        decibelText(score.leftOutDb), decibelText(score.changeDb)});
     }
-    rows.push_back({"design ones", decibelText(scores.fittedDb), decibelText(scores.leftOutDb)});
+    rows.push_back({"design ones", decibelText(scores.fittedDb), decibelText(scores.leftOutDb), ""});
     if (scores.unusedDb) {
-        rows.push_back({"the others", "", decibelText(scores.unusedDb)});
+        rows.push_back({"the others", "", decibelText(scores.unusedDb), ""});
     }
     return "\nPredicted from measured responses:\n" + textTable(rows);
 }
 
+std::string spreadText(MedianAndP95 spread) {
+    return decibelText(spread.medianDb) + " median, " + decibelText(spread.p95Db) + " at the 95th percentile";
+}
+
+std::string leadingResidualText(const SolveReport& report) {
+    const Solution& solution = report.solution;
+    if (solution.worst.selfMasking || !leadsWithMean(solution.setup)) {
+        return figureLine("Worst residual", residualText(solution.worst) + ", " + report.basis());
+    }
+    return figureLine("Mean residual", decibelText(solution.meanDb) +
+                                           (report.microphones ? " at the fitted microphones, " : ", ") +
+                                           report.basis());
+}
+
+/// The other of the two residuals.
+std::string secondResidualText(const SolveReport& report) {
+    const Solution& solution = report.solution;
+    if (leadsWithMean(solution.setup)) {
+        return figureLine("Worst residual", decibelText(solution.worst.db) +
+                                                " at one point, which a null of the source can decide");
+    }
+    return figureLine("Mean residual", decibelText(solution.meanDb) + " by energy; with tolerances " +
+                                           spreadText(report.expected.mean));
+}
+
+std::string keptZonesText(const SolveReport& report) {
+    const std::vector<double>& changes = report.solution.keptChangeDb;
+    std::string text;
+    for (std::size_t i = 0; i < changes.size(); ++i) {
+        const std::vector<MedianAndP95>& expected = report.expected.keptChange;
+        text += figureLine(changes.size() == 1 ? "Kept zone" : "Kept zone " + std::to_string(i + 1),
+                           "changes by " + decibelText(changes[i]) +
+                               (i < expected.size() ? "; with tolerances " + spreadText(expected[i]) : ""));
+    }
+    if (report.keepCostDb) {
+        text +=
+            figureLine("Cost of the limit", formatFixed(*report.keepCostDb, 1) + " dB of depth, predicted");
+    }
+    return text;
+}
+
+std::string audibilityText(const Audibility& audible) {
+    std::string text = "\nWill they hear it? Predicted for normal hearing, with the tolerances:\n" +
+                       describeAudibility(audible) + '\n' +
+                       figureLine("Threshold", formatFixed(audible.thresholdSpl, 1) + " dB SPL, decided at " +
+                                                   formatFixed(audible.frequency, 0) + " Hz");
+    if (audible.sii) {
+        text += figureLine("Intelligibility", "SII " + formatFixed(audible.sii->unmasked, 2) +
+                                                  " without masking, " + formatFixed(audible.sii->masked, 2) +
+                                                  " with it");
+    }
+    return text;
+}
+
 std::string forecastText(const SolveReport& report) {
     const Forecast& expected = report.expected;
-    std::string text = figureLine("With tolerances", decibelText(expected.medianDb) + " median, " +
-                                                         decibelText(expected.p95Db) +
-                                                         " at the 95th percentile, simulated in " +
-                                                         std::to_string(expected.trials) + " trials");
-    if (!expected.costs.empty()) {
-        const ErrorCost& cost = expected.costs.front();
+    const bool byMean = leadsWithMean(report.solution.setup);
+    const MedianAndP95 spread = leadingForecast(report.solution.setup, expected);
+    std::string text = figureLine(
+        "With tolerances", spreadText(spread) + ", simulated in " +
+                               std::to_string(byMean ? expected.mean.trials : expected.trials) + " trials");
+    if (const std::vector<ErrorCost>& costs = byMean ? expected.mean.costs : expected.costs; !costs.empty()) {
+        const ErrorCost& cost = costs.front();
         text += figureLine("Costliest error", errorName(cost.kind) + ": " + decibelText(cost.medianDb) +
                                                   " by itself, simulated");
     }
@@ -125,7 +187,7 @@ std::string forecastText(const SolveReport& report) {
     if (expected.outside) {
         text += figureLine("Outside the targets", decibelText(expected.outside->meanDb) + " in energy, " +
                                                       decibelText(expected.outside->peakDb) +
-                                                      " at the loudest place, predicted");
+                                                      " where it rises most, predicted");
     }
     return text;
 }
@@ -164,31 +226,39 @@ std::string reportAsText(const SolveReport& report) {
     std::string text = (scene.name.empty() ? "" : printable(scene.name) + ": ") +
                        methodName(scene.design.method) + ", sound at " +
                        formatRounded(solution.setup.speed, 6) + " m/s\n" + signalsText(solution);
+    if (hasImplausibleResponses(solution)) {
+        return text + '\n' +
+               figureLine("Residual",
+                          "not known: the responses look faulty, as the warning says. Mend them, or "
+                          "read what they claim with --json.");
+    }
     if (!report.spectrum.empty()) {
-        text += spectrumText(report.spectrum);
+        text += spectrumText(report);
     }
     if (report.microphones) {
         text += microphonesText(*report.microphones) + "\nTo expect, pooled:\n" +
                 expectationText(*report.microphones);
     }
-    text += '\n' + figureLine("Worst residual", residualText(solution.worst) + ", " + report.basis());
+    text += '\n' + leadingResidualText(report);
     if (!scene.measurement) {
         if (const auto leak = reportSource(solution.setup, leadingFrequency(scene.signal)).leakDb) {
             text +=
                 figureLine("The shell's own leak", decibelText(leak) + " against a point source, predicted");
         }
     }
-    if (const auto bound = report.lowerBoundDb()) {
-        text += figureLine("Lower bound", decibelText(bound) + ", proven for these positions");
-    }
     if (!report.expected.selfMasking && solution.setup.maskerCount() > 0) {
-        text += forecastText(report);
+        text += forecastText(report) + secondResidualText(report);
     }
+    if (const auto bound = report.lowerBoundDb()) {
+        text += figureLine("Lower bound",
+                           decibelText(bound) + " on the worst residual, proven for these positions");
+    }
+    text += keptZonesText(report);
     if (solution.filters) {
         text += figureLine("Latency", std::to_string(solution.filters->latencySamples) + " samples at " +
                                           formatNumber(solution.sampleRate) + " Hz");
     }
-    return text;
+    return report.audible ? text + audibilityText(*report.audible) : text;
 }
 
 } // namespace hushfield::cli

@@ -87,6 +87,21 @@ std::vector<Probe> volumeProbes(const Zone& zone, int count) {
     return probes;
 }
 
+double sumOf(std::span<const EnergyAtFrequency> spectrum, double EnergyAtFrequency::* energy) {
+    double sum = 0;
+    for (const EnergyAtFrequency& point : spectrum) {
+        sum += point.*energy;
+    }
+    return sum;
+}
+
+void scaleTo(std::span<EnergyAtFrequency> spectrum, double EnergyAtFrequency::* energy, double total) {
+    const double sum = sumOf(spectrum, energy);
+    for (EnergyAtFrequency& point : spectrum) {
+        point.*energy *= sum > 0 ? total / sum : 0;
+    }
+}
+
 std::optional<PlayedSpectrum> spectrumOfTone(const Setup& setup, const Tone& tone) {
     const auto weights = maskerWeightsOf(setup, tone.weights);
     if (!weights || tone.selfMasking) {

@@ -1,5 +1,6 @@
 #include <hushfield/analysis/microphone_scores.h>
 
+#include "analysis/zone_energy.h"
 #include "design/solvers/left_out_fit.h"
 
 #include <hushfield/analysis/band_residual.h>
@@ -13,7 +14,15 @@ namespace {
 struct MicrophoneEnergies {
     explicit MicrophoneEnergies(std::size_t count)
         : unmasked(Eigen::ArrayXd::Zero(static_cast<Eigen::Index>(count))), masked(unmasked),
-          leftOut(unmasked), error(unmasked) {}
+          leftOut(unmasked), error(unmasked), added(unmasked) {}
+
+    void add(const MicrophoneEnergies& more) {
+        unmasked += more.unmasked;
+        masked += more.masked;
+        leftOut += more.leftOut;
+        error += more.error;
+        added += more.added;
+    }
 
     Eigen::ArrayXd unmasked;
     Eigen::ArrayXd masked;
@@ -21,6 +30,14 @@ struct MicrophoneEnergies {
     Eigen::ArrayXd leftOut;
     /// What the measurement's error adds to `masked`.
     Eigen::ArrayXd error;
+    /// Of the maskers alone.
+    Eigen::ArrayXd added;
+};
+
+struct PlayedEnergies {
+    MicrophoneEnergies total;
+    /// At each tone, or in each slice of the band, with its frequency.
+    std::vector<std::pair<double, MicrophoneEnergies>> parts;
 };
 
 /// The design microphones, and the groups of them that are left out together.
@@ -98,77 +115,109 @@ double distortionEnergy(const Design& design, const Tone& tone, const Microphone
     return std::max(0.0, std::norm(fitted + change) - std::norm(fitted)) + doubt * separately;
 }
 
-void addPlayed(const MicrophonePaths& paths, const Complex* weights, double share, MicrophoneEnergies& sum) {
-    const Eigen::Map<const Eigen::VectorXcd> played(weights, paths.cols());
-    sum.unmasked += share * (paths.col(0) * weights[0]).array().abs2();
-    sum.masked += share * paths.lazyProduct(played).array().abs2();
-}
-
-MicrophoneEnergies toneEnergies(const Design& design, std::span<const Probe> microphones,
-                                const DesignPlaces& places, const Job& job) {
+PlayedEnergies toneEnergies(const Design& design, std::span<const Probe> microphones,
+                            const DesignPlaces& places, const Job& job) {
     const std::vector<int>& used = places.used;
-    MicrophoneEnergies sum(microphones.size());
+    PlayedEnergies played{MicrophoneEnergies(microphones.size())};
     for (const Tone& tone : design.tones) {
         job.check();
         const MicrophonePaths paths = microphonePaths(*design.setup.paths, microphones, tone.frequency);
-        addPlayed(paths, tone.weights.data(), std::norm(tone.amplitude), sum);
+        const double share = std::norm(tone.amplitude);
+        const Eigen::ArrayXcd source = paths.col(0) * tone.weights[0];
+        const Eigen::ArrayXcd total =
+            paths.lazyProduct(Eigen::Map<const Eigen::VectorXcd>(tone.weights.data(), paths.cols()));
+        MicrophoneEnergies own(microphones.size());
+        own.unmasked = share * source.abs2();
+        own.masked = share * total.abs2();
+        own.added = share * (total - source).abs2();
         const double regularization =
             tone.regularization ? *tone.regularization : measuredRegularization(design.setup, tone.frequency);
-        sum.leftOut(used) += std::norm(tone.amplitude * tone.weights[0]) *
-                             LeftOutFit(paths(used, Eigen::all)).leftOutPower(regularization, places.groups);
+        own.leftOut(used) = std::norm(tone.amplitude * tone.weights[0]) *
+                            LeftOutFit(paths(used, Eigen::all)).leftOutPower(regularization, places.groups);
         for (int place = 0; place < paths.rows(); ++place) {
-            sum.error(place) +=
-                std::norm(tone.amplitude) *
-                (errorEnergy(*design.setup.scene.measurement, place, tone.frequency, tone.weights.data()) +
-                 distortionEnergy(design, tone, paths, place));
+            own.error(place) = share * (errorEnergy(*design.setup.scene.measurement, place, tone.frequency,
+                                                    tone.weights.data()) +
+                                        distortionEnergy(design, tone, paths, place));
         }
+        played.total.add(own);
+        played.parts.emplace_back(tone.frequency, std::move(own));
     }
-    return sum;
+    return played;
 }
 
-MicrophoneEnergies bandEnergies(const Design& design, std::span<const Probe> microphones,
-                                const DesignPlaces& places, const Job& job) {
+PlayedEnergies bandEnergies(const Design& design, std::span<const Probe> microphones,
+                            const DesignPlaces& places, const Job& job) {
     const std::vector<int>& used = places.used;
     const Paths& paths = *design.setup.paths;
+    const Band band = *bandOf(design.setup.scene.signal);
+    const FrequencyGrid slices = validationGrid(band);
+    PlayedEnergies played{MicrophoneEnergies(microphones.size())};
+    for (int i = 0; i < slices.count; ++i) {
+        played.parts.emplace_back(slices.first + i * slices.step, played.total);
+    }
+
     const BandResponse response = bandResponse(design);
     const Eigen::Map<const MicrophonePaths> weights(response.weights.data(), response.grid.count,
                                                     paths.channelCount());
-    const Eigen::Map<const Eigen::ArrayXd> shares(response.shares.data(), response.grid.count);
-    MicrophoneEnergies sum(microphones.size());
     MicrophonePaths heard(response.grid.count, paths.channelCount());
     for (const Probe& probe : microphones) {
         job.check();
         paths.spectrum(response.grid, probe, {heard.data(), static_cast<std::size_t>(heard.size())});
         heard.array() *= weights.array();
-        sum.unmasked(probe.microphone) = (shares * heard.col(0).array().abs2()).sum();
-        sum.masked(probe.microphone) = (shares * heard.rowwise().sum().array().abs2()).sum();
         for (int i = 0; i < response.grid.count; ++i) {
-            sum.error(probe.microphone) +=
-                shares(i) * errorEnergy(*design.setup.scene.measurement, probe.microphone,
-                                        response.grid.first + i * response.grid.step, weights.row(i).data());
+            const double frequency = response.grid.first + i * response.grid.step;
+            const auto slice = static_cast<int>((frequency - band.low) / slices.step);
+            MicrophoneEnergies& own = played.parts[std::clamp(slice, 0, slices.count - 1)].second;
+            const double share = response.shares[i];
+            const Complex total = heard.row(i).sum();
+            own.unmasked(probe.microphone) += share * std::norm(heard(i, 0));
+            own.masked(probe.microphone) += share * std::norm(total);
+            own.added(probe.microphone) += share * std::norm(total - heard(i, 0));
+            own.error(probe.microphone) +=
+                share * errorEnergy(*design.setup.scene.measurement, probe.microphone, frequency,
+                                    weights.row(i).data());
         }
     }
 
-    const Band band = *bandOf(design.setup.scene.signal);
     const double regularization = measuredRegularization(design.setup, band, job.part(0, 0.5));
     std::vector<Probe> designed(used.size());
     std::ranges::transform(used, designed.begin(), [&](int index) { return microphones[index]; });
     MicrophoneEnergies coarse(used.size());
-    for (const MicrophonePaths& atFrequency :
-         microphonePaths(paths, designed, validationGrid(band), job.part(0.5, 1))) {
+    auto part = played.parts.begin();
+    for (const MicrophonePaths& atFrequency : microphonePaths(paths, designed, slices, job.part(0.5, 1))) {
         job.check();
         const LeftOutFit fit(atFrequency);
+        const Eigen::ArrayXd left = fit.leftOutPower(regularization, places.groups);
         coarse.unmasked += fit.unmaskedPower();
-        coarse.leftOut += fit.leftOutPower(regularization, places.groups);
+        coarse.leftOut += left;
+        MicrophoneEnergies& own = (part++)->second;
+        own.leftOut(used) = own.unmasked(used) * energyRatio(left.sum(), fit.unmaskedPower().sum());
+        played.total.add(own);
     }
-    sum.leftOut(used) =
-        sum.unmasked(used) * (coarse.unmasked > 0).select(coarse.leftOut / coarse.unmasked, 0);
-    return sum;
+    played.total.leftOut(used) =
+        played.total.unmasked(used) * (coarse.unmasked > 0).select(coarse.leftOut / coarse.unmasked, 0);
+    return played;
 }
 
-/// Where the source is not heard at all there is nothing to reduce.
+/// What the microphones `at` hear of a design that does not know them, adding up to `totalDb`.
+std::vector<EnergyAtFrequency> spectrumBetween(const PlayedEnergies& played, const std::vector<int>& at,
+                                               bool leftOut, double totalDb) {
+    std::vector<EnergyAtFrequency> spectrum;
+    for (const auto& [frequency, energy] : played.parts) {
+        const double left = std::max(energy.masked(at).sum(), leftOut ? energy.leftOut(at).sum() : 0) +
+                            energy.error(at).sum();
+        if (const double unmasked = energy.unmasked(at).sum(); unmasked > 0) {
+            spectrum.push_back({frequency, unmasked, left, left});
+        }
+    }
+    const double total = fromDb(2 * totalDb) * sumOf(spectrum, &EnergyAtFrequency::unmasked);
+    scaleTo(spectrum, &EnergyAtFrequency::ideal, total);
+    scaleTo(spectrum, &EnergyAtFrequency::expected, total);
+    return spectrum;
+}
+
 double energyRatioDb(double masked, double unmasked) {
-    return unmasked > 0 ? powerToDb(masked / unmasked) : 0;
+    return powerToDb(energyRatio(masked, unmasked));
 }
 
 } // namespace
@@ -181,8 +230,9 @@ std::optional<MicrophoneScores> scoreMicrophones(const Design& design, const Job
     const std::vector<Probe> microphones = allMicrophones(measurement);
     const DesignPlaces places = designPlaces(measurement);
     const std::vector<int>& used = places.used;
-    MicrophoneEnergies energy = design.filters ? bandEnergies(design, microphones, places, job)
-                                               : toneEnergies(design, microphones, places, job);
+    PlayedEnergies played = design.filters ? bandEnergies(design, microphones, places, job)
+                                           : toneEnergies(design, microphones, places, job);
+    MicrophoneEnergies& energy = played.total;
     // Only an optimiser looks at the microphones. Any other design plays the same without one of them.
     const bool isFitted = isOptimizing(design.setup.scene.design.method);
     energy.leftOut = isFitted ? energy.leftOut.max(energy.masked).eval() : energy.masked;
@@ -200,6 +250,10 @@ std::optional<MicrophoneScores> scoreMicrophones(const Design& design, const Job
         MicrophoneScore& score = scores.microphones.emplace_back(MicrophoneScore{.number = i + 1});
         const double playedDb = energyRatioDb(energy.masked(i), energy.unmasked(i));
         score.expectedDb = withErrorDb(energy.masked, {i});
+        if (std::ranges::count(measurement.keep, score.number) > 0) {
+            score.changeDb = energyRatioDb(energy.added(i), energy.unmasked(i));
+            continue;
+        }
         if (std::ranges::find(used, i) == used.end()) {
             unused.push_back(i);
             score.leftOutDb = playedDb;
@@ -221,11 +275,44 @@ std::optional<MicrophoneScores> scoreMicrophones(const Design& design, const Job
     }
     if (energy.unmasked(unused).sum() > 0) { // a silent spare channel says nothing
         scores.betweenDb = withErrorDb(energy.masked, unused);
+        scores.betweenSpectrum = spectrumBetween(played, unused, false, *scores.betweenDb);
+    } else if (scores.betweenDb) {
+        scores.betweenSpectrum = spectrumBetween(played, used, isFitted, *scores.betweenDb);
     }
     if (isFitted) {
         scores.warnings = scores.places.warnings;
     }
     return scores;
+}
+
+bool hasImplausibleResponses(const Design& design) {
+    const std::optional<Measurement>& measurement = design.setup.scene.measurement;
+    if (!measurement) {
+        return false;
+    }
+    // A pass's own warnings are about its noise and distortion, which the figures count.
+    const auto isAboutPass = [&](const Problem& warning) {
+        return std::ranges::any_of(measurement->passes, [&](const MeasuredPass& pass) {
+            return std::ranges::any_of(pass.warnings, [&](const PassWarning& own) {
+                return warning.message.ends_with(own.message);
+            });
+        });
+    };
+    return std::ranges::any_of(design.warnings, [&](const Problem& warning) {
+        return warning.field == "measurement.responses" && !isAboutPass(warning);
+    });
+}
+
+std::optional<double> expectedForListenerDb(const MeanForecast& forecast,
+                                            const std::optional<MicrophoneScores>& scores) {
+    if (!scores) {
+        return forecast.medianDb;
+    }
+    if (!scores->betweenDb) {
+        return std::nullopt;
+    }
+    const double byTolerances = std::max(0.0, fromDb(2 * forecast.medianDb) - fromDb(2 * scores->fittedDb));
+    return powerToDb(fromDb(2 * *scores->betweenDb) + byTolerances);
 }
 
 } // namespace hushfield

@@ -3,6 +3,7 @@
 #include "analysis/residual_measure.h"
 
 #include <hushfield/analysis/band_residual.h>
+#include <hushfield/analysis/forecast.h>
 
 namespace hushfield {
 
@@ -14,6 +15,10 @@ std::vector<Probe> volumeProbes(const Zone& zone, int count);
 inline double energyRatio(double masked, double unmasked) {
     return unmasked > 0 ? masked / unmasked : 1;
 }
+
+double sumOf(std::span<const EnergyAtFrequency> spectrum, double EnergyAtFrequency::* energy);
+/// Makes one of a spectrum's energies add up to `total`.
+void scaleTo(std::span<EnergyAtFrequency> spectrum, double EnergyAtFrequency::* energy, double total);
 
 /// Nothing if the source is silent at that tone.
 std::optional<PlayedSpectrum> spectrumOfTone(const Setup& setup, const Tone& tone);

@@ -2,15 +2,17 @@
 
 #include "editor/model/document.h"
 #include "editor/model/editor_context.h"
-#include "editor/model/worker.h"
+#include "editor/model/slow_answer.h"
 
+#include <hushfield/analysis/advice.h>
 #include <hushfield/analysis/chart.h>
 #include <hushfield/analysis/forecast.h>
 #include <hushfield/analysis/microphone_scores.h>
+#include <hushfield/analysis/reach.h>
 
 namespace hushfield::editor {
 
-enum class PlotKind { frequency, distance, time, response };
+enum class PlotKind { frequency, reach, distance, time, response };
 
 struct PlotRequest {
     PlotKind kind = PlotKind::frequency;
@@ -30,6 +32,8 @@ struct Findings {
     std::optional<double> shellLeakDb;
     std::optional<MicrophoneScores> microphones;
     std::optional<Forecast> forecast;
+    /// What the kept zones cost in depth.
+    std::optional<double> keepCostDb;
     /// Why a part is missing.
     std::optional<std::string> failure;
     bool complete = false;
@@ -60,9 +64,13 @@ public:
         return plotted && plotted->solution == wanted && plotted->request == wantedPlot;
     }
 
+    SlowAnswer<Reach> reach{reachOf};
+    SlowAnswer<Advice> advice{advise};
+
 private:
     void startFindings();
     void startPlot();
+    void plotReach();
 
     std::shared_ptr<const Solution> wanted;
     std::optional<PlotRequest> wantedPlot;
@@ -91,6 +99,10 @@ struct Figure {
     std::string help;
     /// Plain when there is no value, or it is stale.
     Severity severity = Severity::plain;
+    /// What the value means, in a word. Empty for one that is stale or in doubt.
+    std::string grade;
+    /// Well beyond what is merely good.
+    bool isDeep = false;
     bool operator==(const Figure&) const = default;
 };
 

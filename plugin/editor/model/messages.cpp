@@ -136,7 +136,7 @@ std::vector<Message> Workspace::messages() {
     }
     const Scene& solved = solution().setup.scene;
     if (solved.room && !isOptimizing(solved.design.method) && solved.design.method != Method::none &&
-        solution().worst.db > littleUseDb) {
+        solution().meanDb > littleUseDb) {
         all.push_back({"The walls undo this free-field design. Minimax, least squares and robust take them "
                        "into account.",
                        Severity::warning,

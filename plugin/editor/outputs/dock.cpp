@@ -41,7 +41,8 @@ void ChartView::paint(juce::Graphics& g) {
     }
     const plot::PlotFrame frame = plot::paintChart(g, getLocalBounds().toFloat(), chart, plotStyle());
     if (stale) {
-        paintStale(g, getLocalBounds().toFloat(), "Out of date");
+        paintStale(g, getLocalBounds().toFloat(),
+                   workspace.document.problem() ? "Out of date" : "Out of date: calculating\u2026");
     } else if (plotted && pointer && frame.area.contains(*pointer)) {
         paintReadout(g, frame);
     }
@@ -83,16 +84,17 @@ void ChartView::mouseExit(const juce::MouseEvent& /*event*/) {
 }
 
 Dock::Dock(Workspace& edited)
-    : workspace(edited), tabs({{"Outputs", "What each output plays."},
-                               {"Frequency", "The residual against frequency."},
-                               {"Distance", "The residual against distance from the target's centre."},
-                               {"Time", "The pressure against time at a probe, masked and unmasked."},
-                               {"Response", "A measured response, in time or frequency."}}),
+    : workspace(edited),
+      tabs({{"Outputs", "What each output plays."},
+            {"Frequency", "The residual against frequency, near the signal."},
+            {"Reach", "The mean residual over the whole audible band, ideal and with tolerances."},
+            {"Distance", "The residual against distance from the target's centre."},
+            {"Time", "The pressure against time at a probe, masked and unmasked."},
+            {"Response", "A measured response, in time or frequency."}}),
       outputs(edited), plotView(edited) {
     tabs.onSelect = [this](int tab) {
         workspace.plot = tab == 0 ? std::nullopt : std::optional(static_cast<PlotKind>(tab - 1));
-        onTabChange();
-        resized();
+        followTab();
     };
     addButton(*this, identifyAll, "Identify all", "Play a quiet burst on one output after another.",
               [this] { workspace.identify({}); });
@@ -102,7 +104,16 @@ Dock::Dock(Workspace& edited)
     setMouseCursor(juce::MouseCursor::UpDownResizeCursor);
 }
 
+// A page can open a plot too.
+void Dock::followTab() {
+    if (std::exchange(laidOutFor, workspace.plot) != workspace.plot) {
+        onTabChange();
+        resized();
+    }
+}
+
 void Dock::refresh() {
+    followTab();
     const bool table = !workspace.plot;
     tabs.select(table ? 0 : static_cast<int>(*workspace.plot) + 1);
     outputs.setVisible(table);
@@ -117,7 +128,7 @@ void Dock::refresh() {
         probe.show(workspace.plot == PlotKind::time ? describeProbe(workspace)
                                                     : describeResponsePlot(workspace));
     }
-    const Chart* chart = plotView.chart();
+    const Chart* chart = plotView.isStale() ? nullptr : plotView.chart();
     repaintIfChanged(*this, caption,
                      table                                        ? outputs.caption()
                      : chart != nullptr && !chart->curves.empty() ? chart->title
@@ -128,7 +139,8 @@ std::vector<Action> Dock::exportActions() {
     const auto exportPlot = [this](const char* extension, std::string (*bytesOf)(const Chart&)) {
         return [this, extension, bytesOf] {
             workspace.askToExport("plot", extension, [this, bytesOf] {
-                if (plotView.chart() == nullptr || !workspace.analysis.plotIsCurrent()) {
+                if (plotView.chart() == nullptr || !workspace.analysis.plotIsCurrent() ||
+                    workspace.document.isStale()) {
                     throw InputError("",
                                      "Not exported, because the plot is not ready. Try again when it is.");
                 }

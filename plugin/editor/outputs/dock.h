@@ -44,6 +44,7 @@ public:
     void refresh();
     /// Null unless a plot of the open kind is ready.
     const Chart* chart() const { return plotted ? &plotted->chart : nullptr; }
+    bool isStale() const { return stale; }
 
     void paint(juce::Graphics& g) override;
     void mouseMove(const juce::MouseEvent& event) override;
@@ -77,7 +78,10 @@ public:
     void mouseDrag(const juce::MouseEvent& event) override;
 
 private:
+    void followTab();
+
     Workspace& workspace;
+    std::optional<PlotKind> laidOutFor;
     Segments tabs;
     juce::TextButton identifyAll;
     OutputsTable outputs;

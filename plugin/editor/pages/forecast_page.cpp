@@ -9,15 +9,28 @@ namespace {
 void describePrediction(SceneForm& form, const Findings& findings) {
     const Solution& solution = *findings.solution;
     form.heading("Predicted");
-    form.readout({"", "Worst residual", "", "If everything is exactly as the scene says."},
-                 solution.worst.selfMasking ? "self-masking" : displayDb(solution.worst.db));
+    const auto residual = [&](const Caption& caption, double db) {
+        form.readout(caption, solution.worst.selfMasking ? "self-masking" : displayDb(db));
+    };
+    const Caption mean{"", "Mean residual", "",
+                       "By energy over a target, if everything is exactly as the scene says."};
+    if (leadsWithMean(solution.setup)) {
+        residual(mean, solution.meanDb);
+        residual(
+            {"", "Worst point", "", "A null of the source can decide this ratio, and is no louder for it."},
+            solution.worst.db);
+    } else {
+        residual({"", "Worst residual", "", "If everything is exactly as the scene says."},
+                 solution.worst.db);
+        residual(mean, solution.meanDb);
+    }
     const auto bound = solution.filters             ? solution.filters->lowerBoundDb
                        : solution.tones.size() == 1 ? solution.tones[0].lowerBoundDb
                                                     : std::nullopt;
     if (bound) {
-        form.readout(
-            {"", "Proven bound", "", "No signals within the largest drive do better at these positions."},
-            displayDb(*bound));
+        form.readout({"", "Proven bound", "",
+                      "No signals within the largest drive leave a lower worst point at these positions."},
+                     displayDb(*bound));
     }
     if (const auto& scores = findings.microphones) {
         form.readout({"", "Fitted", "", "By energy, over the design microphones."},
@@ -46,23 +59,48 @@ void describePrediction(SceneForm& form, const Findings& findings) {
         form.readout(
             {"", "Outside, mean", "", "How much louder masking makes it away from the targets, by energy."},
             displayDb(outside->meanDb));
-        form.readout({"", "Outside, peak", "", "The loudest place with maskers, over the loudest without."},
+        form.readout({"", "Outside, peak", "", "The largest rise at any such place."},
                      displayDb(outside->peakDb));
     }
 }
 
-void describeTrials(SceneForm& form, const Forecast& forecast) {
-    form.heading("Simulated, " + counted(forecast.trials, "trial"));
-    form.readout({"", "Median", "", "Half of the trials leave a lower worst residual."},
-                 displayDb(forecast.medianDb));
-    form.readout({"", "95th percentile", "", "One trial in twenty is worse."}, displayDb(forecast.p95Db));
-    if (!forecast.costs.empty()) {
+void describeTrials(SceneForm& form, const Setup& setup, const Forecast& forecast) {
+    const bool byMean = leadsWithMean(setup);
+    const MedianAndP95 spread = leadingForecast(setup, forecast);
+    const std::vector<ErrorCost>& costs = byMean ? forecast.mean.costs : forecast.costs;
+    form.heading("Simulated, " + counted(byMean ? forecast.mean.trials : forecast.trials, "trial"));
+    form.note(setup.scene.measurement
+                  ? "The mean residual at the fitted microphones. Between them it is higher."
+              : byMean ? "The mean residual."
+                       : "The worst residual.");
+    form.readout({"", "Median", "", "Half of the trials leave less."}, displayDb(spread.medianDb));
+    form.readout({"", "95th percentile", "", "One trial in twenty is worse."}, displayDb(spread.p95Db));
+    if (!costs.empty()) {
         form.note("The median with one kind of error alone, the costliest first:");
     }
-    for (const ErrorCost& cost : forecast.costs) {
+    for (const ErrorCost& cost : costs) {
         form.readout(
             {"", plainLabel(errorName(cost.kind)), "", "Reduce the first of these to gain the most."},
             displayDb(cost.medianDb));
+    }
+}
+
+void describeKeptForecast(SceneForm& form, const Findings& findings) {
+    const std::vector<double>& changes = findings.solution->keptChangeDb;
+    for (std::size_t i = 0; i < changes.size(); ++i) {
+        form.heading(changes.size() == 1 ? "Kept zone" : "Kept zone " + std::to_string(i + 1));
+        form.readout({"", "Ideal change", "", "What the maskers add there, relative to the source."},
+                     displayDb(changes[i]));
+        if (findings.forecast && i < findings.forecast->keptChange.size()) {
+            const MedianAndP95 spread = findings.forecast->keptChange[i];
+            form.readout({"", "Median", "", "The same with the tolerances."}, displayDb(spread.medianDb));
+            form.readout({"", "95th percentile", "", "One trial in twenty is worse."},
+                         displayDb(spread.p95Db));
+        }
+    }
+    if (findings.keepCostDb) {
+        form.note("The limit on the change costs " + formatFixed(*findings.keepCostDb, 1) +
+                  " dB of depth in the target.");
     }
 }
 
@@ -73,9 +111,13 @@ void describeForecast(SceneForm& form) {
     if (!findings.solution) {
         return;
     }
-    if (findings.forecast && !findings.forecast->selfMasking) {
-        describeTrials(form, *findings.forecast);
+    if (hasImplausibleResponses(*findings.solution)) {
+        form.note("The responses look faulty, so the figures below prove nothing.", Severity::error);
     }
+    if (findings.forecast && !findings.forecast->selfMasking) {
+        describeTrials(form, findings.solution->setup, *findings.forecast);
+    }
+    describeKeptForecast(form, findings);
     describePrediction(form, findings);
     if (findings.failure) {
         form.note("There is no forecast. " + asSentence(*findings.failure), Severity::warning);

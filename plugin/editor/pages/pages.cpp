@@ -2,6 +2,7 @@
 
 #include "editor/forms/wording.h"
 #include "editor/model/headphones.h"
+#include "editor/pages/answers_page.h"
 #include "editor/pages/scene_form.h"
 
 #include <hushfield/support/text.h>
@@ -131,6 +132,8 @@ std::vector<void (*)(SceneForm&)> sectionsOf(Page page) {
         return {describeSignal, describeInput, describeTargets, describeKeptZones, describeSourceRows};
     case Page::maskers:
         return {describeDesign, describeMaskers, describeLayouts, describeTrims};
+    case Page::answers:
+        return {describeHearing, describeUsableBand, describeAdvice};
     case Page::forecast:
         return {describeTolerances, describeForecast};
     case Page::room:
@@ -151,10 +154,11 @@ std::vector<void (*)(SceneForm&)> sectionsOf(Page page) {
 } // namespace
 
 Page pageOf(const std::string& field) {
-    constexpr std::array<std::pair<const char*, Page>, 14> homes{{{"design", Page::maskers},
+    constexpr std::array<std::pair<const char*, Page>, 15> homes{{{"design", Page::maskers},
                                                                   {"maskers", Page::maskers},
                                                                   {"controls.tracking", Page::measure},
                                                                   {"controls", Page::maskers},
+                                                                  {"listening", Page::answers},
                                                                   {"tolerances", Page::forecast},
                                                                   {"medium", Page::room},
                                                                   {"room", Page::room},

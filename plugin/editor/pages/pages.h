@@ -5,7 +5,7 @@
 namespace hushfield::editor {
 
 /// In the order of the side rail. Measure and test are panels of their own, and the rest are forms.
-enum class Page { scene, maskers, forecast, room, microphones, measure, listen, test, setup };
+enum class Page { scene, maskers, answers, forecast, room, microphones, measure, listen, test, setup };
 
 /// The page that holds a scene's field.
 Page pageOf(const std::string& field);

@@ -13,11 +13,13 @@ struct PageButtonText {
 };
 
 // In the order of Page.
-constexpr std::array<PageButtonText, 9> pageButtonTexts{
+constexpr std::array<PageButtonText, 10> pageButtonTexts{
     {{"Scene", "The signal, the targets and the source.",
       "M1 8h4v4h-4z M10 10a4.5 4.5 0 1 0 9 0a4.5 4.5 0 1 0 -9 0 M14.3 10h0.4"},
      {"Maskers", "The method, and the loudspeakers.",
       "M2 7h4l5 -4v14l-5 -4h-4z M14 7q2 3 0 6 M16.5 4.5q4 5.5 0 11"},
+     {"Answers", "Will they hear it, up to what frequency, and what should change?",
+      "M6 7a4 4 0 1 1 6.2 3.3q-2.2 1.3 -2.2 3.2 M10 17v0.6"},
      {"Forecast", "Tolerances, and what to expect with them.", "M1 16c6 0 5.5 -12 9 -12s3 12 9 12 M10 9v7"},
      {"Room", "The medium and the walls.", "M10 2l8 4v8l-8 4l-8 -4v-8z M2 6l8 4l8 -4 M10 10v8"},
      {"Mics", "Live microphones, and measured responses.",

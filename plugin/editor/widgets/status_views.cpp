@@ -9,7 +9,9 @@ void FigureView::show(const Figure& next) {
         return;
     }
     figure = next;
-    theme::describe(*this, figure.kind + " " + figure.title + ": " + figure.value + ". " + figure.detail,
+    theme::describe(*this,
+                    figure.kind + " " + figure.title + ": " + figure.value +
+                        (figure.grade.empty() ? "" : ", " + figure.grade) + ". " + figure.detail,
                     figure.help);
     repaint();
 }
@@ -28,9 +30,17 @@ void FigureView::paint(juce::Graphics& g) {
     g.setFont(theme::font(theme::smallSize));
     g.drawFittedText(figure.title, caption, juce::Justification::centredLeft, 1);
     g.drawFittedText(figure.detail, area.removeFromBottom(16), juce::Justification::centredLeft, 1);
-    g.setColour(figure.severity == Severity::good ? theme::accent : theme::colourOf(figure.severity));
-    g.setFont(theme::boldFont(27));
+    g.setColour(figure.isDeep ? theme::accent : theme::colourOf(figure.severity));
+    const juce::Font valueFont = theme::boldFont(27);
+    g.setFont(valueFont);
     g.drawFittedText(figure.value, area, juce::Justification::centredLeft, 1);
+    // The word says what the colour does, to those who cannot tell the colours apart.
+    area.removeFromLeft(valueFont.getStringWidth(figure.value) + 8);
+    g.setFont(theme::font(theme::smallSize));
+    if (g.getCurrentFont().getStringWidth(figure.grade) <= area.getWidth() + theme::gap) {
+        g.drawText(figure.grade, area.withTrimmedTop(7).withTrimmedRight(-theme::margin),
+                   juce::Justification::centredLeft);
+    }
 }
 
 MessageBar::MessageBar() {
@@ -81,16 +91,17 @@ void MessageBar::showCurrent() {
 
 void MessageBar::resized() {
     textArea = getLocalBounds().reduced(theme::margin, 2).withTrimmedLeft(4);
-    const auto place = [this](juce::TextButton& button) {
-        if (button.isVisible()) {
-            const int width = buttonWidth(button.getButtonText());
-            button.setBounds(
-                textArea.removeFromRight(width).withSizeKeepingCentre(width, theme::controlHeight));
-            textArea.removeFromRight(theme::gap);
-        }
+    const auto place = [this](juce::TextButton& button, int width) {
+        button.setBounds(textArea.removeFromRight(width).withSizeKeepingCentre(width, theme::controlHeight));
+        textArea.removeFromRight(theme::gap);
     };
-    place(more);
-    std::for_each(buttons.rbegin(), buttons.rend(), place);
+    // Its slot is kept, so that no button jumps when a second message comes or goes.
+    place(more, buttonWidth("88 of 88 \u203a"));
+    std::for_each(buttons.rbegin(), buttons.rend(), [&](juce::TextButton& button) {
+        if (button.isVisible()) {
+            place(button, buttonWidth(button.getButtonText()));
+        }
+    });
 }
 
 void MessageBar::paint(juce::Graphics& g) {

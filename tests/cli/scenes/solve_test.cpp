@@ -88,3 +88,35 @@ TEST_CASE("layout generates maskers for a scene") {
         jsonOutputOf({"layout", "ring", "--radius", "0,5", "--count", "4", "--center", "1,0,2", "--json"});
     CHECK(ring["maskers"][1]["position"] == json{1, 0.5, 2});
 }
+
+TEST_CASE("solve leads with the mean residual in a room, and says whether it is heard") {
+    const TemporaryFolder folder;
+    json scene = jsonOutputOf({"presets", "room"});
+    scene["listening"] = {{"fullScaleSpl", 90}};
+    const std::string file = folder.write("scene.json", scene.dump());
+    const json solution = jsonOutputOf({"solve", file, "--json"});
+    CHECK(solution["tones"][0]["meanResidualDb"] == solution["meanResidualDb"]);
+    CHECK(solution["meanResidualDb"] < solution["worstResidualDb"]);
+    const json& audible = solution["audibility"];
+    CHECK(audible["unmaskedSpl"] == 70);
+    CHECK(audible["maskedSpl"].get<double>() ==
+          Approx(70 + solution["expectedMeanResidualDb"]["median"].get<double>()));
+    CHECK(audible["thresholdSpl"].get<double>() == Approx(11.4));
+    const std::string text = runHushfield({"solve", file}).out;
+    CHECK(text.find("Mean residual") < text.find("Worst residual"));
+    CHECK_THAT(text, Contains("above the threshold") && Contains("normal hearing"));
+}
+
+TEST_CASE("advise gives whole scenes, which solve to their gain") {
+    const TemporaryFolder folder;
+    const json advice = jsonOutputOf({"advise", "lab", "--json"});
+    const auto medianOf = [](const std::string& scene) {
+        return jsonOutputOf({"solve", scene, "--json"})["expectedMeanResidualDb"]["median"].get<double>();
+    };
+    const json& best = advice["suggestions"].at(0);
+    CHECK(medianOf("lab") - medianOf(folder.write("best.json", best["scene"].dump())) ==
+          Approx(best["gainDb"].get<double>()).margin(0.01));
+    for (const json& point : advice["reach"]) {
+        CHECK((point["frequency"] > advice["usableUpToHz"]) == (point["expectedDb"] > -10));
+    }
+}

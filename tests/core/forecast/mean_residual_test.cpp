@@ -1,10 +1,13 @@
 #include "support/plain_room.h"
+#include "support/sound_checks.h"
 
 #include <hushfield/analysis/band_residual.h>
 #include <hushfield/analysis/forecast.h>
+#include <hushfield/engine/engine.h>
 
 #include <catch2/catch.hpp>
 
+#include <functional>
 #include <random>
 
 using namespace hushfield;
@@ -28,16 +31,45 @@ double plainMeanDb(const Design& design, int points) {
     return 10 * std::log10(with / without);
 }
 
+/// A figure of 1000 copies of a design, each with errors of its own, in rising order.
+std::vector<double> movedTrials(const Design& played, const std::function<double(const Design&)>& figureOf) {
+    std::mt19937_64 engine(played.setup.scene.maskers.size());
+    std::normal_distribution<double> normal;
+    const Tolerances& errors = played.setup.scene.tolerances;
+    std::vector<double> trials;
+    for (int trial = 0; trial < 1000; ++trial) {
+        Design real = played;
+        real.setup.speed += errors.speed * normal(engine);
+        for (std::size_t i = 1; i < real.setup.channels.size(); ++i) {
+            Vec3& position = real.setup.channels[i].position;
+            position = position + errors.position * Vec3{normal(engine), normal(engine), normal(engine)};
+            const double gain = std::pow(10, errors.gainDb * normal(engine) / 20);
+            real.tones[0].weights[i] *= std::polar(gain, errors.phaseDeg * normal(engine) * pi / 180);
+        }
+        trials.push_back(figureOf(real));
+    }
+    std::ranges::sort(trials);
+    return trials;
+}
+
 } // namespace
 
-TEST_CASE("The mean residual in a room is that of a plain sum over images") {
+TEST_CASE("The mean residual in a room is that of the rendered audio, summed over images") {
     const auto seed = GENERATE(1, 2, 3);
     Random random(seed);
     Scene scene = withRandomArray(roomScene({.method = Method::leastSquares}), 2 + 2 * seed, seed);
     scene.room.value().reflection.fill(0.3);
     scene.signal = ToneSignal{random.uniform(150, 900)};
     const Solution solution = solve(scene);
-    CHECK(solution.meanDb == Approx(plainMeanDb(solution, 2000)).margin(0.5));
+    Engine engine(48000);
+    engine.load(arrayPlayback(solution));
+    Sound sound = silentSound(static_cast<int>(solution.setup.channels.size()), 9600);
+    engine.process({.play = true}, nullptr, pointersInto(sound), 9600);
+    Design rendered = static_cast<const Design&>(solution);
+    for (std::size_t i = 0; i < sound.size(); ++i) {
+        rendered.tones[0].weights[i] = fitTone(sound[i], solution.tones[0].frequency / 48000).phasor;
+    }
+    CHECK(solution.meanDb == Approx(plainMeanDb(rendered, 2000)).margin(0.5));
     CHECK(solution.meanByToneDb == std::vector{solution.meanDb});
     CHECK(leadingResidualDb(solution) == solution.meanDb);
 }
@@ -70,22 +102,8 @@ TEST_CASE("The mean residual is that of the target which fares worst") {
 TEST_CASE("The forecast of the mean residual agrees with moving the maskers") {
     const Scene scene = withRandomArray(labScene({.method = Method::robust}), 6, 2);
     const Design played = design(scene);
-    std::mt19937_64 engine(scene.maskers.size());
-    std::normal_distribution<double> normal;
-    const Tolerances& errors = scene.tolerances;
-    std::vector<double> trials;
-    for (int trial = 0; trial < 1000; ++trial) {
-        Design real = played;
-        real.setup.speed += errors.speed * normal(engine);
-        for (std::size_t i = 1; i < real.setup.channels.size(); ++i) {
-            Vec3& position = real.setup.channels[i].position;
-            position = position + errors.position * Vec3{normal(engine), normal(engine), normal(engine)};
-            const double gain = std::pow(10, errors.gainDb * normal(engine) / 20);
-            real.tones[0].weights[i] *= std::polar(gain, errors.phaseDeg * normal(engine) * pi / 180);
-        }
-        trials.push_back(plainMeanDb(real, 100));
-    }
-    std::ranges::sort(trials);
+    const std::vector<double> trials =
+        movedTrials(played, [](const Design& real) { return plainMeanDb(real, 100); });
     const MeanForecast expected = forecast(played).mean;
     CHECK(expected.medianDb == Approx(trials[500]).margin(0.8));
     CHECK(expected.p95Db == Approx(trials[950]).margin(0.8));
@@ -111,4 +129,24 @@ TEST_CASE("Outside the targets the peak is never below the mean") {
         const Spill outside = forecast(design(scene)).outside.value();
         CHECK(outside.peakDb >= outside.meanDb);
     }
+}
+
+TEST_CASE("The forecast of a kept zone's change agrees with moving the maskers") {
+    Scene scene = withRandomArray(labScene({.method = Method::leastSquares, .maxChangeDb = -30}), 10, 2);
+    scene.keep = {{{0, 3, 0}, 0.15}};
+    const Solution played = solve(scene);
+    const std::vector<Vec3> points = pointsInTargets({.targets = scene.keep}, 200);
+    const std::vector<double> trials = movedTrials(played, [&](const Design& real) {
+        double worst = 0;
+        for (const Vec3 point : points) {
+            const Heard heard =
+                heardAt(point, real.setup.channels, real.tones[0].weights, 2 * pi * 440 / real.setup.speed);
+            worst = std::max(worst, std::abs(heard.total / heard.source - 1.0));
+        }
+        return 20 * std::log10(worst);
+    });
+    const MedianAndP95 expected = forecast(played).keptChange.at(0);
+    REQUIRE(trials[500] > played.keptChangeDb.at(0) + 2);
+    CHECK(expected.medianDb == Approx(trials[500]).margin(0.8));
+    CHECK(expected.p95Db == Approx(trials[950]).margin(0.8));
 }

@@ -82,6 +82,9 @@ struct Forecast {
 /// It takes up to about a second, so run it after solve() and off the message thread. Throws Cancelled.
 Forecast forecast(const Design& design, const Job& job = {}, std::uint64_t seed = 1);
 
+/// Of the residual that leads in this setup: see leadsWithMean().
+MedianAndP95 leadingForecast(const Setup& setup, const Forecast& expected);
+
 /// Forecast::mean alone, which is quicker.
 MeanForecast forecastMean(const Design& design, const Job& job = {}, std::uint64_t seed = 1);
 

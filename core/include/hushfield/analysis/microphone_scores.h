@@ -1,5 +1,6 @@
 #pragma once
 
+#include <hushfield/analysis/forecast.h>
 #include <hushfield/analysis/places.h>
 #include <hushfield/design/design.h>
 
@@ -18,6 +19,8 @@ struct MicrophoneScore {
     std::optional<double> leftOutDb;
     /// Of the design as it plays at the scene's level, with the measurement's own error counted in.
     double expectedDb = 0;
+    /// Only in a kept zone: the maskers' own sound, relative to the source.
+    std::optional<double> changeDb;
 };
 
 struct MicrophoneScores {
@@ -27,7 +30,7 @@ struct MicrophoneScores {
     double fittedDb = 0;
     /// Over the design microphones, each left out in turn.
     std::optional<double> leftOutDb;
-    /// Over the microphones that the design did not use, if there are any.
+    /// Over the microphones that are neither designed on nor kept, if there are any.
     std::optional<double> unusedDb;
     std::vector<Problem> warnings;
     /// `fittedDb` with the measurement's own error counted in, at the scene's level.
@@ -39,9 +42,20 @@ struct MicrophoneScores {
     /// With enough passes, each is left out whole.
     bool leavesOutPasses = false;
     PlaceAdvice places;
+    /// `betweenDb` at each tone, or over the band. `expected` is `ideal`: the tolerances are not in it.
+    std::vector<EnergyAtFrequency> betweenSpectrum;
 };
 
 /// Nothing unless the design's paths are measured. Several tones count by their energy.
 std::optional<MicrophoneScores> scoreMicrophones(const Design& design, const Job& job = {});
+
+/// True if the design rests on responses that a room is unlikely to have made, such as silent, copied or
+/// clipped ones. Its figures then prove nothing, and its warnings say why.
+bool hasImplausibleResponses(const Design& design);
+
+/// The mean residual that a listener can expect under the tolerances, in the median. In a measured scene that
+/// is between the microphones, and nothing if one place is all that is known.
+std::optional<double> expectedForListenerDb(const MeanForecast& forecast,
+                                            const std::optional<MicrophoneScores>& scores);
 
 } // namespace hushfield

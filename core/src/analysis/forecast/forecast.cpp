@@ -31,8 +31,7 @@ void simulateWorst(Forecast& result, const Setup& setup, const ForecastPlan& pla
             const std::vector<Probe> probes =
                 worstPoint().trialProbes(setup, zone, spectrum, plan.effort.pointsPerTarget, step);
             worst = worst.cwiseMax(
-                simulateTrials(setup, spectrum, zone, probes, trials.all(), TrialSound::everything, step)
-                    .worstRatios());
+                simulateTrials(setup, spectrum, zone, probes, trials.all(), step).worstRatios());
             ++done;
         }
     }
@@ -49,6 +48,11 @@ std::string errorName(ErrorKind kind) {
     return std::array{"position", "gain", "phase", "speed of sound"}[static_cast<std::size_t>(kind)];
 }
 
+MedianAndP95 leadingForecast(const Setup& setup, const Forecast& expected) {
+    return leadsWithMean(setup) ? MedianAndP95{expected.mean.medianDb, expected.mean.p95Db}
+                                : MedianAndP95{expected.medianDb, expected.p95Db};
+}
+
 Forecast forecast(const Design& design, const Job& job, std::uint64_t seed) {
     const Setup& setup = design.setup;
     const ForecastPlan plan(design);
@@ -62,7 +66,8 @@ Forecast forecast(const Design& design, const Job& job, std::uint64_t seed) {
          plan.band ? std::vector{spectrumOfBand(setup, *plan.band, 1)} : plan.spectra) {
         noteLargestDrive(result, setup, spectrum);
     }
-    simulateWorst(result, setup, plan, seed, job.part(0.3, 0.9));
+    simulateWorst(result, setup, plan, seed, job.part(0.3, 0.8));
+    result.keptChange = simulateKeptChanges(design, plan, seed, job.part(0.8, 0.9));
     result.outside = spillOf(setup, plan.spectra, job);
     job.report(1);
     return result;

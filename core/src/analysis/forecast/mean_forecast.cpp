@@ -1,8 +1,6 @@
 #include "analysis/forecast/trials.h"
 #include "design/fields/zone_field.h"
 
-// What errors add is smooth, so the trials need few probes. What the ideal design leaves is not, so that
-// part of each trial is replaced by the exact mean: a control variate.
 namespace hushfield {
 namespace {
 
@@ -16,21 +14,6 @@ struct TargetTrials {
     std::vector<EnergyAtFrequency> spectrum;
 };
 
-double sumOf(std::span<const EnergyAtFrequency> spectrum, double EnergyAtFrequency::* energy) {
-    double sum = 0;
-    for (const EnergyAtFrequency& point : spectrum) {
-        sum += point.*energy;
-    }
-    return sum;
-}
-
-void scaleTo(std::span<EnergyAtFrequency> spectrum, double EnergyAtFrequency::* energy, double total) {
-    const double sum = sumOf(spectrum, energy);
-    for (EnergyAtFrequency& point : spectrum) {
-        point.*energy *= sum > 0 ? total / sum : 0;
-    }
-}
-
 void addSpectrum(TargetTrials& target, TrialEnergies sampled, BandEnergy exact, std::size_t together) {
     const double unmasked = sumOf(sampled.spectrum, &EnergyAtFrequency::unmasked);
     if (!(unmasked > 0)) {
@@ -40,7 +23,7 @@ void addSpectrum(TargetTrials& target, TrialEnergies sampled, BandEnergy exact, 
     const double ideal = scale * sumOf(sampled.spectrum, &EnergyAtFrequency::ideal);
     const Eigen::VectorXd with =
         (scale * sampled.with.colwise().mean().transpose()).unaryExpr([&](double left) {
-            return left >= ideal ? left - ideal + exact.masked : left * exact.masked / ideal;
+            return withExactIdeal(left, ideal, exact.masked);
         });
     target.with += with;
     target.without += scale * sampled.without.colwise().mean().transpose();
@@ -61,12 +44,10 @@ TargetTrials simulateMeanOf(const Design& design, const ForecastPlan& plan, cons
     const auto count = static_cast<double>(plan.spectra.size());
     for (double done = 0; const PlayedSpectrum& spectrum : plan.spectra) {
         const Job step = job.part(done / count, (done + 1) / count);
-        addSpectrum(target,
-                    simulateTrials(setup, spectrum, zone, probes, trials.all(), TrialSound::everything, step,
-                                   together),
-                    plan.band ? meanEnergy(design, *plan.band, zone, step)
-                              : meanEnergy(setup, spectrum, zone, step),
-                    together);
+        addSpectrum(
+            target, simulateTrials(setup, spectrum, zone, probes, trials.all(), step, {.averaged = together}),
+            plan.band ? meanEnergy(design, *plan.band, zone, step) : meanEnergy(setup, spectrum, zone, step),
+            together);
         ++done;
     }
     return target;

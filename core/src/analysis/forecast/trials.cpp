@@ -128,32 +128,42 @@ Eigen::VectorXd TrialEnergies::worstRatios() const {
 }
 
 TrialEnergies simulateTrials(const Setup& setup, const PlayedSpectrum& spectrum, const Zone& zone,
-                             std::span<const Probe> probes, std::span<const Errors> trials, TrialSound heard,
-                             const Job& job, std::size_t averaged) {
+                             std::span<const Probe> probes, std::span<const Errors> trials, const Job& job,
+                             const TrialTally& tally) {
     const std::vector<PerturbedFields> models = PerturbedFields::over(setup, spectrum.grid, probes, job);
-    TrialEnergies sum{Eigen::MatrixXd::Zero(std::ssize(probes), std::ssize(trials))};
+    const Eigen::MatrixXd parts =
+        tally.parts.size() > 0 ? tally.parts : Eigen::MatrixXd::Ones(1, spectrum.grid.count);
+    const Eigen::Index count = std::ssize(probes);
+    TrialEnergies sum{Eigen::MatrixXd::Zero(parts.rows() * count, std::ssize(trials))};
     sum.without = sum.with;
     ProbeFields fields;
     Eigen::VectorXd left;
-    for (std::size_t i = 0; i < models.size(); ++i) {
+    for (int i = 0; i < spectrum.grid.count; ++i) {
         const double share = models.size() == 1 ? 1 : spectrum.shares[i];
         const auto hear = [&](const ProbeFields& at) {
-            left = heard == TrialSound::everything ? at.totals(spectrum.weights[i]).cwiseAbs2().eval()
-                                                   : (at.maskers * spectrum.weights[i]).cwiseAbs2().eval();
-            left *= share;
+            Eigen::VectorXcd sound = at.totals(spectrum.weights[i]);
+            if (tally.maskersAlone) {
+                sound -= at.source;
+            }
+            left = share * sound.cwiseAbs2();
         };
         const ProbeFields& nominal = models[i].nominal();
         hear(nominal);
         sum.floorPower += share * std::pow(sourceFloor(nominal, zone.isBall()), 2);
-        sum.spectrum.push_back({spectrum.grid.first + static_cast<double>(i) * spectrum.grid.step,
+        sum.spectrum.push_back({spectrum.grid.first + i * spectrum.grid.step,
                                 share * nominal.source.cwiseAbs2().mean(), left.mean()});
         for (std::size_t trial = 0; trial < trials.size(); ++trial) {
             job.report((i + static_cast<double>(trial) / trials.size()) / models.size());
             models[i].apply(trials[trial], fields);
             hear(fields);
-            sum.with.col(trial) += left;
-            sum.without.col(trial) += share * fields.source.cwiseAbs2();
-            sum.spectrum.back().expected += trial < averaged ? left.mean() / averaged : 0;
+            for (Eigen::Index part = 0; part < parts.rows(); ++part) {
+                if (const double weight = parts(part, i); weight > 0) {
+                    sum.with.col(trial).segment(part * count, count) += weight * left;
+                    sum.without.col(trial).segment(part * count, count) +=
+                        weight * share * fields.source.cwiseAbs2();
+                }
+            }
+            sum.spectrum.back().expected += trial < tally.averaged ? left.mean() / tally.averaged : 0;
         }
     }
     return sum;

@@ -47,16 +47,24 @@ private:
     int togetherCount;
 };
 
-/// What is heard in the trials.
-enum class TrialSound { everything, maskersAlone };
+/// What to sum in the trials.
+struct TrialTally {
+    /// Leaves the source out of `with`, as for a kept zone.
+    bool maskersAlone = false;
+    /// The spectrum's `expected` is the mean over so many of the first trials.
+    std::size_t averaged = 0;
+    /// A row of weights over the frequencies for each part of a band that is summed by itself. By default,
+    /// one.
+    Eigen::MatrixXd parts;
+};
 
 struct TrialEnergies {
-    /// A row for each probe and a column for each trial. A tone counts without its share.
+    /// A row for each probe, part after part, and a column for each trial. A tone counts without its share.
     Eigen::MatrixXd with;
     Eigen::MatrixXd without;
     /// The least that the source counts as at a probe.
     double floorPower = 0;
-    /// Means over the probes, with `expected` also over the first `averaged` trials.
+    /// Means over the probes.
     std::vector<EnergyAtFrequency> spectrum;
 
     /// The largest ratio of powers at any probe, for each trial.
@@ -64,9 +72,17 @@ struct TrialEnergies {
 };
 
 TrialEnergies simulateTrials(const Setup& setup, const PlayedSpectrum& spectrum, const Zone& zone,
-                             std::span<const Probe> probes, std::span<const Errors> trials, TrialSound heard,
-                             const Job& job, std::size_t averaged = 0);
+                             std::span<const Probe> probes, std::span<const Errors> trials, const Job& job,
+                             const TrialTally& tally = {});
 
+/// What errors add is smooth, so trials need few probes, but the ideal figure needs many. This swaps a
+/// trial's `sampled` ideal part for the `exact` one: a control variate.
+inline double withExactIdeal(double trial, double sampled, double exact) {
+    return trial >= sampled ? trial - sampled + exact : trial * exact / sampled;
+}
+
+std::vector<MedianAndP95> simulateKeptChanges(const Design& design, const ForecastPlan& plan,
+                                              std::uint64_t seed, const Job& job);
 MeanForecast simulateMean(const Design& design, const ForecastPlan& plan, std::uint64_t seed, const Job& job);
 
 } // namespace hushfield
