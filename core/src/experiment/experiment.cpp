@@ -1,10 +1,14 @@
 #include <hushfield/experiment/experiment.h>
 
+#include "experiment/live/zone_watch.h"
 #include "experiment/presenter.h"
+#include "experiment/seat.h"
 
 #include <hushfield/support/text.h>
 
 #include <mutex>
+#include <ranges>
+#include <utility>
 
 namespace hushfield {
 
@@ -15,23 +19,34 @@ public:
         : plan(std::move(testPlan)), listener(std::move(listenerName)), resultsFolder(std::move(parent)),
           saved(std::move(earlier)) {}
 
-    void begin(const ActivityHost& host) {
+    void begin(ActivityHost& host) {
         sampleRate = host.audio().sampleRate;
-        PreparedConditions prepared = prepareConditions(plan, sampleRate, host.job());
+        const PreparedConditions prepared = prepareConditions(plan, sampleRate, host.job());
         checkOutputs(prepared.outputsNeeded, host.audio().outputCount);
+        startWatching(prepared, host);
         publish(results() ? resumedResults(prepared.ceilingsDb) : newResults(prepared.ceilingsDb), 0);
-        stimuli = std::move(prepared.stimuli);
-        presenter.prepare(plan, stimuli);
+        sounds = prepared.sounds;
+        presenter.prepare(plan, TrialFrames(plan, sampleRate), prepared.surround);
         phase = ListenerView::Stage::playing;
     }
 
-    bool service() {
-        if (presenter.step() == Presenter::Step::answered) {
+    bool service(ActivityHost& host) {
+        // Read first, so that a trial that has an answer is always seen to have played.
+        const Presenter::Step step = presenter.step();
+        notePlayedTrial();
+        if (step == Presenter::Step::answered) {
             saveAnswer(presenter.lastAnswer());
-        } else if (presenter.step() == Presenter::Step::idle && !presenter.isHeld()) {
+        } else if (step == Presenter::Step::idle && !presenter.isHeld()) {
             cueNextTrial(presenter.now());
         }
-        if (results()->procedure().current()) {
+        const bool trialsRemain = results()->procedure().current().has_value();
+        if (watch) {
+            watch->service(trialsRemain);
+            sounds = watch->sounds;
+            saveReadings();
+            showZone(watch->report, host);
+        }
+        if (trialsRemain || (watch && watch->owesReadings())) {
             return true;
         }
         saveSummary();
@@ -49,7 +64,10 @@ public:
                 // The trials are safe, and the summary's findings follow from them when the run is opened.
             }
         }
-        stimuli = {};
+        watch.reset();
+        sounds = {};
+        cued = {};
+        soundsBefore = {};
         phase = ending == Ending::finished ? ListenerView::Stage::finished : ListenerView::Stage::stopped;
     }
 
@@ -61,6 +79,17 @@ public:
     std::shared_ptr<const Results> results() const {
         const std::scoped_lock lock(mutex);
         return saved;
+    }
+
+    ZoneReport zone() const {
+        const std::scoped_lock lock(mutex);
+        return shownZone;
+    }
+
+    void listen(const ActivityBlock& block) noexcept {
+        if (watch) {
+            watch->listen(block);
+        }
     }
 
     ListenerView view() const {
@@ -104,9 +133,55 @@ private:
         }
     }
 
+    void startWatching(const PreparedConditions& prepared, ActivityHost& host) {
+        if (!usesLiveMicrophones(plan)) {
+            return;
+        }
+        try {
+            showZone(watch.emplace(plan, prepared, host.audio(), host.job().part(1, 1)).report, host);
+        } catch (const InputError& error) {
+            // A scene may list microphones that were only plugged in to measure it.
+            showZone({.problem = Problem{"", "the trials are not recorded: " + error.problem().text()}},
+                     host);
+        }
+    }
+
+    /// The listener's screen covers the notice.
+    void showZone(const ZoneReport& report, ActivityHost& host) {
+        if (report.problem && report.problem != shownZone.problem) {
+            host.tell(*report.problem);
+        }
+        const std::scoped_lock lock(mutex);
+        shownZone = report;
+    }
+
+    void notePlayedTrial() {
+        const std::int64_t askedAt = presenter.askedAt();
+        if (watch && std::exchange(lastAskedAt, askedAt) != askedAt) {
+            const TrialFrames frames(plan, sampleRate);
+            cued.cue.onset = askedAt + frames.gap - std::int64_t{cued.cue.intervalCount} * frames.period();
+            watch->expect(cued);
+        }
+    }
+
+    void saveReadings() {
+        std::map<int, TrialReading>& readings = watch->readings;
+        while (!readings.empty() && readings.begin()->first <= std::ssize(results()->notes())) {
+            auto next = std::make_shared<Results>(*results());
+            next->addReading(readings.begin()->first, readings.begin()->second);
+            readings.erase(readings.begin());
+            const std::scoped_lock lock(mutex);
+            saved = std::move(next);
+        }
+    }
+
     Results newResults(const std::vector<double>& ceilingsDb) const {
+        RunIdentity identity{.listener = listener, .sampleRate = sampleRate};
+        for (int index = 0; usesHeadphones(plan) && index < std::ssize(plan.conditions); ++index) {
+            identity.places.push_back(seatOf(plan, conditionScene(plan, index)).name);
+        }
         return Results::create(resultsFolder, Procedure(plan, ceilingsDb, plan.seed.value_or(freshSeed())),
-                               {.listener = listener, .sampleRate = sampleRate});
+                               identity);
     }
 
     Results resumedResults(const std::vector<double>& ceilingsDb) const {
@@ -140,8 +215,10 @@ private:
         presenter.setIdle();
         Results next = *results();
         const double milliseconds = std::min(1000 * static_cast<double>(answer.delay) / sampleRate, 1e9);
-        next.record(answer.choice, {static_cast<int>(std::lround(milliseconds)),
-                                    presenter.presentations() - presentationsBefore});
+        next.record(answer.choice, {.responseMs = static_cast<int>(std::lround(milliseconds)),
+                                    .presentations = presenter.presentations() - presentationsBefore,
+                                    .temperatureChange = cued.sounds[cued.trial.condition]->temperatureChange,
+                                    .limitedDb = limitedDb});
         const bool practiceIsOver = std::ssize(next.notes()) == plan.practiceTrials;
         publish(std::move(next), answer.choice);
         if (practiceIsOver) {
@@ -157,32 +234,53 @@ private:
         if (!trial) {
             return;
         }
-        TrialCue cue{.intervalCount = intervalCount(plan),
-                     .onset = waitFrom + TrialFrames(plan.timing, sampleRate).wait};
-        const auto place = [&](int interval, int condition, double levelDb) {
-            cue.sounds.at(interval) = &stimuli.at(condition);
-            cue.gains.at(interval) = static_cast<float>(fromDb(levelDb));
-        };
+        // For each interval, its condition and level.
+        std::map<int, std::pair<int, double>> intervals;
         if (plan.type == TestType::abx) {
-            place(0, 0, conditionLevel(plan, 0));
-            place(1, 1, conditionLevel(plan, 1));
+            intervals = {{0, {0, conditionLevel(plan, 0)}}, {1, {1, conditionLevel(plan, 1)}}};
         }
-        place(plan.type == TestType::abx ? 2 : trial->rightAnswer - 1, trial->condition, trial->levelDb);
+        const int last = intervalCount(plan) - 1;
+        intervals[plan.type == TestType::threshold ? trial->rightAnswer - 1 : last] = {trial->condition,
+                                                                                       trial->levelDb};
+
+        // A corrected sound may peak higher than the one for which the ceiling was found. Clipping it would
+        // undo the cancellation, so the whole trial plays lower, and its row says so.
+        limitedDb = 0;
+        for (const auto& [condition, levelDb] : intervals | std::views::values) {
+            limitedDb = std::max(limitedDb, levelDb - sounds[condition]->ceilingDb);
+        }
+        TrialCue cue{.intervalCount = last + 1, .onset = waitFrom + TrialFrames(plan, sampleRate).wait};
+        for (const auto& [interval, played] : intervals) {
+            cue.sounds.at(interval) = &sounds[played.first]->at(trial->sound);
+            cue.gains.at(interval) = static_cast<float>(fromDb(played.second - limitedDb));
+        }
+        soundsBefore = std::exchange(cued, {*trial, cue, sounds}).sounds;
         presenter.cue(cue);
+        if (watch) {
+            watch->makeWayFor(cue.onset);
+        }
     }
 
     const std::string listener;
     const std::filesystem::path resultsFolder;
     double sampleRate = 0;
-    std::vector<Stimulus> stimuli;
+    /// Those that the next trial will play.
+    PlanSounds sounds;
+    PlayedTrial cued;
+    double limitedDb = 0;
+    /// Those of the trial before, which may still ring.
+    PlanSounds soundsBefore;
+    std::optional<ZoneWatch> watch;
+    std::int64_t lastAskedAt = 0;
     /// Preparing, playing, finished or stopped.
     std::atomic<ListenerView::Stage> phase{ListenerView::Stage::preparing};
 
-    /// Guards the three below, which only the worker writes.
+    /// Guards the four below, which only the worker writes.
     mutable std::mutex mutex;
     std::shared_ptr<const Results> saved;
     int justAnswered = 0;
     int presentationsBefore = 0;
+    ZoneReport shownZone;
 };
 
 Experiment::Experiment(Plan plan, std::string listener, std::filesystem::path resultsFolder)
@@ -219,12 +317,16 @@ std::shared_ptr<const Results> Experiment::results() const {
     return run->results();
 }
 
+ZoneReport Experiment::zone() const {
+    return run->zone();
+}
+
 void Experiment::begin(ActivityHost& host) {
     run->begin(host);
 }
 
-bool Experiment::service(ActivityHost& /*host*/) {
-    return run->service();
+bool Experiment::service(ActivityHost& host) {
+    return run->service(host);
 }
 
 void Experiment::end(Ending ending) noexcept {
@@ -233,6 +335,10 @@ void Experiment::end(Ending ending) noexcept {
 
 void Experiment::render(const ActivityBlock& block) noexcept {
     run->presenter.render(block);
+}
+
+void Experiment::listen(const ActivityBlock& block) noexcept {
+    run->listen(block);
 }
 
 } // namespace hushfield

@@ -15,7 +15,9 @@ TrackFinding trackFinding(const Staircase& track, const Plan& plan) {
         return finding;
     }
     const auto [lowest, highest] = std::ranges::minmax(seen, {}, &Observation::levelDb);
-    const Estimate fit = fitThreshold(seen, plan.intervals, trackedProportion(plan.staircase));
+    const Estimate fit = plan.type == TestType::identification
+                             ? fitIdentificationThreshold(seen, choiceCount(plan))
+                             : fitThreshold(seen, plan.intervals, trackedProportion(plan.staircase));
     if (track.reachedCeiling() || !track.beatsGuessing() || fit.value > highest.levelDb) {
         finding.outcome = TrackOutcome::notDetected;
         finding.limitDb = highest.levelDb;
@@ -94,14 +96,16 @@ std::string intervalInWords(const Estimate& estimate) {
 }
 
 std::string outcomeInWords(const Plan& plan, const TrackFinding& track) {
+    const bool identifying = plan.type == TestType::identification;
+    const std::string verb = identifying ? "identified" : "detected";
     switch (track.outcome) {
     case TrackOutcome::threshold:
-        return "threshold " + levelInWords(plan, track.thresholdDb->value) +
-               intervalInWords(*track.thresholdDb) + " dBFS";
+        return (identifying ? "50 % correct at " : "threshold ") +
+               levelInWords(plan, track.thresholdDb->value) + intervalInWords(*track.thresholdDb) + " dBFS";
     case TrackOutcome::notDetected:
-        return "not detected up to " + levelInWords(plan, *track.limitDb);
+        return "not " + verb + " up to " + levelInWords(plan, *track.limitDb);
     case TrackOutcome::alwaysDetected:
-        return "still detected at " + levelInWords(plan, *track.limitDb) + ", so look for another cue";
+        return "still " + verb + " at " + levelInWords(plan, *track.limitDb) + ", so look for another cue";
     case TrackOutcome::unfinished:
         break;
     }
@@ -153,6 +157,17 @@ std::vector<std::string> describeFindings(const Plan& plan, const Findings& find
         const TrackFinding& track = findings.tracks[index];
         lines.push_back(plan.conditions[index].name + ": " + outcomeInWords(plan, track) +
                         (track.shift ? shiftInWords(plan, *track.shift) : ""));
+    }
+    return lines;
+}
+
+std::vector<std::string> describePlaces(const Plan& plan, const std::vector<std::string>& places) {
+    if (!places.empty() && std::ranges::count(places, places.front()) == std::ssize(places)) {
+        return {"Heard in simulation at " + places.front()};
+    }
+    std::vector<std::string> lines;
+    for (std::size_t index = 0; index < std::min(places.size(), plan.conditions.size()); ++index) {
+        lines.push_back(plan.conditions[index].name + ": heard in simulation at " + places[index]);
     }
     return lines;
 }

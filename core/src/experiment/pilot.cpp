@@ -2,9 +2,8 @@
 
 #include "experiment/detection_theory.h"
 #include "experiment/plan_json.h"
-#include "experiment/stimulus.h"
-
-#include <hushfield/engine/audition.h>
+#include "experiment/seat.h"
+#include "experiment/stimuli/conditions.h"
 
 #include <numeric>
 
@@ -12,45 +11,49 @@ namespace hushfield {
 
 namespace {
 
-/// The scene's own two ears, or else one point at the listener's place.
-Audition listenersEars(const Plan& plan, const Scene& scene) {
-    if (scene.audition) {
-        return *scene.audition;
+/// One for each sound.
+std::vector<double> energiesAtLouderEar(const std::vector<Stimulus>& heard) {
+    std::vector<double> energies;
+    for (const Stimulus& sound : heard) {
+        double& louder = energies.emplace_back();
+        for (const std::vector<float>& ear : sound.clip.channels) {
+            louder = std::max(louder, std::inner_product(ear.begin(), ear.end(), ear.begin(), 0.0));
+        }
     }
-    const int microphone =
-        scene.measurement ? designMicrophones(*scene.measurement).front().microphone + 1 : 1;
-    return {.position = plan.position, .earDistance = 0, .microphones = {microphone, microphone}};
+    return energies;
 }
 
-double energyAtLouderEar(const Design& design, const Audition& ears, const Controls& controls,
-                         const Plan& plan, const Job& job) {
-    const Stimulus heard =
-        renderStimulus(design, auditionPlayback(design, ears, controls), controls, plan, job);
-    double louder = 0;
-    for (const std::vector<float>& ear : heard.clip.channels) {
-        louder = std::max(louder, std::inner_product(ear.begin(), ear.end(), ear.begin(), 0.0));
-    }
-    return louder;
-}
-
-double residualAtListener(const Design& design, const Scene& scene, const Plan& plan, const Job& job) {
-    if (std::ranges::all_of(design.tones, &Tone::selfMasking) && !design.filters) {
-        return floorDb;
-    }
-    const Audition ears = listenersEars(plan, scene);
-    const double unmasked = energyAtLouderEar(design, ears, {.masking = false}, plan, job);
-    return unmasked > 0 ? powerToDb(energyAtLouderEar(design, ears, scene.controls, plan, job) / unmasked)
-                        : floorDb;
+void addResiduals(CheckedPlan& checked, const SoundDesign& sound, const Audition& ears,
+                  const Controls& controls, const Job& job) {
+    const auto energiesWith = [&](const Controls& playing) {
+        return energiesAtLouderEar(renderSounds(sound, ears, playing, checked.plan, job));
+    };
+    const std::vector<double> unmasked = energiesWith({.masking = false});
+    const bool sourceAlone = !controls.masking && controls.mute == 0 && controls.solo == 0;
+    const std::vector<double> played = sourceAlone ? unmasked : energiesWith(controls);
+    const bool silent =
+        !sound.design->filters && std::ranges::all_of(sound.design->tones, &Tone::selfMasking);
+    const auto ratioDb = [&](double energy, double reference) {
+        return reference > 0 && !silent ? powerToDb(energy / reference) : floorDb;
+    };
+    std::ranges::transform(played, unmasked, std::back_inserter(checked.soundResidualsDb.emplace_back()),
+                           ratioDb);
+    checked.residualsDb.push_back(ratioDb(std::accumulate(played.begin(), played.end(), 0.0),
+                                          std::accumulate(unmasked.begin(), unmasked.end(), 0.0)));
 }
 
 /// The level at which the unmasked source would be as loud as what there is to hear in this trial.
 double audibleLevelDb(const CheckedPlan& checked, const Trial& trial) {
     const Plan& plan = checked.plan;
-    if (plan.type == TestType::threshold) {
-        return trial.levelDb + checked.residualsDb[trial.condition];
+    const auto residualDb = [&](int condition) {
+        const bool bySound = playsRecordings(plan, condition) && !checked.soundResidualsDb.empty();
+        return bySound ? checked.soundResidualsDb[condition][trial.sound] : checked.residualsDb[condition];
+    };
+    if (plan.type != TestType::abx) {
+        return trial.levelDb + residualDb(trial.condition);
     }
-    const double a = fromDb(conditionLevel(plan, 0) + checked.residualsDb[0]);
-    const double b = fromDb(conditionLevel(plan, 1) + checked.residualsDb[1]);
+    const double a = fromDb(conditionLevel(plan, 0) + residualDb(0));
+    const double b = fromDb(conditionLevel(plan, 1) + residualDb(1));
     const bool sameSignal = plan.conditions[0].scene.signal == plan.conditions[1].scene.signal;
     return toDb(sameSignal ? std::abs(a - b) : std::hypot(a, b));
 }
@@ -58,12 +61,22 @@ double audibleLevelDb(const CheckedPlan& checked, const Trial& trial) {
 } // namespace
 
 CheckedPlan checkPlan(const Plan& plan, double sampleRate, const Job& job) {
-    const PreparedConditions prepared = prepareConditions(plan, sampleRate, job);
+    const PreparedConditions prepared = prepareConditions(plan, sampleRate, job.part(0, 0.8));
     CheckedPlan checked{plan, prepared.ceilingsDb, {}, prepared.outputsNeeded, prepared.warnings};
     for (int index = 0; index < std::ssize(plan.conditions); ++index) {
-        checked.residualsDb.push_back(inCondition(index, [&] {
-            return residualAtListener(*prepared.designs[index], conditionScene(plan, index), plan, job);
-        }));
+        const Scene scene = conditionScene(plan, index);
+        const Seat seat = seatOf(plan, scene);
+        checked.places.push_back(seat.name);
+        if (seat.fitted && scene.controls.masking && checked.notes.empty()) {
+            checked.notes.push_back(
+                {"",
+                 "the simulated listener is at " + seat.name +
+                     ". A real ear lies between the measured places, and gets less of a shift: to hear "
+                     "that, give the plan's microphones a place that measurement.microphones leaves out"});
+        }
+        inCondition(index, [&] {
+            addResiduals(checked, prepared.designs[index], seat.ears, scene.controls, job.part(0.8, 0.8));
+        });
     }
     return checked;
 }
@@ -73,10 +86,13 @@ std::string checkedPlanToJson(const CheckedPlan& checked) {
     std::vector<JsonText> conditions;
     conditions.reserve(plan.conditions.size());
     for (std::size_t index = 0; index < plan.conditions.size(); ++index) {
-        conditions.push_back(JsonText::object({{"name", plan.conditions[index].name},
-                                               {"masking", plan.conditions[index].masking},
-                                               {"ceilingDb", checked.ceilingsDb[index]},
-                                               {"simulatedResidualDb", checked.residualsDb[index]}}));
+        conditions.push_back(
+            JsonText::object({{"name", plan.conditions[index].name},
+                              {"masking", plan.conditions[index].masking},
+                              {"heardAt", index < checked.places.size() ? JsonText(checked.places[index])
+                                                                        : JsonText::omitted()},
+                              {"ceilingDb", checked.ceilingsDb[index]},
+                              {"simulatedResidualDb", checked.residualsDb[index]}}));
     }
     const JsonText root = JsonText::object({
         {"type", testTypeNames.at(static_cast<std::size_t>(plan.type))},
@@ -94,7 +110,8 @@ Procedure simulateListener(const CheckedPlan& checked, double thresholdDb, std::
         return checked.plan.type == TestType::abx ? abxProportion(dPrime)
                                                   : forcedChoiceProportion(dPrime, choices);
     };
-    const double dPrimeAtThreshold = bisect(proportionRight, std::sqrt(0.5), 0, 10);
+    const double dPrimeAtThreshold =
+        bisect(proportionRight, checked.plan.type == TestType::identification ? 0.5 : std::sqrt(0.5), 0, 10);
 
     Procedure procedure(checked.plan, checked.ceilingsDb, seed);
     Random random(Random(~seed).bits()); // a stream apart from the one that orders the trials

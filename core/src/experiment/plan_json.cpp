@@ -7,10 +7,14 @@
 #include <hushfield/support/naming_file.h>
 
 #include <algorithm>
+#include <nlohmann/json.hpp>
 
 namespace hushfield {
 
 namespace {
+
+constexpr std::array<std::string_view, 2> burstNames{"narrow-band", "steady"};
+constexpr std::array<std::string_view, 3> liveMicrophoneNames{"track", "record", "off"};
 
 void readConditionScene(const JsonNode& node, int index, const std::filesystem::path& folder,
                         Condition& condition) {
@@ -37,6 +41,29 @@ Condition readCondition(const JsonNode& node, int index, const std::filesystem::
     node.read("masking", condition.masking);
     node.read("level", condition.level);
     return condition;
+}
+
+Sound readSound(const JsonNode& node, const std::filesystem::path& folder) {
+    if (!node.isText()) {
+        node.allowKeys({"file", "label"});
+    }
+    const JsonNode file = node.isText() ? node : node.at("file");
+    std::string name = file.text();
+    // A plan written on Windows may separate folders with backslashes.
+    if (std::error_code ignored; !std::filesystem::exists(folder / pathFromUtf8(name), ignored)) {
+        std::ranges::replace(name, '\\', '/');
+    }
+    Sound sound;
+    try {
+        sound = loadSound(folder / pathFromUtf8(name));
+    } catch (const InputError& error) {
+        file.fail(error.what());
+    }
+    if (const auto label = node.isText() ? std::nullopt : node.find("label")) {
+        // A digit's label is easily typed as a number.
+        sound.label = label->raw().is_number() ? formatNumber(label->number()) : label->text();
+    }
+    return sound;
 }
 
 void readStaircase(const JsonNode& node, StaircaseSettings& staircase) {
@@ -70,18 +97,33 @@ void refuseKeysOfOtherType(const JsonNode& root, TestType type) {
                            : "belongs to an ABX test. A track's length is set by staircase.reversals");
         }
     }
+    if (type != TestType::identification) {
+        return;
+    }
+    if (const auto node = root.find("intervals")) {
+        node->fail("belongs to a threshold test. An identification trial plays one sound");
+    }
+    const auto staircase = root.find("staircase");
+    if (const auto down = staircase ? staircase->find("down") : std::nullopt; down && down->integer() != 1) {
+        down->fail("is always 1 in an identification test, which tracks 50 % correct. Take it out");
+    }
 }
 
 JsonText wholeSceneText(const Condition& condition) {
     return JsonText::verbatim(sceneToJson(withoutInstanceSettings(condition.scene)));
 }
 
+/// A full path as seen from `folder`. Any other name stays as it is.
+std::string nameFrom(const std::string& origin, const std::filesystem::path& folder) {
+    const std::filesystem::path path = pathFromUtf8(origin);
+    const std::u8string name =
+        (path.is_absolute() ? path.lexically_proximate(folder) : path).generic_u8string();
+    return {name.begin(), name.end()};
+}
+
 /// The name of the scene's preset or file, as long as reading that from `folder` gives the same scene.
 JsonText namedSceneText(const Condition& condition, const std::filesystem::path& folder) {
-    const std::filesystem::path origin = pathFromUtf8(condition.sceneOrigin);
-    const std::u8string relative =
-        (origin.is_absolute() ? origin.lexically_proximate(folder) : origin).generic_u8string();
-    const std::string name(relative.begin(), relative.end());
+    const std::string name = nameFrom(condition.sceneOrigin, folder);
     try {
         const bool same = !name.empty() && loadSceneOrPreset(name, folder) == condition.scene;
         return same ? JsonText(name) : wholeSceneText(condition);
@@ -90,9 +132,14 @@ JsonText namedSceneText(const Condition& condition, const std::filesystem::path&
     }
 }
 
+/// Without `everyKey`, keys that release 0.1 lacks are left out while they have their defaults.
 template <typename WriteScene>
-JsonText planText(const Plan& plan, WriteScene writeScene) {
+JsonText planText(const Plan& plan, WriteScene writeScene, bool everyKey) {
     const bool abx = plan.type == TestType::abx;
+    const bool threshold = plan.type == TestType::threshold;
+    const auto soundText = [](const Sound& sound) {
+        return JsonText::object({{"file", sound.file}, {"label", sound.label}});
+    };
     const auto conditionText = [&](const Condition& condition) {
         return JsonText::object({{"name", condition.name},
                                  {"masking", condition.masking},
@@ -105,8 +152,8 @@ JsonText planText(const Plan& plan, WriteScene writeScene) {
         {"description", onlyIf(!plan.description.empty(), plan.description)},
         {"instructions", onlyIf(!plan.instructions.empty(), plan.instructions)},
         {"type", testTypeNames.at(static_cast<std::size_t>(plan.type))},
-        {"intervals", onlyIf(!abx, plan.intervals)},
-        {"staircase", onlyIf(!abx, JsonText::object({{"down", plan.staircase.down},
+        {"intervals", onlyIf(threshold, plan.intervals)},
+        {"staircase", onlyIf(!abx, JsonText::object({{"down", onlyIf(threshold, plan.staircase.down)},
                                                      {"start", plan.staircase.start},
                                                      {"steps", listText(plan.staircase.steps)},
                                                      {"reversals", plan.staircase.reversals},
@@ -121,8 +168,14 @@ JsonText planText(const Plan& plan, WriteScene writeScene) {
         {"ceilingDb", plan.ceilingDb},
         {"fullScaleSpl", plan.fullScaleSpl},
         {"position", plan.position},
+        {"microphones", onlyIf(!plan.microphones.empty(), listText(plan.microphones))},
         {"audition", plan.audition},
+        {"bursts", onlyIf(everyKey || plan.bursts != Plan{}.bursts,
+                          burstNames.at(static_cast<std::size_t>(plan.bursts)))},
+        {"liveMicrophones", onlyIf(everyKey || plan.liveMicrophones != Plan{}.liveMicrophones,
+                                   liveMicrophoneNames.at(static_cast<std::size_t>(plan.liveMicrophones)))},
         {"seed", plan.seed},
+        {"sounds", onlyIf(!plan.sounds.empty(), listText(plan.sounds, soundText))},
         {"conditions", listText(plan.conditions, conditionText)},
     });
 }
@@ -142,9 +195,11 @@ Plan planFromJson(const JsonNode& root, const std::filesystem::path& folder) {
     if (root.find("signal") && !root.find("conditions")) {
         root.fail("is a scene, not a plan. A plan names its scenes under \"conditions\"");
     }
-    root.allowKeys({"version", "name", "description", "instructions", "type", "conditions", "intervals",
-                    "staircase", "trials", "timing", "practiceTrials", "feedback", "ceilingDb",
-                    "fullScaleSpl", "position", "audition", "seed"});
+    root.allowKeys({"version",        "name",      "description", "instructions", "type",
+                    "conditions",     "intervals", "staircase",   "trials",       "timing",
+                    "practiceTrials", "feedback",  "ceilingDb",   "fullScaleSpl", "position",
+                    "audition",       "seed",      "sounds",      "microphones",  "bursts",
+                    "liveMicrophones"});
     Plan plan;
     plan.type = static_cast<TestType>(root.at("type").choice(testTypeNames));
     refuseKeysOfOtherType(root, plan.type);
@@ -165,6 +220,25 @@ Plan planFromJson(const JsonNode& root, const std::filesystem::path& folder) {
     if (const auto node = root.find("staircase")) {
         readStaircase(*node, plan.staircase);
     }
+    if (plan.type == TestType::identification) {
+        plan.staircase.down = StaircaseSettings{}.down; // not used, and valid should the type be changed
+    }
+    if (const auto node = root.find("bursts")) {
+        plan.bursts = static_cast<BurstDesign>(node->choice(burstNames));
+    }
+    if (const auto node = root.find("liveMicrophones")) {
+        plan.liveMicrophones = static_cast<LiveMicrophones>(node->choice(liveMicrophoneNames));
+    }
+    if (const auto node = root.find("microphones")) {
+        for (const JsonNode& ear : node->isList() ? node->items(2) : std::vector{*node}) {
+            plan.microphones.push_back(ear.integer());
+        }
+    }
+    if (const auto node = root.find("sounds")) {
+        for (const JsonNode& sound : node->items(mostSounds)) {
+            plan.sounds.push_back(readSound(sound, folder));
+        }
+    }
     if (const auto node = root.find("timing")) {
         readTiming(*node, plan.timing);
     }
@@ -175,8 +249,8 @@ Plan planFromJson(const JsonNode& root, const std::filesystem::path& folder) {
     return plan;
 }
 
-JsonText selfContainedPlanText(const Plan& plan) {
-    return planText(plan, wholeSceneText);
+JsonText recordedPlanText(const Plan& plan) {
+    return planText(plan, wholeSceneText, true);
 }
 
 Plan parsePlan(std::string_view bytes, const std::filesystem::path& folder) {
@@ -192,7 +266,11 @@ void savePlan(const Plan& plan, const std::filesystem::path& file) {
     validate(plan);
     const std::filesystem::path folder = std::filesystem::absolute(file).lexically_normal().parent_path();
     const auto sceneText = [&](const Condition& condition) { return namedSceneText(condition, folder); };
-    writeFile(file, planText(plan, sceneText).json + '\n');
+    Plan saved = plan;
+    for (Sound& sound : saved.sounds) {
+        sound.file = nameFrom(sound.file, folder);
+    }
+    writeFile(file, planText(saved, sceneText, false).json + '\n');
 }
 
 } // namespace hushfield

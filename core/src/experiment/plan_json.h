@@ -9,13 +9,13 @@
 
 namespace hushfield {
 
-inline constexpr std::array<std::string_view, 2> testTypeNames{"threshold", "abx"};
+inline constexpr std::array<std::string_view, 3> testTypeNames{"threshold", "abx", "identification"};
 
 /// Reads and validates a plan, which may lie inside another document.
 Plan planFromJson(const JsonNode& root, const std::filesystem::path& folder);
 
-/// With every scene inside it, so that it needs no other file.
-JsonText selfContainedPlanText(const Plan& plan);
+/// With every scene inside it, and with the sounds' files named as they are in `plan`.
+JsonText recordedPlanText(const Plan& plan);
 
 /// A problem with a scene, as a problem with the plan's condition.
 Problem aboutCondition(int index, const Problem& problem);

@@ -4,18 +4,13 @@
 
 namespace hushfield {
 
-void Presenter::prepare(const Plan& plan, const std::vector<Stimulus>& stimuli) {
-    const double sampleRate = stimuli.front().clip.sampleRate;
-    const TrialFrames frames(plan.timing, sampleRate);
+void Presenter::prepare(const Plan& plan, const TrialFrames& frames, const Surround& surround) {
     intervalFrames = frames.interval;
-    periodFrames = frames.interval + frames.gap;
-    fadeFrames = static_cast<int>(rampSeconds * sampleRate);
+    periodFrames = frames.period();
+    fadeFrames = static_cast<int>(rampSeconds * frames.sampleRate);
     ceiling = std::nextafter(static_cast<float>(fromDb(plan.ceilingDb)), 0.0F);
-    for (const Stimulus& stimulus : stimuli) {
-        const int length = static_cast<int>(stimulus.clip.frameCount());
-        leadFrames = std::max(leadFrames, stimulus.onset);
-        tailFrames = std::max(tailFrames, length - stimulus.onset - frames.interval);
-    }
+    leadFrames = surround.lead;
+    tailFrames = surround.tail;
 }
 
 void Presenter::cue(const TrialCue& trial) {
@@ -29,7 +24,7 @@ bool Presenter::answer(int choice) noexcept {
         return false;
     }
     const std::int64_t frame = clock;
-    given = {choice, frame, frame - askedAt};
+    given = {choice, frame, frame - asked};
     turn = Step::answered;
     return true;
 }
@@ -112,7 +107,7 @@ void Presenter::advance(std::int64_t position) noexcept {
     if (fading && position >= silentFrom) {
         turn = Step::idle;
     } else if (!fading && position >= lastIntervalEnd()) {
-        askedAt = lastIntervalEnd();
+        asked = lastIntervalEnd();
         turn = Step::asking;
     }
 }

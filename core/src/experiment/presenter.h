@@ -1,6 +1,6 @@
 #pragma once
 
-#include "experiment/stimulus.h"
+#include "experiment/stimuli/stimulus.h"
 
 #include <hushfield/player/activity.h>
 
@@ -31,9 +31,9 @@ public:
         std::int64_t delay = 0;
     };
 
-    /// The worker, before any render(). The stimuli must outlive the last one.
-    void prepare(const Plan& plan, const std::vector<Stimulus>& stimuli);
-    /// The worker, when the step is idle or answered.
+    /// The worker, before any render().
+    void prepare(const Plan& plan, const TrialFrames& frames, const Surround& surround);
+    /// The worker, when the step is idle or answered. Its sounds must last until the cue after the next.
     void cue(const TrialCue& trial);
     void setIdle() { turn = Step::idle; }
     Answer lastAnswer() const { return given; }
@@ -50,6 +50,8 @@ public:
     int interval() const noexcept { return currentInterval; }
     /// How many cues have got as far as their first interval.
     int presentations() const noexcept { return begun; }
+    /// The frame at which the last interval ended, in the newest trial that got as far as its question.
+    std::int64_t askedAt() const noexcept { return asked; }
 
     /// The audio thread.
     void render(const ActivityBlock& block) noexcept;
@@ -74,9 +76,9 @@ private:
     std::atomic<std::int64_t> clock{0};
     std::atomic<int> currentInterval{0};
     std::atomic<int> begun{0};
+    std::atomic<std::int64_t> asked{0};
     TrialCue next;
     Answer given;
-    std::int64_t askedAt = 0;
 
     // The audio thread's own.
     TrialCue sounding;

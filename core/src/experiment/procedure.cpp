@@ -6,10 +6,10 @@ namespace hushfield {
 
 Procedure::Procedure(Plan plan, std::vector<double> ceilingsDb, std::uint64_t seed)
     : settings(std::move(plan)), ceilings(std::move(ceilingsDb)), firstSeed(seed), random(seed) {
-    if (settings.type == TestType::threshold) {
+    if (settings.type != TestType::abx) {
         for (int index = 0; index < std::ssize(settings.conditions); ++index) {
-            staircases.emplace_back(settings.staircase, settings.intervals, conditionLevel(settings, index),
-                                    ceilings.at(index));
+            staircases.emplace_back(staircaseOf(settings), choiceCount(settings),
+                                    conditionLevel(settings, index), ceilings.at(index));
         }
     }
     trial = drawTrial();
@@ -23,7 +23,7 @@ void Procedure::answer(int choice) {
         throw InputError("answer", "must be from 1 to " + std::to_string(choiceCount(settings)));
     }
     AnsweredTrial done{*trial, choice};
-    if (!done.practice && settings.type == TestType::threshold) {
+    if (!done.practice && settings.type != TestType::abx) {
         done.reversal = staircases[done.condition].record(done.correct());
     }
     answered.push_back(done);
@@ -50,6 +50,11 @@ std::optional<Trial> Procedure::drawTrial() {
     next.practice = next.number <= settings.practiceTrials;
     // Drawn afresh each time: with a balanced list, a listener could predict the last answers.
     next.rightAnswer = 1 + random.below(choiceCount(settings));
+    if (settings.type == TestType::identification) {
+        next.sound = next.rightAnswer - 1;
+    } else if (settings.sounds.size() > 1) {
+        next.sound = random.below(static_cast<int>(settings.sounds.size()));
+    }
     if (settings.type == TestType::abx) {
         if (next.number > settings.practiceTrials + settings.trials) {
             return std::nullopt;

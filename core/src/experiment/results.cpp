@@ -6,6 +6,7 @@
 #include <hushfield/support/naming_file.h>
 #include <hushfield/support/text.h>
 #include <hushfield/support/version.h>
+#include <hushfield/support/wav.h>
 
 #include <random>
 
@@ -47,9 +48,19 @@ std::filesystem::path makeRunFolder(const std::filesystem::path& parent, const s
                              toUtf8(parent)});
 }
 
-void writeResultsFile(const std::filesystem::path& file, const std::string& bytes) {
+void writeContents(const std::filesystem::path& file, const std::string& bytes) {
+    writeFile(file, bytes);
+}
+
+void writeContents(const std::filesystem::path& file, const AudioClip& clip) {
+    std::filesystem::create_directories(file.parent_path());
+    writeWav(file, clip);
+}
+
+template <typename Contents>
+void writeResultsFile(const std::filesystem::path& file, const Contents& contents) {
     try {
-        writeFile(file, bytes);
+        writeContents(file, contents);
     } catch (const std::runtime_error&) {
         const std::string reason = std::generic_category().message(errno);
         throw InputError(Problem{"",
@@ -137,7 +148,13 @@ void Results::writeTrials() {
 
 void Results::save() {
     writeTrials();
-    writeResultsFile(location / summaryName, summaryToJson(state, who));
+    const FiledPlan filed(state.plan());
+    for (const auto& [name, clip] : filed.files) {
+        if (std::error_code ignored; !std::filesystem::exists(location / name, ignored)) {
+            writeResultsFile(location / name, *clip);
+        }
+    }
+    writeResultsFile(location / summaryName, summaryToJson(state, who, filed));
 }
 
 void Results::record(int choice, AnswerNotes notes) {
@@ -147,6 +164,32 @@ void Results::record(int choice, AnswerNotes notes) {
     next.answerNotes.push_back(std::move(notes));
     next.writeTrials();
     *this = std::move(next);
+}
+
+void Results::addReading(int trial, const TrialReading& reading) {
+    Results next = *this;
+    next.answerNotes.at(trial - 1).reading = reading;
+    next.writeTrials();
+    *this = std::move(next);
+}
+
+std::optional<Problem> zoneFailures(const Results& results) {
+    std::vector<int> failed;
+    for (int trial = 1; const AnswerNotes& notes : results.notes()) {
+        if (notes.reading && notes.reading->zoneFailed) {
+            failed.push_back(trial);
+        }
+        ++trial;
+    }
+    if (failed.empty()) {
+        return std::nullopt;
+    }
+    const std::string first = std::to_string(failed.front());
+    const std::string which = failed.size() == 1 ? "trial " + first
+                                                 : std::to_string(failed.size()) + " trials, from trial " +
+                                                       first + " to " + std::to_string(failed.back());
+    return Problem{"", "the live microphones heard far more than the design promises in " + which +
+                           ". Look at zoneFailed and residualDb in trials.csv before you use the findings"};
 }
 
 bool namesResults(const std::filesystem::path& path) {

@@ -12,8 +12,18 @@ std::string trialsToCsv(const Procedure& procedure, const RunIdentity& identity,
 /// if one is missing, or is not the trial that the procedure asks.
 std::vector<AnswerNotes> replayTrials(std::string_view csv, Procedure& procedure);
 
+/// A plan whose responses and recordings lie in files of the run's folder, each once.
+struct FiledPlan {
+    explicit FiledPlan(Plan whole);
+
+    /// It names the files, and lacks the responses' samples.
+    Plan plan;
+    /// By their paths from the run's folder.
+    std::vector<std::pair<std::string, std::shared_ptr<const AudioClip>>> files;
+};
+
 /// The whole of summary.json.
-std::string summaryToJson(const Procedure& procedure, const RunIdentity& identity);
+std::string summaryToJson(const Procedure& procedure, const RunIdentity& identity, const FiledPlan& filed);
 
 /// What a summary says of a run's start.
 struct RunSummary {

@@ -13,6 +13,9 @@ constexpr int reversalsPerStep = 2; // one run down and one up
 constexpr double convincingOdds = 100;
 // A floor, so that wrong answers on the way up from below the threshold do not prolong the track.
 constexpr double lowestOdds = 0.1;
+// A track for 50 % misses half its trials at threshold, and a hard word well above it. So it takes this many
+// misses in a row at the ceiling to end it.
+constexpr int missesToLeaveAtHalf = 5;
 
 // Keeps levels such as -30.1 + 0.3 short in the results, and equal when they should be.
 double roundedLevel(double db) {
@@ -46,7 +49,9 @@ bool Staircase::record(bool correct) {
 
 void Staircase::move(int towards) {
     direction = towards;
-    leftTheRange = towards > 0 ? level >= ceiling : level <= lowestTrialDb;
+    missesAtCeiling = towards > 0 && level >= ceiling ? missesAtCeiling + 1 : 0;
+    leftTheRange =
+        towards > 0 ? missesAtCeiling >= (rule.down == 1 ? missesToLeaveAtHalf : 1) : level <= lowestTrialDb;
     const double step = rule.steps[std::min(reversalLevels.size() / reversalsPerStep, rule.steps.size() - 1)];
     // A track that reaches the ceiling gives no threshold, so only a step of the final size may land there.
     const double lastBelowCeiling = roundedLevel(ceiling - rule.steps.back());
@@ -68,6 +73,9 @@ bool Staircase::beatsGuessing() const {
 }
 
 bool Staircase::reachedCeiling() const {
+    if (rule.down == 1) {
+        return missesAtCeiling >= missesToLeaveAtHalf;
+    }
     return std::ranges::any_of(seen, [&](const Observation& one) { return one.levelDb >= ceiling; });
 }
 

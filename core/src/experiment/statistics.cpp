@@ -17,6 +17,9 @@ namespace {
 // every threshold within the margin of the levels played. An exponent of 1.25 is near d' rising with
 // amplitude, and 2.5 near d' rising with power.
 constexpr std::array priorSlopes{1.25, 1.6, 2.1, 2.7, 3.5, 4.6, 6.0};
+// Words differ in how easy they are, which can make their function far shallower. These are the steepest
+// rises of a logistic function, in a dB.
+constexpr std::array priorWordSlopes{0.03, 0.045, 0.07, 0.1, 0.15, 0.22, 0.33};
 constexpr std::array priorLapses{0.002, 0.02};
 constexpr double priorMarginDb = 10;
 constexpr double thresholdGridDb = 0.25; // a quarter of the error of a default track
@@ -32,9 +35,13 @@ struct PsychometricFunction {
     double slope = 0;
     /// Makes the function pass through the tracked proportion at the threshold.
     double scale = 0;
+    /// Otherwise Weibull's.
+    bool logistic = false;
 
     double errorRate(double dbAboveThreshold) const {
-        const double missed = std::exp(-scale * std::exp(slope * dbAboveThreshold * std::numbers::ln10 / 20));
+        const double missed =
+            logistic ? 1 / (1 + scale * std::exp(4 * slope * dbAboveThreshold))
+                     : std::exp(-scale * std::exp(slope * dbAboveThreshold * std::numbers::ln10 / 20));
         return lapse + (1 - chance - lapse) * missed;
     }
 };
@@ -46,6 +53,17 @@ std::vector<PsychometricFunction> priorFunctions(int choices, double proportion)
         const double scale = -std::log((1 - proportion - lapse) / (1 - chance - lapse));
         for (const double slope : priorSlopes) {
             functions.push_back({chance, lapse, slope, scale});
+        }
+    }
+    return functions;
+}
+
+std::vector<PsychometricFunction> priorWordFunctions(int choices) {
+    const double chance = 1.0 / choices;
+    std::vector<PsychometricFunction> functions;
+    for (const double lapse : priorLapses) {
+        for (const double slope : priorWordSlopes) {
+            functions.push_back({chance, lapse, slope, (0.5 - chance) / (0.5 - lapse), true});
         }
     }
     return functions;
@@ -75,16 +93,14 @@ double zScore(int count, int trials) {
     return bisect(normalCdf, (count + 0.5) / (trials + 1), -10, 10);
 }
 
-} // namespace
-
-Estimate fitThreshold(std::span<const Observation> observations, int choices, double proportion) {
+Estimate posteriorThreshold(std::span<const Observation> observations,
+                            const std::vector<PsychometricFunction>& functions) {
     std::map<double, AnswerTally> tallies;
     for (const Observation& one : observations) {
         ++(one.correct ? tallies[one.levelDb].right : tallies[one.levelDb].wrong);
     }
     const double first = tallies.begin()->first - priorMarginDb;
     const double last = tallies.rbegin()->first + priorMarginDb;
-    const std::vector<PsychometricFunction> functions = priorFunctions(choices, proportion);
 
     std::vector<double> logs;
     std::vector<double> mass(static_cast<std::size_t>((last - first) / thresholdGridDb) + 1);
@@ -101,6 +117,16 @@ Estimate fitThreshold(std::span<const Observation> observations, int choices, do
         return first + thresholdGridDb * cellQuantile(mass, fraction);
     };
     return {quantile(0.5), quantile(0.025), quantile(0.975)};
+}
+
+} // namespace
+
+Estimate fitThreshold(std::span<const Observation> observations, int choices, double proportion) {
+    return posteriorThreshold(observations, priorFunctions(choices, proportion));
+}
+
+Estimate fitIdentificationThreshold(std::span<const Observation> observations, int choices) {
+    return posteriorThreshold(observations, priorWordFunctions(choices));
 }
 
 double binomialPValue(int correct, int trials) {

@@ -28,12 +28,14 @@ JsonText orNull(const JsonText& text) {
     return text.json.empty() ? JsonText::verbatim("null") : text;
 }
 
-JsonText trackText(const Plan& plan, const Condition& condition, const TrackFinding& track) {
+JsonText trackText(const Plan& plan, const Condition& condition, const TrackFinding& track,
+                   const JsonText& place) {
     const bool missed = track.outcome == TrackOutcome::notDetected;
     const ThresholdShift shift = track.shift.value_or(ThresholdShift{});
     const double spl = plan.fullScaleSpl.value_or(0);
     return JsonText::object({
         {"name", condition.name},
+        {"heardAt", place},
         {"outcome", outcomeNames.at(static_cast<std::size_t>(track.outcome))},
         {"thresholdDb", orNull(valueText(track.thresholdDb))},
         {"intervalDb", intervalText(track.thresholdDb)},
@@ -49,14 +51,16 @@ JsonText trackText(const Plan& plan, const Condition& condition, const TrackFind
     });
 }
 
-JsonText conditionsText(const Plan& plan, const Findings& findings) {
+JsonText conditionsText(const Plan& plan, const Findings& findings, const std::vector<std::string>& places) {
     std::vector<JsonText> items;
     for (int index = 0; index < std::ssize(plan.conditions); ++index) {
         const Condition& condition = plan.conditions[index];
-        items.push_back(
-            plan.type == TestType::abx
-                ? JsonText::object({{"name", condition.name}, {"levelDb", conditionLevel(plan, index)}})
-                : trackText(plan, condition, findings.tracks[index]));
+        const JsonText place = index < std::ssize(places) ? JsonText(places[index]) : JsonText::omitted();
+        items.push_back(plan.type == TestType::abx
+                            ? JsonText::object({{"name", condition.name},
+                                                {"heardAt", place},
+                                                {"levelDb", conditionLevel(plan, index)}})
+                            : trackText(plan, condition, findings.tracks[index], place));
     }
     return JsonText::list(items);
 }
@@ -79,7 +83,7 @@ std::string reportJson(const Procedure& procedure, const RunIdentity& identity, 
         {"finished", !procedure.current()},
         {"trials", findings.trials},
         {"practiceTrials", static_cast<int>(procedure.history().size()) - findings.trials},
-        {"conditions", conditionsText(plan, findings)},
+        {"conditions", conditionsText(plan, findings, identity.places)},
         {"correct", onlyIf(findings.abx.has_value(), abx.correct)},
         {"pValue", onlyIf(findings.abx.has_value(), abx.pValue)},
         {"dPrime", onlyIf(findings.abx.has_value(), hundredthsText(abx.dPrime))},
@@ -89,21 +93,64 @@ std::string reportJson(const Procedure& procedure, const RunIdentity& identity, 
     return root.json + '\n';
 }
 
+/// A change of sound in mid-track would move the threshold, so a run from release 0.1 goes on as it began.
+void keepFirstReleaseSound(Plan& plan) {
+    plan.bursts = BurstDesign::steady;
+    plan.liveMicrophones = LiveMicrophones::off;
+    // There, `position` did not move the ears of a measured scene.
+    const Scene& scene = plan.conditions.front().scene;
+    if (usesHeadphones(plan) && scene.measurement && plan.position) {
+        const std::array<int, 2> ears = scene.audition.value_or(Audition{}).microphones;
+        plan.microphones = {ears[0], ears[1]};
+    }
+}
+
 } // namespace
+
+FiledPlan::FiledPlan(Plan whole) : plan(std::move(whole)) {
+    const auto fileFor = [this](const std::string& kind, const std::shared_ptr<const AudioClip>& clip) {
+        int count = 0;
+        for (const auto& [name, held] : files) {
+            if (name.starts_with(kind) && (held == clip || *held == *clip)) {
+                return name;
+            }
+            count += name.starts_with(kind) ? 1 : 0;
+        }
+        return files.emplace_back(kind + std::to_string(count + 1) + ".wav", clip).first;
+    };
+    for (Sound& sound : plan.sounds) {
+        sound.file = fileFor("sounds/sound-", sound.clip);
+    }
+    for (Condition& condition : plan.conditions) {
+        if (!condition.scene.measurement) {
+            continue;
+        }
+        for (Response& response : condition.scene.measurement->responses) {
+            // A WAV holds only a whole sample rate.
+            if (response.clip && response.clip->sampleRate == std::round(response.clip->sampleRate)) {
+                response.file = fileFor("responses/response-", response.clip);
+                response.clip.reset();
+            }
+        }
+    }
+}
 
 std::string findingsToJson(const Procedure& procedure, const RunIdentity& identity) {
     return reportJson(procedure, identity, JsonText::omitted());
 }
 
-std::string summaryToJson(const Procedure& procedure, const RunIdentity& identity) {
-    return reportJson(procedure, identity, selfContainedPlanText(procedure.plan()));
+std::string summaryToJson(const Procedure& procedure, const RunIdentity& identity, const FiledPlan& filed) {
+    return reportJson(procedure, identity, recordedPlanText(filed.plan));
 }
 
 RunSummary parseSummary(std::string_view bytes, const std::filesystem::path& folder) {
     const auto document = parseJson(bytes);
     const JsonNode root(*document);
     root.checkVersion(summaryVersion);
-    const Plan plan = planFromJson(root.at("plan"), folder);
+    Plan plan = planFromJson(root.at("plan"), folder);
+    if (!root.at("plan").find("bursts")) {
+        keepFirstReleaseSound(plan);
+    }
     const std::vector<double> ceilings =
         root.at("ceilingsDb").numbers(plan.conditions.size(), "with a level for each condition");
     for (const double ceiling : ceilings) {
@@ -115,6 +162,13 @@ RunSummary parseSummary(std::string_view bytes, const std::filesystem::path& fol
     root.read("sampleRate", summary.identity.sampleRate);
     root.read("started", summary.identity.started);
     root.read("release", summary.identity.release);
+    if (const auto conditions = root.find("conditions")) {
+        for (const JsonNode& condition : conditions->items(mostConditions)) {
+            if (const auto place = condition.find("heardAt")) {
+                summary.identity.places.push_back(place->text());
+            }
+        }
+    }
     for (const char* key : {"trials", "practiceTrials"}) {
         checkRange(key, root.at(key).integer(), 0, 1e6);
         summary.answered += root.at(key).integer();

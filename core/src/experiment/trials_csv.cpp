@@ -20,8 +20,42 @@ std::string flagCell(bool truth) {
     return truth ? "1" : "0";
 }
 
-std::vector<std::string> trialCells(const Plan& plan, const RunIdentity& identity, const AnsweredTrial& trial,
-                                    const AnswerNotes& notes) {
+/// Digits stay as they are: a spreadsheet reads them back the same.
+std::string labelCell(const Sound& sound) {
+    const std::optional<double> number = parseNumber(sound.label);
+    return number && formatNumber(std::abs(std::round(*number))) == sound.label ? sound.label
+                                                                                : nameCell(sound.label);
+}
+
+std::string tenthsCell(std::optional<double> value) {
+    return value ? formatFixed(*value, 1) : "";
+}
+
+using Cells = std::vector<std::string>;
+
+Cells soundCells(const Plan& plan, const AnsweredTrial& trial) {
+    const bool played = playsRecordings(plan, trial.condition);
+    return {played ? labelCell(plan.sounds[trial.sound]) : "",
+            plan.type == TestType::identification ? labelCell(plan.sounds[trial.answer - 1]) : ""};
+}
+
+Cells microphoneCells(const AnswerNotes& notes) {
+    Cells cells(3);
+    if (const auto& reading = notes.reading) {
+        cells = {tenthsCell(reading->residualDb), tenthsCell(reading->noiseFloorDb),
+                 flagCell(reading->zoneFailed)};
+    }
+    cells.push_back(notes.temperatureChange ? formatFixed(*notes.temperatureChange, 2) : "");
+    cells.push_back(tenthsCell(notes.limitedDb));
+    return cells;
+}
+
+void addCellsIf(bool wanted, Cells& row, const Cells& more) {
+    row.insert(row.end(), more.begin(), wanted ? more.end() : more.begin());
+}
+
+Cells trialCells(const Plan& plan, const RunIdentity& identity, const AnsweredTrial& trial,
+                 const AnswerNotes& notes) {
     const Condition& condition = plan.conditions[trial.condition];
     return {std::to_string(trial.number),
             flagCell(trial.practice),
@@ -62,6 +96,18 @@ std::map<int, std::size_t> rowsInOrder(const CsvTable& table) {
     return rows;
 }
 
+AnswerNotes notesOfRow(const CsvTable& table, std::size_t row) {
+    AnswerNotes notes{wholeCell(table, row, "responsems"), wholeCell(table, row, "presentations"),
+                      std::string(table.text(row, "time"))};
+    if (const auto residual = table.optionalNumber(row, "residualdb")) {
+        notes.reading = {*residual, table.optionalNumber(row, "noisefloordb").value_or(floorDb),
+                         table.optionalNumber(row, "zonefailed").value_or(0) != 0};
+    }
+    notes.temperatureChange = table.optionalNumber(row, "temperaturechange");
+    notes.limitedDb = table.optionalNumber(row, "limiteddb").value_or(0);
+    return notes;
+}
+
 void replayRow(const CsvTable& table, std::size_t row, int number, Procedure& procedure) {
     const std::optional<Trial> asked = procedure.current();
     if (!asked) {
@@ -98,11 +144,21 @@ std::string presentationName(const Plan& plan, const RunIdentity& identity) {
 
 std::string trialsToCsv(const Procedure& procedure, const RunIdentity& identity,
                         const std::vector<AnswerNotes>& notes) {
-    std::string csv =
-        csvLine({"trial", "practice", "condition", "masking", "levelDb", "levelSpl", "rightAnswer", "answer",
-                 "correct", "reversal", "responseMs", "presentations", "time", "listener", "setting"});
+    const Plan& plan = procedure.plan();
+    const bool recorded = usesLiveMicrophones(plan) && !identity.simulated;
+    Cells header{"trial",      "practice",      "condition", "masking",  "levelDb",
+                 "levelSpl",   "rightAnswer",   "answer",    "correct",  "reversal",
+                 "responseMs", "presentations", "time",      "listener", "setting"};
+    addCellsIf(!plan.sounds.empty(), header, {"sound", "answeredSound"});
+    addCellsIf(recorded, header,
+               {"residualDb", "noiseFloorDb", "zoneFailed", "temperatureChange", "limitedDb"});
+    std::string csv = csvLine(header);
     for (std::size_t index = 0; index < notes.size(); ++index) {
-        csv += csvLine(trialCells(procedure.plan(), identity, procedure.history()[index], notes[index]));
+        const AnsweredTrial& trial = procedure.history()[index];
+        Cells row = trialCells(plan, identity, trial, notes[index]);
+        addCellsIf(!plan.sounds.empty(), row, soundCells(plan, trial));
+        addCellsIf(recorded, row, microphoneCells(notes[index]));
+        csv += csvLine(row);
     }
     // Excel garbles accents without a byte-order mark, and some scripts stumble over one.
     const bool ascii = std::ranges::all_of(csv, [](unsigned char byte) { return byte < 0x80; });
@@ -117,7 +173,12 @@ std::vector<AnswerNotes> replayTrials(std::string_view csv, Procedure& procedure
                           {"answer"},
                           {"responsems"},
                           {"presentations"},
-                          {"time", Quantity::text}},
+                          {"time", Quantity::text},
+                          {"residualdb"},
+                          {"noisefloordb"},
+                          {"zonefailed"},
+                          {"temperaturechange"},
+                          {"limiteddb"}},
                          {});
     for (const char* column : {"trial", "leveldb", "rightanswer", "answer", "responsems", "presentations"}) {
         table.require(column);
@@ -125,8 +186,7 @@ std::vector<AnswerNotes> replayTrials(std::string_view csv, Procedure& procedure
     std::vector<AnswerNotes> notes;
     for (const auto& [number, row] : rowsInOrder(table)) {
         replayRow(table, row, number, procedure);
-        notes.push_back({wholeCell(table, row, "responsems"), wholeCell(table, row, "presentations"),
-                         std::string(table.text(row, "time"))});
+        notes.push_back(notesOfRow(table, row));
     }
     return notes;
 }

@@ -1,12 +1,15 @@
 #include "editor/experiment/experiment_panel.h"
 
 #include "editor/experiment/listener_screen.h"
-#include "editor/experiment/pilot_task.h"
 #include "editor/experiment/plan_form.h"
+#include "editor/experiment/plan_task.h"
 #include "editor/experiment/results_view.h"
+#include "editor/experiment/run_memory.h"
 #include "editor/forms/wording.h"
 #include "editor/widgets/form_view.h"
 
+#include <hushfield/experiment/export.h>
+#include <hushfield/experiment/pilot.h>
 #include <hushfield/support/files.h>
 #include <hushfield/support/text.h>
 
@@ -27,6 +30,25 @@ std::string resultsTitle(const Results& results) {
            (usesHeadphones(results.procedure().plan()) ? ", in a headphone simulation" : "");
 }
 
+void addZoneRows(Form& form, const ZoneReport& zone) {
+    if (zone.state != ZoneReport::State::unwatched) {
+        const std::string residual = zone.residualDb
+                                         ? "Residual measured in the last masked trial that could tell: " +
+                                               displayDb(*zone.residualDb) + '.'
+                                         : "The live microphones record each trial.";
+        const std::string drift =
+            zone.temperatureChange
+                ? " Corrected for a change of " + displayNumber(*zone.temperatureChange, 1) + " K."
+                : "";
+        form.note(residual + drift,
+                  zone.state == ZoneReport::State::holding ? Severity::good : Severity::plain);
+    }
+    if (zone.problem) {
+        form.note(plainText(*zone.problem),
+                  zone.state == ZoneReport::State::failed ? Severity::error : Severity::warning);
+    }
+}
+
 class ExperimentPanel final : public Panel {
 public:
     explicit ExperimentPanel(EditorContext& editorContext)
@@ -36,13 +58,19 @@ public:
         addAndMakeVisible(planView);
         addAndMakeVisible(runView);
         addAndMakeVisible(resultsView);
+        if (draft.resultsFolder.empty()) {
+            draft.resultsFolder = RunMemory::load().resultsFolder;
+        }
     }
 
     ~ExperimentPanel() override { std::swap(draftOfLastWindow(), draft); }
 
     void refresh() override {
         followExperiment();
-        collectPilot();
+        if (!std::exchange(offerMade, true) && !run) {
+            offerUnfinishedRun();
+        }
+        collectTask();
         if (covering) {
             screen.update();
         } else if (isVisible()) {
@@ -93,6 +121,7 @@ private:
         if (const auto saved = run->results(); saved && saved != lastSaved) {
             lastSaved = saved;
             showResults(saved);
+            rememberRun(saved->procedure().current() ? saved->folder() : std::filesystem::path());
         }
         if (status.activity == run && !status.running && !std::exchange(endingSeen, true)) {
             trouble = status.problem;
@@ -103,23 +132,54 @@ private:
 
     void showResults(std::shared_ptr<const Results> shown) {
         results = std::move(shown);
-        resultsView.show(results->procedure(), resultsTitle(*results));
+        resultsView.show(results->procedure(), resultsTitle(*results), results->identity().places);
+        warnings.clear();
+        offering = false;
     }
 
-    void collectPilot() {
-        if (!pilot || !pilot->isDone()) {
+    static void rememberRun(const std::filesystem::path& folder) {
+        if (RunMemory memory = RunMemory::load(); std::exchange(memory.unfinishedRun, folder) != folder) {
+            memory.save();
+        }
+    }
+
+    void setResultsFolder(const std::filesystem::path& folder) {
+        RunMemory memory = RunMemory::load();
+        memory.resultsFolder = draft.resultsFolder = folder;
+        memory.save();
+    }
+
+    void offerUnfinishedRun() {
+        const std::filesystem::path folder = RunMemory::load().unfinishedRun;
+        try {
+            const auto found =
+                folder.empty() ? nullptr : std::make_shared<const Results>(Results::open(folder));
+            if (!found || !found->procedure().current()) {
+                rememberRun({});
+                return;
+            }
+            showResults(found);
+            offering = true;
+            context.notify("A listening test was left unfinished. Resume it on the Test page.",
+                           Severity::warning);
+        } catch (const InputError& error) {
+            trouble = Problem{"", "the last run was left unfinished, and cannot be opened: " +
+                                      error.problem().text()};
+        }
+    }
+
+    void collectTask() {
+        if (!task || !task->isDone()) {
             return;
         }
         try {
-            resultsView.show(pilot->take(),
-                             "Simulated listener, with a threshold of " + formatNumber(pilotedDb) + " dBFS");
-            results.reset();
+            task->finish();
         } catch (const InputError& error) {
             trouble = error.problem();
         } catch (const std::exception& error) {
             trouble = Problem{"", error.what()};
         }
-        pilot.reset();
+        task.reset();
     }
 
     void launch(std::shared_ptr<Experiment> experiment) {
@@ -133,7 +193,7 @@ private:
     void chooseResultsFolder(std::function<void()> then) {
         context.chooseFiles({FileRequest::Kind::folder, "Choose a folder for the results"},
                             [this, then = std::move(then)](const EditorContext::Files& files) {
-                                draft.resultsFolder = files.front();
+                                setResultsFolder(files.front());
                                 then();
                             });
     }
@@ -165,8 +225,49 @@ private:
 
     void startPilot() {
         trouble.reset();
-        pilotedDb = pilotDb;
-        pilot = std::make_unique<PilotTask>(draft.resolved(context.scene()), pilotDb);
+        task.emplace([this, plan = draft.resolved(context.scene()), db = pilotDb](const Job& job) {
+            const CheckedPlan checked = checkPlan(plan, AudioClip{}.sampleRate, job);
+            return
+                [this, checked, db, pilot = simulateListener(checked, db, plan.seed.value_or(freshSeed()))] {
+                    resultsView.show(pilot,
+                                     "Simulated listener, with a threshold of " + formatNumber(db) + " dBFS",
+                                     checked.places);
+                    results.reset();
+                    offering = false;
+                    warnings = checked.warnings;
+                    warnings.insert(warnings.end(), checked.notes.begin(), checked.notes.end());
+                };
+        });
+    }
+
+    void startExport(const std::filesystem::path& folder) {
+        trouble.reset();
+        const double rate = context.status().audio.value_or(AudioSetup{}).sampleRate;
+        task.emplace([this, plan = draft.resolved(context.scene()), folder, rate](const Job& job) {
+            return [this, folder, exported = exportSounds(plan, folder, rate, job)] {
+                warnings = exported.warnings;
+                context.notify("Exported " + counted(exported.sounds.size(), "sound") + " to " +
+                                   toUtf8(folder),
+                               Severity::good);
+            };
+        });
+    }
+
+    void askToExport() {
+        context.chooseFiles({FileRequest::Kind::folder, "Choose a folder for the sounds"},
+                            [this](const EditorContext::Files& files) { startExport(files.front()); });
+    }
+
+    void addOfferRows(Form& form) {
+        const RunIdentity& who = results->identity();
+        form.note("The run" + (who.listener.empty() ? "" : " with " + who.listener) +
+                      " was left unfinished after " + counted(results->notes().size(), "trial") +
+                      ". Resume carries on from there.",
+                  Severity::warning);
+        form.buttons({}, {{"Do not offer it again", [this] {
+                               rememberRun({});
+                               offering = false;
+                           }}});
     }
 
     void addRunningRows(Form& form) {
@@ -196,18 +297,25 @@ private:
                 if (!typed.empty() && !pathFromUtf8(typed).is_absolute()) {
                     throw InputError("", "Type a folder's full path, or leave this empty to be asked.");
                 }
-                draft.resultsFolder = pathFromUtf8(typed);
+                setResultsFolder(pathFromUtf8(typed));
             },
             "asked for at the start");
         const auto setPilotLevel = [this](double db) { pilotDb = std::clamp(db, lowestTrialDb, 0.0); };
         form.number({"", "Pilot's threshold", "dBFS",
-                     "Where the simulated listener hears the unmasked source 70.7 % of the time."},
+                     "Where the simulated listener detects the unmasked source 70.7 % of the time, or "
+                     "identifies half of the sounds."},
                     pilotDb, setPilotLevel);
         const bool unfinished = results && results->procedure().current() && !results->identity().simulated;
-        form.buttons({},
-                     {{"Start a new run", [this] { start(); }, planIsValid, !unfinished},
-                      {"Resume", [this] { resume(); }, unfinished, unfinished},
-                      {pilot ? "Piloting..." : "Pilot", [this] { startPilot(); }, planIsValid && !pilot}});
+        form.buttons({}, {{"Start a new run", [this] { start(); }, planIsValid, !unfinished},
+                          {"Resume", [this] { resume(); }, unfinished, unfinished},
+                          {"Pilot", [this] { startPilot(); }, planIsValid && !task},
+                          {"Export sounds...", [this] { askToExport(); }, planIsValid && !task}});
+        if (task) {
+            form.note("Solving every condition: " + formatFixed(100 * task->progress(), 0) + " %");
+        }
+        if (offering) {
+            addOfferRows(form);
+        }
     }
 
     void addTroubleRows(Form& form) {
@@ -243,7 +351,16 @@ private:
         if (trouble) {
             addTroubleRows(controls);
         }
+        for (const Problem& warning : warnings) {
+            controls.note(plainText(warning), Severity::warning);
+        }
+        if (run && results && results == lastSaved) {
+            addZoneRows(controls, run->zone());
+        }
         if (results) {
+            if (const std::optional<Problem> failures = zoneFailures(*results)) {
+                controls.note(plainText(*failures), Severity::warning);
+            }
             controls.note("Results: " + toUtf8(results->folder()));
         }
         planView.show(std::move(plan));
@@ -261,13 +378,17 @@ private:
     std::shared_ptr<const Results> resumedFrom;
     /// Those that are plotted.
     std::shared_ptr<const Results> results;
-    /// Why the last run or pilot failed.
+    /// Why the last run, pilot or export failed.
     std::optional<Problem> trouble;
     bool covering = false;
     bool endingSeen = false;
     double pilotDb = -60;
-    double pilotedDb = 0;
-    std::unique_ptr<PilotTask> pilot;
+    /// Of the last pilot or export.
+    std::vector<Problem> warnings;
+    bool offerMade = false;
+    /// The results are those of a run that an earlier start of the program left unfinished.
+    bool offering = false;
+    std::optional<PlanTask> task;
 
     ScrollingForm planView;
     FormView runView;

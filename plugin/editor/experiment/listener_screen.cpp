@@ -1,5 +1,6 @@
 #include "editor/experiment/listener_screen.h"
 
+#include "editor/experiment/answer_keys.h"
 #include "editor/widgets/theme.h"
 
 namespace hushfield::editor {
@@ -10,6 +11,12 @@ using Stage = ListenerView::Stage;
 
 constexpr int listenerTextWidth = 640;
 constexpr int listenerBoxHeight = 170;
+/// Of an identification test's boxes, which stand in rows.
+constexpr int listenerRowHeight = 100;
+
+int boxColumns(int count) {
+    return count <= 4 ? count : count == 10 ? 5 : count <= 6 || count == 9 ? 3 : 4;
+}
 
 juce::String standardInstructions(const Plan& plan) {
     if (plan.type == TestType::abx) {
@@ -17,18 +24,31 @@ juce::String standardInstructions(const Plan& plan) {
                "box, "
                "to say which. If you cannot tell, guess.";
     }
+    if (plan.type == TestType::identification) {
+        return "Each trial plays one of the sounds that the boxes name. Press that box's key, or click it. "
+               "The "
+               "sound may be very faint: if you cannot tell, guess.";
+    }
     return juce::String(plan.intervals == 2 ? "Two" : "Three") +
            " boxes light up in turn, and a sound plays during only one of them. Press that box's number, or "
            "click it. The sound may be very faint: if you hear nothing, guess.";
 }
 
 /// The choice that a key stands for, from 1, or 0.
-int choiceOfKey(const juce::KeyPress& key, bool abx) {
-    const juce::juce_wchar letter = juce::CharacterFunctions::toLowerCase(key.getTextCharacter());
-    const std::array pad{juce::KeyPress::numberPad1, juce::KeyPress::numberPad2, juce::KeyPress::numberPad3};
-    for (int index = 0; index < 3; ++index) {
-        if (static_cast<int>(letter) == '1' + index || key.getKeyCode() == '1' + index ||
-            key.getKeyCode() == pad.at(index) || (abx && static_cast<int>(letter) == 'a' + index)) {
+int choiceOfKey(const juce::KeyPress& key, const Plan& plan) {
+    using Key = juce::KeyPress;
+    const std::array pad{Key::numberPad0, Key::numberPad1, Key::numberPad2, Key::numberPad3, Key::numberPad4,
+                         Key::numberPad5, Key::numberPad6, Key::numberPad7, Key::numberPad8, Key::numberPad9};
+    const auto letter = static_cast<int>(juce::CharacterFunctions::toLowerCase(key.getTextCharacter()));
+    const auto isPressed = [&](char wanted) {
+        const bool digit = wanted >= '0' && wanted <= '9';
+        return letter == wanted ||
+               (digit && (key.getKeyCode() == wanted || key.getKeyCode() == pad.at(wanted - '0')));
+    };
+    const std::string keys = answerKeys(plan);
+    for (int index = 0; index < std::ssize(keys); ++index) {
+        if (isPressed(keys[index]) ||
+            (plan.type == TestType::abx && isPressed(static_cast<char>('1' + index)))) {
             return index + 1;
         }
     }
@@ -45,23 +65,27 @@ void ListenerScreen::IntervalBox::paintButton(juce::Graphics& g, bool hovered, b
     g.setColour(isEnabled() ? theme::text : theme::outline);
     g.drawRoundedRectangle(area, 12, 2);
     g.setColour(lit ? theme::window : isEnabled() ? theme::text : theme::dimText);
-    g.setFont(theme::boldFont(64));
-    g.drawText(getButtonText(), area, juce::Justification::centred);
+    g.setFont(theme::boldFont(getButtonText().length() == 1 ? 64 : 26));
+    g.drawFittedText(getButtonText(), getLocalBounds().reduced(theme::margin, theme::gap),
+                     juce::Justification::centred, 3);
+    g.setFont(theme::font());
+    g.drawText(key, area.reduced(10, 6), juce::Justification::topLeft);
 }
 
 ListenerScreen::ListenerScreen() {
     setOpaque(true);
     setWantsKeyboardFocus(true);
     setTitle("Listening test");
-    for (int index = 0; index < 3; ++index) {
+    std::vector<juce::Button*> buttons{&proceedButton, &pauseButton, &leaveButton};
+    for (int index = 0; index < mostChoices; ++index) {
         boxes.at(index).onClick = [this, index] { run->answer(index + 1); };
+        buttons.push_back(&boxes.at(index));
     }
     proceedButton.onClick = [this] { run->proceed(); };
     pauseButton.onClick = [this] { run->pause(); };
     leaveButton.onClick = [this] { onLeave(); };
     theme::setPrimary(proceedButton);
-    for (juce::Button* button : std::initializer_list<juce::Button*>{
-             &boxes[0], &boxes[1], &boxes[2], &proceedButton, &pauseButton, &leaveButton}) {
+    for (juce::Button* button : buttons) {
         button->setWantsKeyboardFocus(false);
         addChildComponent(button);
     }
@@ -70,9 +94,13 @@ ListenerScreen::ListenerScreen() {
 void ListenerScreen::attach(std::shared_ptr<Experiment> experiment) {
     run = std::move(experiment);
     shown = run->view();
-    for (int index = 0; index < 3; ++index) {
-        const char* labels = run->plan().type == TestType::abx ? "ABX" : "123";
-        boxes.at(index).setButtonText(juce::String::charToString(labels[index]));
+    const Plan& plan = run->plan();
+    const juce::String keys = juce::String(answerKeys(plan) + 'x').toUpperCase();
+    for (int index = 0; index < boxCount(); ++index) {
+        const juce::String key = keys.substring(index, index + 1);
+        IntervalBox& box = boxes.at(index);
+        box.setButtonText(identifies() ? juce::String(plan.sounds[index].label) : key);
+        box.key = box.getButtonText().equalsIgnoreCase(key) ? "" : key;
     }
     present();
     resized();
@@ -96,17 +124,25 @@ bool ListenerScreen::inTrials() const {
     return shown.stage == Stage::playing || shown.stage == Stage::asking;
 }
 
+bool ListenerScreen::identifies() const {
+    return run && run->plan().type == TestType::identification;
+}
+
+int ListenerScreen::boxCount() const {
+    return run ? std::min(mostChoices, std::max(intervalCount(run->plan()), choiceCount(run->plan()))) : 0;
+}
+
 void ListenerScreen::present() {
     const juce::Colour verdict = !shown.feedback   ? theme::dimText
                                  : *shown.feedback ? theme::good
                                                    : theme::error;
-    for (int number = 1; number <= 3; ++number) {
+    for (int number = 1; number <= mostChoices; ++number) {
         IntervalBox& box = boxes.at(number - 1);
-        box.setVisible(inTrials() && number <= intervalCount(run->plan()));
+        box.setVisible(inTrials() && number <= boxCount());
         box.setEnabled(shown.stage == Stage::asking && number <= choiceCount(run->plan()));
-        box.light = number == shown.interval     ? theme::accent
-                    : number == shown.lastAnswer ? verdict
-                                                 : juce::Colour();
+        box.light = number == shown.interval && !identifies() ? theme::accent
+                    : number == shown.lastAnswer              ? verdict
+                                                              : juce::Colour();
     }
     proceedButton.setButtonText(shown.trial == 1 ? "Start (Space)" : "Continue (Space)");
     proceedButton.setVisible(shown.stage == Stage::waiting);
@@ -126,6 +162,9 @@ juce::String ListenerScreen::headline() const {
     case Stage::playing:
         return shown.feedback ? (*shown.feedback ? "Right" : "Wrong") : "Listen";
     case Stage::asking:
+        if (identifies()) {
+            return "Which one did you hear?";
+        }
         return run->plan().type == TestType::abx ? "Was X the same as A, or as B?"
                                                  : "Which one had the sound?";
     case Stage::finished:
@@ -151,8 +190,9 @@ juce::String ListenerScreen::explanation() const {
 }
 
 juce::Rectangle<int> ListenerScreen::stageArea() const {
+    const int rows = identifies() ? (boxCount() - 1) / std::max(1, boxColumns(boxCount())) + 1 : 1;
     return getLocalBounds().withSizeKeepingCentre(std::min(listenerTextWidth, getWidth() - 40),
-                                                  listenerBoxHeight);
+                                                  std::max(listenerBoxHeight, rows * listenerRowHeight));
 }
 
 void ListenerScreen::paint(juce::Graphics& g) {
@@ -186,11 +226,15 @@ void ListenerScreen::paint(juce::Graphics& g) {
 
 void ListenerScreen::resized() {
     const juce::Rectangle<int> stage = stageArea();
-    const int count = run ? intervalCount(run->plan()) : 0;
-    const int pitch = stage.getWidth() / 3;
+    const int count = boxCount();
     for (int index = 0; index < count; ++index) {
-        const int left = stage.getCentreX() - count * pitch / 2 + index * pitch;
-        boxes.at(index).setBounds(stage.withX(left).withWidth(pitch).reduced(theme::margin, 0));
+        const int columns = boxColumns(count);
+        const int rows = (count - 1) / columns + 1;
+        const int pitch = stage.getWidth() / std::max(3, columns);
+        const int height = stage.getHeight() / rows;
+        const juce::Rectangle<int> cell(stage.getCentreX() - columns * pitch / 2 + index % columns * pitch,
+                                        stage.getY() + index / columns * height, pitch, height);
+        boxes.at(index).setBounds(rows > 1 ? cell.reduced(theme::gap) : cell.reduced(theme::margin, 0));
     }
     const juce::Rectangle<int> below = stage.withY(stage.getBottom() + 40).withHeight(40);
     proceedButton.setBounds(below.withSizeKeepingCentre(200, 40));
@@ -215,7 +259,7 @@ bool ListenerScreen::keyPressed(const juce::KeyPress& key) {
     } else if (juce::CharacterFunctions::toLowerCase(key.getTextCharacter()) == 'p') {
         run->pause();
     } else {
-        run->answer(choiceOfKey(key, run->plan().type == TestType::abx));
+        run->answer(choiceOfKey(key, run->plan()));
     }
     // Every other key is swallowed, so that no shortcut of the editor or the host acts behind the screen.
     return true;

@@ -26,7 +26,7 @@ public:
     void focusLost(FocusChangeType /*cause*/) override { heldKey = 0; }
 
 private:
-    /// Lights up while its interval plays, and is the answer's button.
+    /// An answer's button. That of an interval lights up while it plays.
     class IntervalBox final : public juce::Button {
     public:
         IntervalBox() : Button({}) {}
@@ -34,11 +34,15 @@ private:
 
         /// Transparent when it is not lit.
         juce::Colour light;
+        /// Shown in a corner, where the box's text is not its key.
+        juce::String key;
     };
 
     void timerCallback() override;
     void present();
     bool inTrials() const;
+    bool identifies() const;
+    int boxCount() const;
     juce::String headline() const;
     juce::String explanation() const;
     juce::Rectangle<int> stageArea() const;
@@ -47,7 +51,7 @@ private:
     ListenerView shown;
     /// A key that is held down repeats, and would answer the next trial too.
     int heldKey = 0;
-    std::array<IntervalBox, 3> boxes;
+    std::array<IntervalBox, mostChoices> boxes;
     juce::TextButton proceedButton;
     juce::TextButton pauseButton{"Pause (P)"};
     juce::TextButton leaveButton{"Experimenter's view"};

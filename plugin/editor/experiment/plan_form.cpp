@@ -49,8 +49,10 @@ void addPlanFileRows(Form& form, PlanDraft& draft, EditorContext& context) {
     Plan& plan = draft.plan;
     form.text({"name", "Name", "", "For your own records. The listener does not see it."}, plan.name,
               storeIn(plan.name));
-    form.choice({"type", "Test", "", "A threshold for each condition, or whether two can be told apart."},
-                {"Threshold", "ABX"}, static_cast<int>(plan.type),
+    form.choice({"type", "Test", "",
+                 "A threshold for each condition, whether two can be told apart, or the level at which half "
+                 "of some words are identified."},
+                {"Threshold", "ABX", "Identification"}, static_cast<int>(plan.type),
                 [&plan](int chosen) { plan.type = static_cast<TestType>(chosen); });
     form.toggle(
         {"audition", "On headphones", "", "A simulation: outputs 1 and 2 play what would reach two ears."},
@@ -102,8 +104,8 @@ void addSceneChoice(Form& form, const std::string& field, PlanDraft& draft, std:
     }
     std::vector<std::string> labels(choices.size());
     std::ranges::transform(choices, labels.begin(), &Action::label);
-    form.choice({field + ".scene", "Scene", "", "What this condition plays: a tone, tones or noise."}, labels,
-                selected, [choices](int chosen) { choices.at(chosen).run(); });
+    form.choice({field + ".scene", "Scene", "", "One whose signal is the input plays the plan's recordings."},
+                labels, selected, [choices](int chosen) { choices.at(chosen).run(); });
 }
 
 void addConditionRows(Form& form, PlanDraft& draft, std::size_t index, EditorContext& context) {
@@ -124,38 +126,82 @@ void addConditionRows(Form& form, PlanDraft& draft, std::size_t index, EditorCon
     addSceneChoice(form, field, draft, index, context);
     form.toggle({field + ".masking", "Masking", "", "Whether the maskers play."}, condition.masking,
                 storeInCondition(plan, index, &Condition::masking));
-    form.optionalNumber({field + ".level", abx ? "Level" : "First level", "dBFS", "The source's peak."},
+    form.optionalNumber({field + ".level", abx ? "Level" : "First level", "dBFS",
+                         "The source's peak. For recordings, a gain."},
                         condition.level, abx ? "the scene's" : "the staircase's",
                         storeInCondition(plan, index, &Condition::level));
 }
 
-std::vector<double> typedSteps(const std::string& text) {
-    std::vector<double> steps;
+void addSoundRows(Form& form, Plan& plan, EditorContext& context) {
+    const auto add = [&plan, &context] {
+        context.chooseFiles(
+            {FileRequest::Kind::openSeveral, "Add recordings", "*.wav;*.flac;*.aif;*.aiff;*.ogg;*.mp3"},
+            [&plan](const EditorContext::Files& files) {
+                std::vector<Sound> sounds = plan.sounds;
+                std::ranges::transform(files, std::back_inserter(sounds), loadSound);
+                plan.sounds = std::move(sounds);
+            });
+    };
+    form.heading("Recordings", {{"Remove all", [&plan] { plan.sounds.clear(); }, !plan.sounds.empty()}});
+    for (std::size_t index = 0; index < plan.sounds.size(); ++index) {
+        const Sound& sound = plan.sounds[index];
+        const auto setLabel = [&plan, index](std::string label) {
+            if (index < plan.sounds.size()) {
+                plan.sounds[index].label = std::move(label);
+            }
+        };
+        const auto remove = [&plan, index](int /*button*/) {
+            if (index < plan.sounds.size()) {
+                plan.sounds.erase(plan.sounds.begin() + static_cast<std::ptrdiff_t>(index));
+            }
+        };
+        form.text({"sounds[" + std::to_string(index) + "].label", toUtf8(pathFromUtf8(sound.file).filename()),
+                   "", "The label of " + sound.file + ". In an identification test, the listener sees it."},
+                  sound.label, setLabel);
+        form.rows.back().cells.push_back({.kind = Cell::Kind::button, .text = "Remove", .onSelect = remove});
+    }
+    form.buttons({"sounds"}, {{"Add recordings...", add, plan.sounds.size() < mostSounds}});
+}
+
+template <typename Value>
+std::vector<Value> typedList(const std::string& text, Value (*read)(const std::string&)) {
+    std::vector<Value> values;
     std::istringstream words(text);
     for (std::string word; words >> word;) {
-        steps.push_back(typedNumber(word.substr(0, word.find_last_not_of(",;") + 1)));
+        values.push_back(read(word.substr(0, word.find_last_not_of(",;") + 1)));
     }
-    return steps;
+    return values;
+}
+
+template <typename Value>
+std::string listToType(const std::vector<Value>& values) {
+    std::string text;
+    for (const Value value : values) {
+        text += (text.empty() ? "" : " ") + formatNumber(value);
+    }
+    return text;
 }
 
 void addStaircaseRows(Form& form, Plan& plan) {
     StaircaseSettings& staircase = plan.staircase;
     form.heading("Staircase");
-    form.choice({"intervals", "Intervals", "", "How many the listener chooses from."}, {"Two", "Three"},
-                plan.intervals - 2, [&plan](int chosen) { plan.intervals = chosen + 2; });
-    form.choice({"staircase.down", "Rule", "", "The track settles where this share of the answers is right."},
-                {"2 down, 1 up (70.7 %)", "3 down, 1 up (79.4 %)", "4 down, 1 up (84.1 %)"},
-                staircase.down - 2, [&staircase](int chosen) { staircase.down = chosen + 2; });
+    if (plan.type == TestType::threshold) {
+        form.choice({"intervals", "Intervals", "", "How many the listener chooses from."}, {"Two", "Three"},
+                    plan.intervals - 2, [&plan](int chosen) { plan.intervals = chosen + 2; });
+        form.choice(
+            {"staircase.down", "Rule", "", "The track settles where this share of the answers is right."},
+            {"2 down, 1 up (70.7 %)", "3 down, 1 up (79.4 %)", "4 down, 1 up (84.1 %)"}, staircase.down - 2,
+            [&staircase](int chosen) { staircase.down = chosen + 2; });
+    } else {
+        form.readout({"staircase.down", "Rule"}, "1 down, 1 up (50 %)");
+    }
     form.optionalNumber(
         {"staircase.start", "First level", "dBFS", "It should be easy to hear without masking."},
         staircase.start, formatNumber(plan.ceilingDb - 20), storeIn(staircase.start));
-    std::string steps;
-    for (const double step : staircase.steps) {
-        steps += (steps.empty() ? "" : " ") + formatNumber(step);
-    }
     form.text(
         {"staircase.steps", "Steps", "dB", "With spaces between. Each but the last lasts for two reversals."},
-        steps, [&staircase](const std::string& text) { staircase.steps = typedSteps(text); });
+        listToType(staircase.steps),
+        [&staircase](const std::string& text) { staircase.steps = typedList(text, typedNumber); });
     form.integer({"staircase.reversals", "Reversals", "", "At the last step. More give a narrower interval."},
                  staircase.reversals, storeIn(staircase.reversals));
     form.integer({"staircase.maxTrials", "Most trials", "", "A track ends here at the latest."},
@@ -174,13 +220,23 @@ void addTrialRows(Form& form, Plan& plan) {
     form.toggle({"feedback", "Feedback", "", "Tell the listener whether each answer was right."},
                 plan.feedback, storeIn(plan.feedback));
     TrialTiming& timing = plan.timing;
-    form.number({"timing.interval", "Interval", "s", "Its length, with both ramps."}, timing.interval,
-                storeIn(timing.interval));
-    form.number({"timing.ramp", "Ramps", "s", "The rise and the fall of each sound."}, timing.ramp,
+    form.number({"timing.interval", "Interval", "s",
+                 "Its length, with both ramps. It grows to hold the longest recording."},
+                timing.interval, storeIn(timing.interval));
+    form.number({"timing.ramp", "Ramps", "s", "The rise and the fall of each tone or noise."}, timing.ramp,
                 storeIn(timing.ramp));
     form.number({"timing.gap", "Gap", "s", "Between two intervals."}, timing.gap, storeIn(timing.gap));
     form.number({"timing.wait", "Wait", "s", "From an answer to the next trial."}, timing.wait,
                 storeIn(timing.wait));
+    form.choice(
+        {"bursts", "Bursts in a room", "", "Steady weights leave the room's build-up and decay uncancelled."},
+        {"Narrow-band design", "Steady weights"}, static_cast<int>(plan.bursts),
+        [&plan](int chosen) { plan.bursts = static_cast<BurstDesign>(chosen); });
+    form.choice({"liveMicrophones", "Live microphones", "",
+                 "Those that a scene lists measure each trial's residual. In a measured scene they can "
+                 "correct drift between trials."},
+                {"Record and track", "Record only", "Off"}, static_cast<int>(plan.liveMicrophones),
+                [&plan](int chosen) { plan.liveMicrophones = static_cast<LiveMicrophones>(chosen); });
     const auto setSeed = [&plan](const std::string& text) {
         const double seed = trimmed(text).empty() ? 0 : typedNumber(text);
         if (seed < 0 || seed >= static_cast<double>(seedLimit) || seed != std::floor(seed)) {
@@ -204,6 +260,13 @@ void addListenerRows(Form& form, Plan& plan, const Scene& editorScene) {
         form.vector({"position", "Position", "m", "The middle of the head."}, *plan.position,
                     [&plan](Vec3 position) { plan.position = position; });
     }
+    form.text(
+        {"microphones", "At measured places", "",
+         "In a measured scene, the one or two places at which the pilot and the headphone simulation "
+         "listen."},
+        listToType(plan.microphones),
+        [&plan](const std::string& text) { plan.microphones = typedList(text, typedInteger); },
+        "by the position");
     form.text({"instructions", "Instructions", "", "Shown before the first trial."}, plan.instructions,
               storeIn(plan.instructions), "the standard words");
 }
@@ -219,7 +282,8 @@ Form planForm(PlanDraft& draft, EditorContext& context) {
     }
     const bool room = std::ssize(plan.conditions) < (plan.type == TestType::abx ? 2 : mostConditions);
     form.buttons({"conditions"}, {{"Add a condition", [&draft] { draft.addCondition(); }, room}});
-    if (plan.type == TestType::threshold) {
+    addSoundRows(form, plan, context);
+    if (plan.type != TestType::abx) {
         addStaircaseRows(form, plan);
     }
     addTrialRows(form, plan);

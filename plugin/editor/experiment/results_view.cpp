@@ -52,11 +52,15 @@ ResultsView::ResultsView() {
     setTitle("Tracks and findings");
 }
 
-void ResultsView::show(const Procedure& procedure, const std::string& title) {
+void ResultsView::show(const Procedure& procedure, const std::string& title,
+                       const std::vector<std::string>& places) {
     chart = tracksChart(procedure, title);
     findings.clear();
     for (const std::string& line : describeFindings(procedure.plan(), findingsOf(procedure))) {
         findings << (findings.isEmpty() ? "" : "\n") << juce::String(line);
+    }
+    for (const std::string& line : describePlaces(procedure.plan(), places)) {
+        findings << "\n" << juce::String(line);
     }
     setDescription(findings);
     repaint();

@@ -15,8 +15,8 @@ class ResultsView final : public juce::Component {
 public:
     ResultsView();
 
-    /// `title` says whose answers they are.
-    void show(const Procedure& procedure, const std::string& title);
+    /// `title` says whose answers they are, and `places` where a simulation heard each condition.
+    void show(const Procedure& procedure, const std::string& title, const std::vector<std::string>& places);
     void paint(juce::Graphics& g) override;
 
 private:

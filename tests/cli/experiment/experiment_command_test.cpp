@@ -61,6 +61,25 @@ TEST_CASE("experiment writes a pilot's results, and reports on a run's folder") 
     CHECK(report["dPrime"] == pilot["dPrime"]);
 }
 
+TEST_CASE("The digit test is made with espeak-ng, piloted and exported") {
+    const TemporaryFolder folder;
+    outputOf(runProgram({"sh", "presets/digit-test/make-digits.sh", (folder / "digits").string()}));
+    const std::string plan = (folder / "digits/plan.json").string();
+    const double residualDb = experimentJson({plan})["conditions"][1]["simulatedResidualDb"];
+    const json pilot = experimentJson({plan, "--simulate", "-70"});
+    CHECK(pilot["type"] == "identification");
+    CHECK(pilot["conditions"][0]["thresholdDb"].get<double>() == Approx(-70).margin(2));
+    CHECK(pilot["conditions"][1]["shiftDb"].get<double>() == Approx(-residualDb).margin(4));
+    CHECK(pilot["conditions"][1]["heardAt"] == "(3, 0.6, 0) m");
+
+    const json exported = experimentJson({plan, "--export", (folder / "out").string(), "--rate", "44100"});
+    CHECK(exported["files"].size() == 20);
+    const std::string seven = (folder / "out/masked-7.wav").string();
+    CHECK(outputOf(runProgram({"soxi", "-c", seven})) == "3\n");
+    CHECK(outputOf(runProgram({"soxi", "-r", seven})) == "44100\n");
+    CHECK_THAT(contentsOf(folder / "out/sounds.csv"), Catch::Contains("masked-7.wav,masked,7,-20,"));
+}
+
 TEST_CASE("experiment refuses bad input with status 2, and names it") {
     const TemporaryFolder folder;
     const std::string good = folder.write("good.json", trimmedPlan).string();
@@ -71,6 +90,9 @@ TEST_CASE("experiment refuses bad input with status 2, and names it") {
         {{"experiment", good, "--simulate", "60"}, "--simulate"},
         {{"experiment", good, "--simulate", "-60", "--seed", "-1"}, "--seed"},
         {{"experiment", good, "--seed", "1"}, "--simulate"},
+        {{"experiment", good, "--rate", "44100"}, "--export"},
+        {{"experiment", good, "--export", folder.path().string(), "--rate", "10"}, "--rate"},
+        {{"experiment", good, "--export", good}, "cannot hold the sounds"},
         {{"experiment", folder.path().string()}, "summary.json"},
     };
     for (const auto& [arguments, words] : cases) {

@@ -284,3 +284,47 @@ TEST_CASE("Results written by release 0.1 open, and give the same sequence and f
     CHECK_FALSE(results.procedure().current());
     CHECK(findingsOf(results.procedure()).tracks.at(1).shift->db->value == Approx(27.39).margin(0.005));
 }
+
+TEST_CASE("A run that release 0.1 began in a measured scene resumes, with the sound that it began with") {
+    // The stored run is a finished pilot. Its copy is made a person's, which crashed after five trials.
+    const fs::path stored = "tests/data/results-0.1-measured";
+    const test::TemporaryFolder folder;
+    auto summary = nlohmann::json::parse(test::contentsOf(stored / "summary.json"));
+    summary.update({{"simulated", false}, {"finished", false}, {"trials", 0}});
+    folder.write("summary.json", summary.dump());
+    const std::string trials = test::contentsOf(stored / "trials.csv");
+    folder.write("trials.csv", trials.substr(0, trials.find("\n6,") + 1));
+    const std::vector<AnsweredTrial> whole = Results::open(stored).procedure().history();
+
+    Player player;
+    test::Booth booth(player, {48000, 3, 4});
+    booth.start(std::make_shared<Experiment>(Results::open(folder.path())));
+    for (test::Channels played; !(played = booth.playTrial()).empty();) {
+        // That release's maskers start with the source, to within the travel times.
+        const Trial trial = booth.trial();
+        CHECK(test::energyOf(played[1], 0, 9600 * trial.rightAnswer - 100) == 0);
+        CHECK((test::energyOf(played[1]) > 0) == (trial.condition == 1));
+        booth.idle(4800);
+        booth.answer(whole.at(trial.number - 1).answer);
+    }
+    const Results resumed = Results::open(folder.path());
+    CHECK(resumed.procedure().history() == whole);
+    CHECK(resumed.procedure().plan().bursts == BurstDesign::steady);
+    CHECK(findingsOf(resumed.procedure()).tracks[0].thresholdDb->value == Approx(-60.5).margin(0.05));
+}
+
+TEST_CASE("A run keeps each response once, beside its summary, and can be moved") {
+    Plan plan = Results::open("tests/data/results-0.1-measured").procedure().plan();
+    plan.conditions[1].scene.design.maxGain = 2;
+    const test::TemporaryFolder folder;
+    fs::rename(Results::create(folder.path(), Procedure(plan, {-10, -10}, 1), {}).folder(), folder / "moved");
+    CHECK(fs::file_size(folder / "moved/summary.json") < 5000);
+    CHECK(std::distance(fs::directory_iterator(folder / "moved/responses"), {}) == 4);
+    const Plan opened = Results::open(folder / "moved").procedure().plan();
+    for (std::size_t speaker = 0; speaker < 4; ++speaker) {
+        CHECK(*opened.conditions[1].scene.measurement->responses.at(speaker).clip ==
+              *plan.conditions[1].scene.measurement->responses.at(speaker).clip);
+    }
+    fs::remove(folder / "moved/responses/response-2.wav");
+    CHECK_THAT(openingError(folder / "moved"), Catch::Contains("response-2.wav"));
+}

@@ -1,4 +1,5 @@
 #include "editor/experiment/experiment_panel.h"
+#include "editor/experiment/run_memory.h"
 #include "processor/processor.h"
 #include "support/listening_booth.h"
 #include "support/test_files.h"
@@ -12,6 +13,17 @@ namespace {
 constexpr double hostRate = 16000;
 constexpr int hostOutputs = 4;
 
+/// While it lives, the user's settings are in a folder of their own.
+class OwnHome {
+public:
+    OwnHome() { setenv("HOME", folder.path().c_str(), 1); }
+    ~OwnHome() { setenv("HOME", before.toRawUTF8(), 1); }
+
+private:
+    juce::String before = juce::SystemStats::getEnvironmentVariable("HOME", {});
+    test::TemporaryFolder folder;
+};
+
 /// The plugin in a host that gives it four outputs.
 struct HostedPlugin {
     HostedPlugin() {
@@ -23,6 +35,7 @@ struct HostedPlugin {
         processor.prepareToPlay(hostRate, 512);
     }
 
+    OwnHome home;
     juce::ScopedJuceInitialiser_GUI gui;
     test::TemporaryFolder folder;
     Processor processor;
@@ -45,7 +58,7 @@ struct BareEditor final : editor::EditorContext {
     void edit(const std::string& /*name*/, const std::function<void(Scene&)>& change) override {
         change(shown);
     }
-    void notify(std::string /*message*/, editor::Severity /*severity*/) override {}
+    void notify(std::string message, editor::Severity /*severity*/) override { notice = std::move(message); }
     void chooseFiles(const editor::FileRequest& /*request*/,
                      std::function<void(const Files&)> then) override {
         then({chosen});
@@ -70,6 +83,7 @@ struct BareEditor final : editor::EditorContext {
     Status lastStatus;
     Scene shown = presetScene("lab");
     std::filesystem::path chosen;
+    std::string notice;
     std::unique_ptr<editor::Panel> panel;
 };
 
@@ -191,6 +205,43 @@ TEST_CASE_METHOD(HostedPlugin,
         answers.push_back(trial.answer);
     }
     CHECK(answers == std::vector{2, 1, 2});
+    CHECK(editor::RunMemory::load().resultsFolder == folder / "runs");
+    CHECK(editor::RunMemory::load().unfinishedRun == results.folder());
+}
+
+TEST_CASE_METHOD(
+    HostedPlugin,
+    "A run that a crash left unfinished is offered, and its words are answered by key or click") {
+    const auto [labels, key, clicked] = GENERATE(table<std::vector<std::string>, char, std::string>(
+        {{{"3", "2", "0", "7"}, '7', "2"}, {{"red", "green", "blue", "grey"}, '4', "green"}}));
+    Plan plan{.type = TestType::identification, .conditions = {{"masked", presetScene("lab")}}};
+    plan.conditions[0].scene.signal = InputSignal{{100, 4000}};
+    for (const std::string& label : labels) {
+        plan.sounds.push_back(
+            {"", label, std::make_shared<AudioClip>(AudioClip{hostRate, {std::vector(480, 0.1F)}})});
+    }
+    Results crashed = Results::create(folder.path(), Procedure(plan, {-10}, 1), {});
+    crashed.record(1, {});
+    editor::RunMemory{.unfinishedRun = crashed.folder()}.save();
+
+    BareEditor window(processor.player());
+    window.open();
+    CHECK_THAT(window.notice, Catch::Contains("unfinished"));
+    CHECK_FALSE(processor.player().status().activity.running);
+    click(*window.panel, "Resume");
+    booth.idle(1600);
+    booth.run = std::dynamic_pointer_cast<Experiment>(processor.player().status().activity.activity);
+    booth.playTrial();
+    window.refresh();
+    tap(*window.panel->cover(), key);
+    booth.playTrial();
+    window.refresh();
+    click(*window.panel->cover(), clicked);
+    booth.idle(160);
+    const std::vector<AnsweredTrial> history = Results::open(crashed.folder()).procedure().history();
+    REQUIRE(history.size() == 3);
+    CHECK(history[1].answer == 4);
+    CHECK(history[2].answer == 2);
 }
 
 TEST_CASE_METHOD(HostedPlugin,

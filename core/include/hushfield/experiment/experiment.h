@@ -30,6 +30,26 @@ struct ListenerView {
     bool operator==(const ListenerView&) const = default;
 };
 
+/// What the live microphones show of the zone. For the experimenter only.
+struct ZoneReport {
+    enum class State {
+        /// No microphones listen.
+        unwatched,
+        /// No masked trial has yet been loud enough to tell.
+        unknown,
+        holding,
+        /// In the last two trials of a condition that were loud enough to tell.
+        failed
+    };
+    State state = State::unwatched;
+    /// Of the last masked trial that was loud enough to tell.
+    std::optional<double> residualDb;
+    /// The kelvins of warming since the measurement for which the sounds are corrected.
+    std::optional<double> temperatureChange;
+    /// Why the zone has failed, why the microphones do not listen, or why drift is not corrected.
+    std::optional<Problem> problem;
+};
+
 /// A listening test that runs inside a Player. It solves and renders every condition first, and then makes
 /// no sound until proceed(). Any thread may call the functions that are not the Activity's.
 class Experiment final : public Activity {
@@ -52,6 +72,7 @@ public:
     ListenerView view() const;
     /// What is on disk: a new pointer after each answer. Null until a new run has its folder.
     std::shared_ptr<const Results> results() const;
+    ZoneReport zone() const;
 
     std::string name() const override { return "Running a listening test"; }
     bool takesOutputs() const override { return true; }
@@ -59,6 +80,7 @@ public:
     bool service(ActivityHost& host) override;
     void end(Ending ending) noexcept override;
     void render(const ActivityBlock& block) noexcept override;
+    void listen(const ActivityBlock& block) noexcept override;
 
 private:
     class Run;

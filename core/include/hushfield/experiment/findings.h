@@ -37,7 +37,7 @@ struct AbxFinding {
 /// What the answers show. Practice trials count for nothing.
 struct Findings {
     int trials = 0;
-    /// One for each condition of a threshold test.
+    /// One for each condition, but none in an ABX test.
     std::vector<TrackFinding> tracks;
     /// Only once an ABX test is over: its p-value holds for the planned number of trials.
     std::optional<AbxFinding> abx;
@@ -47,5 +47,8 @@ Findings findingsOf(const Procedure& procedure);
 
 /// The findings as sentences, one for each condition or one for an ABX test.
 std::vector<std::string> describeFindings(const Plan& plan, const Findings& findings);
+
+/// Sentences that say where the conditions were heard, from a name of a place for each.
+std::vector<std::string> describePlaces(const Plan& plan, const std::vector<std::string>& places);
 
 } // namespace hushfield

@@ -15,6 +15,12 @@ struct CheckedPlan {
     std::vector<double> residualsDb;
     int outputsNeeded = 0;
     std::vector<Problem> warnings;
+    /// For each condition, where that listener is, such as "microphone 14".
+    std::vector<std::string> places;
+    /// For each condition, the residual of each sound that it plays. `residualsDb` pools them.
+    std::vector<std::vector<double>> soundResidualsDb;
+    /// What is merely worth knowing.
+    std::vector<Problem> notes;
 };
 
 /// Throws an InputError that names the condition if one cannot be played, or Cancelled.
@@ -24,7 +30,8 @@ std::string checkedPlanToJson(const CheckedPlan& checked);
 
 /// Runs the procedure to its end on a simulated listener, who is right 70.7 % of the time when the sound
 /// arrives as loud as the unmasked source would at `thresholdDb`, and whose d' grows with the sound's power.
-/// In an ABX test, that sound is the difference in amplitude between A and B.
+/// In an ABX test, that sound is the difference in amplitude between A and B. In an identification test, the
+/// listener is right half of the time at `thresholdDb`.
 Procedure simulateListener(const CheckedPlan& checked, double thresholdDb, std::uint64_t seed);
 
 } // namespace hushfield

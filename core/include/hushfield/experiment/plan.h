@@ -10,12 +10,42 @@ namespace hushfield {
 /// The version of the plan format that this release writes, and the newest that it reads.
 inline constexpr int planVersion = 1;
 inline constexpr int mostConditions = 16;
+inline constexpr int mostSounds = 100;
+/// Of an identification test.
+inline constexpr int mostChoices = 12;
 /// No trial is quieter than this, in dBFS.
 inline constexpr double lowestTrialDb = -160;
 /// Seeds stay below this, so that any reader of JSON keeps them exactly.
 inline constexpr std::uint64_t seedLimit = std::uint64_t{1} << 53U;
 
-enum class TestType { threshold, abx };
+enum class TestType { threshold, abx, identification };
+
+/// How a tone is switched on and off where a design allows for a room.
+enum class BurstDesign {
+    /// The maskers cancel each frequency of the burst, and so the room's build-up and decay.
+    narrowBand,
+    /// The steady tone's weights under the ramps. On headphones, the steady tone at the ears under them.
+    steady
+};
+
+/// What the scenes' live microphones do during a run.
+enum class LiveMicrophones {
+    /// They record each trial, and in a measured scene drift is corrected between trials.
+    track,
+    record,
+    off
+};
+
+/// A recording, for the conditions whose signal is the input.
+struct Sound {
+    /// Its full path.
+    std::string file;
+    /// What the listener picks in an identification test, and its name in the results.
+    std::string label;
+    /// Only its first channel plays.
+    std::shared_ptr<const AudioClip> clip;
+    bool operator==(const Sound& other) const;
+};
 
 /// One sound under test.
 struct Condition {
@@ -24,13 +54,15 @@ struct Condition {
     /// The preset's name or the file's full path that the scene came from. Empty if the plan holds it.
     std::string sceneOrigin;
     bool masking = true;
-    /// The source's peak in dBFS: where this track starts, or the level of an ABX test.
+    /// The source's peak in dBFS: where this track starts, or the level of an ABX test. For recordings,
+    /// a gain.
     std::optional<double> level;
     bool operator==(const Condition&) const = default;
 };
 
 struct StaircaseSettings {
     /// The level falls after this many right answers in a row, and rises after each wrong one.
+    /// An identification test ignores it: see staircaseOf().
     int down = 2;
     /// In dBFS. By default, 20 dB below the ceiling.
     std::optional<double> start;
@@ -81,6 +113,12 @@ struct Plan {
     bool audition = false;
     /// By default, each run draws its own.
     std::optional<std::uint64_t> seed;
+    std::vector<Sound> sounds;
+    /// In a measured scene, the one or two measured places that are the listener's ears, from 1. By default,
+    /// those nearest to `position`.
+    std::vector<int> microphones;
+    BurstDesign bursts = BurstDesign::narrowBand;
+    LiveMicrophones liveMicrophones = LiveMicrophones::track;
     bool operator==(const Plan&) const = default;
 };
 
@@ -95,14 +133,25 @@ Plan loadPlan(const std::filesystem::path& file);
 /// Writes whole or not at all. A scene that came from a preset or a file is named, not copied.
 void savePlan(const Plan& plan, const std::filesystem::path& file);
 
+/// Reads a recording, and labels it with its file's name. Errors name the file.
+Sound loadSound(const std::filesystem::path& file);
+
 /// The scene as this condition plays it: with its masking, and on headphones if the plan says so.
 Scene conditionScene(const Plan& plan, int condition);
 /// Where the condition's track starts, or its level in an ABX test, in dBFS.
 double conditionLevel(const Plan& plan, int condition);
+/// True if the condition plays the plan's sounds.
+bool playsRecordings(const Plan& plan, int condition);
+/// The plan's timing, with an interval that holds the longest recording.
+TrialTiming timingOf(const Plan& plan);
+/// The plan's staircase. That of an identification test steps after every answer, and so tracks 50 %.
+StaircaseSettings staircaseOf(const Plan& plan);
 /// How many sounds or silences a trial has, and how many answers it offers.
 int intervalCount(const Plan& plan);
 int choiceCount(const Plan& plan);
 /// True if the trials are a headphone simulation, by the plan or by its scenes.
 bool usesHeadphones(const Plan& plan);
+/// True if a run records the trials of some condition with its scene's live microphones.
+bool usesLiveMicrophones(const Plan& plan);
 
 } // namespace hushfield

@@ -14,8 +14,10 @@ struct Trial {
     int condition = 0;
     /// The source's peak in dBFS.
     double levelDb = 0;
-    /// From 1: the interval that holds the sound, or 1 for A and 2 for B.
+    /// From 1: the interval that holds the sound, 1 for A and 2 for B, or the sound to identify.
     int rightAnswer = 1;
+    /// From 0: which of the plan's sounds a condition plays, if it plays recordings.
+    int sound = 0;
     bool operator==(const Trial&) const = default;
 };
 
@@ -44,7 +46,7 @@ public:
     const std::vector<double>& ceilingsDb() const { return ceilings; }
     std::uint64_t seed() const { return firstSeed; }
     const std::vector<AnsweredTrial>& history() const { return answered; }
-    /// One for each condition of a threshold test.
+    /// One for each condition, but none in an ABX test.
     const std::vector<Staircase>& tracks() const { return staircases; }
 
 private:

@@ -5,6 +5,17 @@
 
 namespace hushfield {
 
+/// What the live microphones heard of a trial, in the signal's band.
+struct TrialReading {
+    /// The energy at those in the target, over what the source alone would have given there.
+    double residualDb = 0;
+    /// The background noise on the same scale. A residual near it is only an upper limit.
+    double noiseFloorDb = 0;
+    /// The residual was clearly above both the noise and what the design promises.
+    bool zoneFailed = false;
+    bool operator==(const TrialReading&) const = default;
+};
+
 /// What is known of an answer besides the choice.
 struct AnswerNotes {
     /// From the end of the last interval.
@@ -13,6 +24,11 @@ struct AnswerNotes {
     int presentations = 1;
     /// In UTC, such as 2026-03-01T14:05:09Z. Results::record() fills it in.
     std::string time;
+    std::optional<TrialReading> reading;
+    /// The kelvins of warming since the measurement for which the trial's sound was corrected.
+    std::optional<double> temperatureChange;
+    /// How far the trial played below its level, because a correction would have passed the ceiling.
+    double limitedDb = 0;
 };
 
 /// Who listened, and when.
@@ -26,10 +42,13 @@ struct RunIdentity {
     std::string started;
     /// The release of Hushfield that began the run.
     std::string release;
+    /// For each condition, where a simulated listener or a headphone simulation listened. Otherwise empty.
+    std::vector<std::string> places;
 };
 
-/// A run and its folder, which holds trials.csv and summary.json. Each file is replaced whole, so a crash
-/// leaves either the old or the new one. What cannot be read or written throws an InputError.
+/// A run and its folder, which holds trials.csv, summary.json, and the responses and recordings that the
+/// summary names. Each file is replaced whole, so a crash leaves either the old or the new one. What cannot
+/// be read or written throws an InputError.
 class Results {
 public:
     /// Makes a folder of its own inside `parent`, for a procedure that has no answers yet.
@@ -42,6 +61,8 @@ public:
     void save();
     /// The answer is on disk when this returns. If it throws, nothing has changed.
     void record(int choice, AnswerNotes notes);
+    /// Likewise for the reading of an answered trial, from 1, whose sound may outlast its answer.
+    void addReading(int trial, const TrialReading& reading);
 
     const Procedure& procedure() const { return state; }
     const RunIdentity& identity() const { return who; }
@@ -61,6 +82,9 @@ private:
     std::string trialsOnDisk;
     bool foreignForm = false;
 };
+
+/// Names the trials in which the zone had failed, if there are any.
+std::optional<Problem> zoneFailures(const Results& results);
 
 /// True for a folder, a CSV file or a summary.json: what Results::open() takes, and a plan is not.
 bool namesResults(const std::filesystem::path& path);

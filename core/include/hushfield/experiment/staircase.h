@@ -19,6 +19,7 @@ public:
 
     /// The answers are 100 times likelier from a listener at threshold than from one who hears nothing.
     bool beatsGuessing() const;
+    /// A track for 50 % must also have stayed there for several wrong answers.
     bool reachedCeiling() const;
     bool reachedFloor() const;
     const std::vector<Observation>& observations() const { return seen; }
@@ -36,6 +37,7 @@ private:
     double oddsOfHearing = 1;
     int rightInARow = 0;
     int direction = 0;
+    int missesAtCeiling = 0;
     bool leftTheRange = false;
     std::vector<double> reversalLevels;
     std::vector<Observation> seen;

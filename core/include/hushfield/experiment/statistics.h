@@ -21,6 +21,8 @@ struct Observation {
 /// It is the posterior median of a Weibull psychometric function whose slope and lapse rate are unknown,
 /// with the central credible interval. `observations` must not be empty.
 Estimate fitThreshold(std::span<const Observation> observations, int choices, double proportion);
+/// Likewise for 50 % of three or more words, with a logistic function.
+Estimate fitIdentificationThreshold(std::span<const Observation> observations, int choices);
 
 /// The exact probability of `correct` or more right answers in `trials` guesses between two choices.
 double binomialPValue(int correct, int trials);
