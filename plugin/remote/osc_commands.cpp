@@ -63,6 +63,29 @@ std::shared_ptr<Experiment> runningExperiment(const Player& player, const OscMes
     return experiment;
 }
 
+/// By its number, or in an identification test by its label too.
+void answerExperiment(const Player& player, const OscMessage& message) {
+    const auto* label =
+        message.arguments.size() == 1 ? std::get_if<std::string>(message.arguments.data()) : nullptr;
+    int choice = label != nullptr
+                     ? 0
+                     : wholeNumber(message, numbersOf(message, 1, 1, "one number, or a label")[0], 1,
+                                   mostChoices, "an answer");
+    const std::shared_ptr<Experiment> experiment = runningExperiment(player, message);
+    if (const Plan& plan = experiment->plan(); label != nullptr && plan.type == TestType::identification) {
+        choice =
+            static_cast<int>(std::ranges::find(plan.sounds, *label, &Sound::label) - plan.sounds.begin()) + 1;
+    }
+    if (!experiment->answer(choice)) {
+        throw InputError(message.address, "no question with that answer is open");
+    }
+}
+
+Endpoint replyEndpoint(const OscMessage& message, const Endpoint& sender) {
+    const std::vector<double> port = numbersOf(message, 0, 1, "nothing, or the port to reply to");
+    return {sender.host, port.empty() ? sender.port : wholeNumber(message, port[0], 1, 65535, "a port")};
+}
+
 } // namespace
 
 std::optional<Problem> OscCommands::receive(const OscMessage& message, const Endpoint& sender) {
@@ -93,17 +116,19 @@ void OscCommands::dispatch(const OscMessage& message, const Endpoint& sender) {
     } else if (address == "/hushfield/maskerPhase") {
         set(&Controls::maskerPhaseDeg, controlOf(message, &Controls::maskerPhaseDeg));
     } else if (address == "/hushfield/frequency") {
-        const double frequency = numbersOf(message, 1, 1, "one number, in hertz")[0];
-        batchForEdit().frequency = frequency;
-    } else if (address == "/hushfield/target") {
-        moveTarget(message);
+        setFrequency(message);
+    } else if (address == "/hushfield/target" || address == "/hushfield/keep") {
+        moveZone(message, address == "/hushfield/keep" ? &Scene::keep : &Scene::targets);
+    } else if (address == "/hushfield/target/radius" || address == "/hushfield/keep/radius") {
+        resizeZone(message, address == "/hushfield/keep/radius" ? &Scene::keep : &Scene::targets);
+    } else if (address == "/hushfield/maxChange") {
+        setMaxChange(message);
     } else if (address == "/hushfield/preset") {
         choosePreset(message);
     } else if (address == "/hushfield/experiment/answer") {
-        const int answer = wholeNumber(message, numbersOf(message, 1, 1, "one number")[0], 1, 3, "an answer");
-        if (!runningExperiment(player, message)->answer(answer)) {
-            throw InputError(address, "no question with that answer is open");
-        }
+        answerExperiment(player, message);
+    } else if (address == "/hushfield/experiment/zone") {
+        askZone(message, sender);
     } else if (address == "/hushfield/experiment/continue") {
         runningExperiment(player, message)->proceed();
     } else if (address == "/hushfield/experiment/pause") {
@@ -152,19 +177,73 @@ void OscCommands::choosePreset(const OscMessage& message) {
     batches.push_back({.preset = static_cast<int>(found - presetNames().begin())});
 }
 
-void OscCommands::moveTarget(const OscMessage& message) {
-    std::vector<double> numbers = numbersOf(message, 3, 4, "x, y and z, or a target's number and x, y and z");
-    if (numbers.size() == 3) {
-        numbers.insert(numbers.begin(), 1);
+void OscCommands::setFrequency(const OscMessage& message) {
+    const double frequency = numbersOf(message, 1, 1, "one number, in hertz")[0];
+    batchForEdit().edits[message.address] = [frequency](Scene& scene) -> std::optional<Problem> {
+        if (!retune(scene.signal, frequency)) {
+            return Problem{"/hushfield/frequency", "noise and input have no frequency to set"};
+        }
+        return std::nullopt;
+    };
+}
+
+void OscCommands::setMaxChange(const OscMessage& message) {
+    Scene trial{.targets = {{{1, 0, 0}, 0}}};
+    trial.design.maxChangeDb = numbersOf(message, 1, 1, "one number, in dB")[0];
+    validate(trial);
+    batchForEdit().edits[message.address] = [db = trial.design.maxChangeDb](Scene& scene) {
+        scene.design.maxChangeDb = db;
+        return std::optional<Problem>();
+    };
+}
+
+void OscCommands::moveZone(const OscMessage& message, Zones zones) {
+    const std::vector<double> numbers =
+        numbersOf(message, 3, 4, "x, y and z, or a zone's number and x, y and z");
+    const std::span<const double> place = std::span(numbers).last(3);
+    changeZone(message, zones, numbers.size() == 4 ? numbers[0] : 1,
+               [center = Vec3{place[0], place[1], place[2]}](Target& zone) { zone.center = center; });
+}
+
+void OscCommands::resizeZone(const OscMessage& message, Zones zones) {
+    const std::vector<double> numbers = numbersOf(message, 1, 2, "a radius, or a zone's number and a radius");
+    if (numbers.back() < 0) {
+        refuse(message, "a radius of 0 m or more");
     }
-    const int number = wholeNumber(message, numbers[0], 1, limits::targets, "a target's number");
-    batchForEdit().targets[number - 1] = {numbers[1], numbers[2], numbers[3]};
+    changeZone(message, zones, numbers.size() == 2 ? numbers[0] : 1,
+               [radius = numbers.back()](Target& zone) { zone.radius = radius; });
+}
+
+void OscCommands::changeZone(const OscMessage& message, Zones zones, double number,
+                             std::function<void(Target&)> change) {
+    const std::string kind = zones == &Scene::keep ? "kept zone" : "target";
+    const int index = wholeNumber(message, number, 1, limits::targets, "a " + kind + "'s number") - 1;
+    const Problem missing{message.address, "the scene has no " + kind + ' ' + std::to_string(index + 1)};
+    batchForEdit().edits[message.address + ' ' + std::to_string(index)] =
+        [zones, index, missing, change = std::move(change)](Scene& scene) -> std::optional<Problem> {
+        if (index >= std::ssize(scene.*zones)) {
+            return missing;
+        }
+        change((scene.*zones)[index]);
+        return std::nullopt;
+    };
+}
+
+void OscCommands::askZone(const OscMessage& message, const Endpoint& sender) {
+    constexpr std::array states{"unwatched", "unknown", "holding", "failed"};
+    const Endpoint replyTo = replyEndpoint(message, sender);
+    const ZoneReport zone = runningExperiment(player, message)->zone();
+    OscMessage reply{message.address, {std::string(states.at(static_cast<std::size_t>(zone.state)))}};
+    if (zone.residualDb) {
+        reply.arguments.emplace_back(*zone.residualDb);
+    }
+    if (dueReplies.size() < mostWaitingQueries) {
+        dueReplies.push_back({replyTo, std::move(reply)});
+    }
 }
 
 void OscCommands::askResidual(const OscMessage& message, const Endpoint& sender) {
-    const std::vector<double> port = numbersOf(message, 0, 1, "nothing, or the port to reply to");
-    const Endpoint replyTo{sender.host,
-                           port.empty() ? sender.port : wholeNumber(message, port[0], 1, 65535, "a port")};
+    const Endpoint replyTo = replyEndpoint(message, sender);
     Batch& batch = batches.empty() ? batches.emplace_back() : batches.back();
     if (batch.queries.size() < mostWaitingQueries) {
         batch.queries.push_back(replyTo);
@@ -172,7 +251,7 @@ void OscCommands::askResidual(const OscMessage& message, const Endpoint& sender)
 }
 
 std::vector<Reply> OscCommands::advance() {
-    std::vector<Reply> replies;
+    std::vector<Reply> replies = std::exchange(dueReplies, {});
     while (!batches.empty()) {
         const Status status = player.status();
         if (status.solving) {
@@ -202,21 +281,15 @@ std::vector<Reply> OscCommands::advance() {
 }
 
 void OscCommands::applyEdits(const Batch& batch) {
-    if (!batch.frequency && batch.targets.empty()) {
+    if (batch.edits.empty()) {
         return;
     }
     std::optional<Problem> skipped;
     refusal = player.editScene([&](Scene& scene) {
-        for (const auto& [index, center] : batch.targets) {
-            if (index < scene.targets.size()) {
-                scene.targets[index].center = center;
-            } else {
-                skipped =
-                    Problem{"/hushfield/target", "the scene has no target " + std::to_string(index + 1)};
+        for (const auto& [address, change] : batch.edits) {
+            if (std::optional<Problem> problem = change(scene)) {
+                skipped = std::move(problem);
             }
-        }
-        if (batch.frequency && !retune(scene.signal, *batch.frequency)) {
-            skipped = Problem{"/hushfield/frequency", "noise and input have no frequency to set"};
         }
     });
     refusal = refusal ? refusal : skipped;

@@ -40,16 +40,19 @@ public:
 
 private:
     using ControlChange = std::function<void(Controls&)>;
+    /// Returns why it does not apply to the scene.
+    using SceneChange = std::function<std::optional<Problem>(Scene&)>;
+    using Zones = std::vector<Target> Scene::*;
 
     /// Waiting messages. Its parts take effect from the top down, each once those above are solved.
     struct Batch {
         std::optional<int> preset;
-        std::optional<double> frequency;
-        std::map<std::size_t, Vec3> targets;
+        /// By address, and a zone's number.
+        std::map<std::string, SceneChange> edits;
         /// By address.
         std::map<std::string, ControlChange> controls;
         std::vector<Endpoint> queries;
-        /// Its frequency and targets have gone to the solver, so later ones start another batch.
+        /// Its edits have gone to the solver, so later ones start another batch.
         bool isEdited = false;
     };
 
@@ -57,13 +60,21 @@ private:
     void changeControl(const std::string& address, ControlChange change);
     void stopPlaying();
     void choosePreset(const OscMessage& message);
-    void moveTarget(const OscMessage& message);
+    void setFrequency(const OscMessage& message);
+    void setMaxChange(const OscMessage& message);
+    void moveZone(const OscMessage& message, Zones zones);
+    void resizeZone(const OscMessage& message, Zones zones);
+    void changeZone(const OscMessage& message, Zones zones, double number,
+                    std::function<void(Target&)> change);
+    void askZone(const OscMessage& message, const Endpoint& sender);
     void askResidual(const OscMessage& message, const Endpoint& sender);
     Batch& batchForEdit();
     void applyEdits(const Batch& batch);
 
     Player& player;
     std::deque<Batch> batches;
+    /// Those that wait for no solution.
+    std::vector<Reply> dueReplies;
     std::optional<Problem> refusal;
 };
 

@@ -1,8 +1,10 @@
 #include "processor/processor.h"
 #include "remote/osc_commands.h"
 #include "remote/remote_control.h"
+#include "support/listening_booth.h"
 #include "support/test_files.h"
 
+#include <hushfield/scene/presets.h>
 #include <hushfield/support/random.h>
 
 #include <catch2/catch.hpp>
@@ -171,6 +173,58 @@ TEST_CASE("OSC messages reach the controls and the scene, and a query waits for 
     CHECK(player.controls() == Controls{.play = true, .level = -33.5, .masking = false});
 }
 
+TEST_CASE("OSC moves and resizes a kept zone, and sets its limit") {
+    Player player;
+    OscCommands commands(player);
+    REQUIRE_FALSE(player.editScene([](Scene& scene) { scene.keep = {{{0, 3, 0}, 0.1}, {{0, -3, 0}, 0.1}}; }));
+    const std::vector<Target> targets = player.scene().targets;
+    for (const OscMessage& message : std::vector<OscMessage>{{"/hushfield/keep", {1.0, 1.0, 1.0}},
+                                                             {"/hushfield/keep", {0.5, 2.0, 0.0}},
+                                                             {"/hushfield/keep/radius", {0.25}},
+                                                             {"/hushfield/keep", {2.0, 0.0, -2.0, 1.0}},
+                                                             {"/hushfield/keep/radius", {2.0, 0.0}},
+                                                             {"/hushfield/target/radius", {0.05}},
+                                                             {"/hushfield/maxChange", {-12.0}},
+                                                             {"/hushfield/residual", {}}}) {
+        REQUIRE_FALSE(commands.receive(message, {}));
+    }
+    while (commands.advance().empty()) {
+        player.settle();
+    }
+    CHECK_FALSE(commands.takeRefusal());
+    CHECK(player.scene().keep == std::vector<KeptZone>{{{0.5, 2, 0}, 0.25}, {{0, -2, 1}, 0}});
+    CHECK(player.scene().targets == std::vector<Target>{{targets[0].center, 0.05}});
+    CHECK(player.scene().design.maxChangeDb == -12);
+}
+
+TEST_CASE("OSC answers an identification test by number or by label, and asks after the zone") {
+    Plan plan{.type = TestType::identification, .conditions = {{"masked", presetScene("speech")}}};
+    for (const char* label : {"red", "green", "blue", "grey", "pink"}) {
+        plan.sounds.push_back(
+            {"", label, std::make_shared<AudioClip>(AudioClip{48000, {std::vector(480, 0.1F)}})});
+    }
+    const test::TemporaryFolder folder;
+    Player player;
+    OscCommands commands(player);
+    test::Booth booth(player, {48000, 0, 3});
+    booth.start(std::make_shared<Experiment>(plan, "", folder.path()));
+    for (const OscArgument& answer : {OscArgument(5.0), OscArgument("blue")}) {
+        booth.playTrial();
+        CHECK(commands.receive({"/hushfield/experiment/answer", {6.0}}, {}));
+        CHECK(commands.receive({"/hushfield/experiment/answer", {"black"}}, {}));
+        CHECK_FALSE(commands.receive({"/hushfield/experiment/answer", {answer}}, {}));
+        player.settle();
+    }
+    const std::vector<AnsweredTrial> history = booth.run->results()->procedure().history();
+    CHECK(history.at(0).answer == 5);
+    CHECK(history.at(1).answer == 3);
+
+    CHECK_FALSE(commands.receive({"/hushfield/experiment/zone", {7000.0}}, {}));
+    const Reply reply = commands.advance().at(0);
+    CHECK(reply.to.port == 7000);
+    CHECK(reply.message == OscMessage{"/hushfield/experiment/zone", {"unwatched"}});
+}
+
 TEST_CASE("A wrong OSC message is refused and changes nothing") {
     Player player;
     OscCommands commands(player);
@@ -184,6 +238,11 @@ TEST_CASE("A wrong OSC message is refused and changes nothing") {
                                                              {"/hushfield/target", {1.0, 2.0}},
                                                              {"/hushfield/target", {0.0, 0.0, 0.0}},
                                                              {"/hushfield/target", {2.0, 3.0, 0.0, 0.0}},
+                                                             {"/hushfield/keep", {0.0, 3.0, 0.0}},
+                                                             {"/hushfield/keep/radius", {0.1}},
+                                                             {"/hushfield/target/radius", {-0.1}},
+                                                             {"/hushfield/maxChange", {-200.0}},
+                                                             {"/hushfield/experiment/zone", {}},
                                                              {"/hushfield/preset", {"presets/lab.json"}},
                                                              {"/hushfield/experiment/answer", {1.0}},
                                                              {"/other", {1.0}}}) {
