@@ -104,7 +104,33 @@ void printWarming(const Warming& warming) {
               << formatFixed(result.movingDb - result.freshDb, 1) << " then "
               << formatFixed(result.trackedDb - result.freshDb, 2) << " over it, drive "
               << formatFixed(result.driveDb, 1) << ", found " << formatFixed(result.kelvins, 2) << " K, else "
-              << formatFixed(result.elseDb, 0) << ' ' << result.fault << std::endl;
+              << formatFixed(result.elseDb, 0) << ' ' << result.fault << '\n';
+}
+
+/// By how many decibels tracking raises the residual between the microphones.
+double costWithWrongResponses(std::uint64_t seed) {
+    const std::vector<int> live = seed % 2 == 0 ? everyOther(13, 19) : std::vector{15, 17};
+    const WarmingRoom room = echoRoom(6, seed);
+    RoomResponses measured = room(live, 0);
+    Random random(seed);
+    for (AudioClip& clip : measured) { // 2 % on each loudspeaker, and noise 45 dB below each response
+        const double gain = 1 + 0.02 * random.normal();
+        for (std::vector<float>& samples : clip.channels) {
+            const double noise = fromDb(-45) * std::sqrt(totalEnergy({samples}));
+            for (float& sample : samples) {
+                sample = static_cast<float>(gain * sample + noise * random.normal());
+            }
+        }
+    }
+    TrackedRoom lab(room(live, 0), ToneSignal{400});
+    lab.loop.load(measuredSceneFor(measured, ToneSignal{400}));
+    lab.loop.listen(true);
+    const RoomResponses unseen = room(everyOther(live.front() + 1, live.back()), 0);
+    const Outcome fixed(lab.outputs(0.8), unseen);
+    lab.track();
+    lab.loop.run(7);
+    CHECK_THAT(lab.fault(), Catch::Equals(""));
+    return Outcome(lab.outputs(0.8), unseen).residualDb - fixed.residualDb;
 }
 
 const NoiseSignal lowNoise{{100, 1000}};
@@ -132,6 +158,16 @@ TEST_CASE("tracking costs nothing where there is no drift") {
     checkWarming({"still", echoRoom(5, 5), signal, {15, 17}, 0, 8});
 }
 
+TEST_CASE("errors of the responses seldom pass for drift") {
+    int costly = 0;
+    for (std::uint64_t seed = 1; seed <= 8; ++seed) {
+        const double costDb = costWithWrongResponses(seed);
+        CHECK(costDb < 4);
+        costly += costDb > 0.5 ? 1 : 0;
+    }
+    CHECK(costly <= 1);
+}
+
 TEST_CASE("tracking stays near a fresh design while the office warms", "[.reference]") {
     checkWarming(GENERATE(Warming{"source 1", warmingOffice(1), ToneSignal{500}, everyOther(7, 25)},
                           Warming{"source 5", withOwnResponses(warmingOffice(5)), ToneSignal{250}},
@@ -156,6 +192,12 @@ TEST_CASE("the figures of tracked tones", "[.sweep]") {
         if (hasOwn) {
             printWarming({warming.name, warming.room, warming.signal, live, 0, 8});
         }
+    }
+}
+
+TEST_CASE("the figures of tracking with responses that are off", "[.sweep]") {
+    for (std::uint64_t seed = 1; seed <= 40; ++seed) {
+        std::cout << formatFixed(costWithWrongResponses(seed), 1) << (seed % 20 == 0 ? '\n' : ' ');
     }
 }
 

@@ -236,6 +236,34 @@ TEST_CASE("tracking holds still while the microphones hear too little") {
     CHECK(signatureOf(*lab.player.status().playing) == signatureOf(*lab.player.status().solution));
 }
 
+TEST_CASE("tracking needs neither the microphones' gain nor a time origin, and survives a dropout") {
+    const Signal signal = GENERATE(Signal{ToneSignal{500}}, Signal{NoiseSignal{{300, 500}}});
+    const float gain = GENERATE(0.03F, -30.0F);
+    CAPTURE(signal.index(), gain);
+    const WarmingRoom room = echoRoom(6, 3);
+    RoomResponses imported = room(headMicrophones, 0);
+    for (AudioClip& clip : imported) {
+        for (std::vector<float>& samples : clip.channels) {
+            samples.insert(samples.begin(), 1000, 0);
+            std::ranges::transform(samples, samples.begin(), [&](float sample) { return gain * sample; });
+        }
+    }
+    TrackedRoom lab(room(headMicrophones, 0), measuredSceneFor(imported, signal));
+    lab.track();
+    lab.warm(room, headMicrophones, 1, 10);
+    lab.loop.run(2);
+    checkAgainstFresh(lab, room, 1);
+
+    lab.loop.setLatency(0.0653 + 0.0211); // half a turn of the tone
+    lab.loop.run(6);
+    if (lab.player.controls().tracking) {
+        checkAgainstFresh(lab, room, 1);
+    } else {
+        CHECK_FALSE(bandOf(signal)); // a band shows the new latency by itself
+        CHECK_THAT(lab.fault(), Contains("went back to the design's weights"));
+    }
+}
+
 TEST_CASE("tracking sits out what users ordinarily do") {
     const RoomResponses room = madeUpRoom(6, 3, lowRate);
     Scene scene = measuredSceneFor(room, TonesSignal{{{220, 1}, {440, 0.5, 1}}});

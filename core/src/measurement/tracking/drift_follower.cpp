@@ -21,6 +21,22 @@ constexpr double worthwhileForTones = 0.02;
 constexpr double worthwhileForBands = 0.08;
 /// Relative to the unmasked energy, the fit itself is no truer than this.
 constexpr double smallestChange = 1e-7;
+/// Likewise, a residual of -18 dB is worth mending whatever its cause, and one of -25 dB if that is known.
+constexpr double grossResidual = 0.016;
+constexpr double compressedResidual = 0.003;
+
+/// By four standard deviations.
+bool showsDrift(const DriftFit& fit) {
+    const double speed = fit.state.speedChange;
+    return 2 * speed * speed * fit.summed(&SubbandFit::bySpeed).curvature > 16;
+}
+
+/// The loudest channel loses more of its gain than a measurement gets wrong.
+bool showsCompression(const DriftFit& fit) {
+    return std::ranges::any_of(fit.fits, [](const std::optional<SubbandFit>& subband) {
+        return subband && subband->compression.real() * subband->drives.maxCoeff() < -0.05;
+    });
+}
 
 std::vector<Probe> trackedMicrophones(const Design& design) {
     const Scene& scene = design.setup.scene;
@@ -157,9 +173,17 @@ void DriftFollower::conclude(Finding& finding, bool isWhole, const Job& job) {
         return;
     }
 
+    // Small errors of the measurement are mended only along with real drift. A few microphones cannot tell
+    // whether mending them helps in between.
+    const bool hasDrifted =
+        given != Drift{} || showsDrift(*fit) ||
+        residual >
+            std::max(4 * energies.promised,
+                     (showsCompression(*fit) ? compressedResidual : grossResidual) * energies.unmasked);
     // An unmasked trial promises a large residual, so there a far smaller share counts.
     const double share = isWhole ? 1e-4 : playsTones ? worthwhileForTones : worthwhileForBands;
-    if (energies.change > std::max(share * energies.promised, smallestChange * energies.unmasked) &&
+    if (hasDrifted &&
+        energies.change > std::max(share * energies.promised, smallestChange * energies.unmasked) &&
         energies.changeOverNoise > 3 * freedom + 10) {
         given = drift;
     }
@@ -237,10 +261,10 @@ DriftFollower::Finding DriftFollower::follow(const AudioClip& sent, const AudioC
         suddenFrames = change > 0 ? suddenFrames + 1 : 0;
         // The first such frame holds the change itself.
         if (!finding.fault && change > 0 && !(suddenFrames > 1 && explainsJump(frame, change, job))) {
-            finding.fault =
-                Problem{"controls.tracking",
-                        "the sound at the microphones changed too suddenly for drift: a loudspeaker or "
-                        "a microphone was moved, rewired or blocked. Put it back, or measure again."};
+            finding.fault = Problem{
+                "controls.tracking",
+                "the sound at the microphones changed too suddenly for drift: a loudspeaker or a microphone "
+                "was moved, rewired or blocked, or the audio dropped out. Put it back, or measure again."};
         }
         if (finding.fault) {
             return finding;

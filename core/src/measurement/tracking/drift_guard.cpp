@@ -37,8 +37,11 @@ FrameComparison::FrameComparison(const Subbands& subbands, const DriftFrame& fra
         const SubbandPrediction predicted =
             subbands.predict(i, now, before.state.speedChange, before.state.latency);
         const Eigen::MatrixXcd channels = fit->loopGain * predicted.channels * fit->gains.asDiagonal();
+        const Eigen::VectorXcd moreCompression =
+            predicted.compression - predicted.channels.lazyProduct(fit->drives.cast<Complex>());
         const Eigen::VectorXcd all =
-            channels.rowwise().sum() + fit->loopGain * predicted.microphones.lazyProduct(fit->pathErrors);
+            channels.rowwise().sum() + fit->loopGain * (predicted.microphones.lazyProduct(fit->pathErrors) +
+                                                        fit->compression * moreCompression);
         const Eigen::VectorXcd drift = fit->loopGain * predicted.bySpeed;
         const Eigen::Index microphones = predicted.microphones.cols();
         const double weight = 1 / std::sqrt(fit->noise);
@@ -105,7 +108,9 @@ std::optional<std::string> FrameComparison::wiringFault(std::span<const int> out
                  "the loudspeaker on output " + std::to_string(outputs[channel]) +
                      " seems to be inverted. Check its wiring.");
     }
-    return found;
+    // A dropout turns all that is heard, which may look much like a swap.
+    const Complex turn = std::polar(1.0, std::arg(heard.conjugate().cwiseProduct(expected).sum()));
+    return beyondDrift(turn * heard - expected) < least / 2 ? std::nullopt : found;
 }
 
 } // namespace hushfield

@@ -80,7 +80,7 @@ SubbandRegression::SubbandRegression(const Subbands& subbands, std::size_t index
     unknowns = size + predictedColumn;
     gram.setZero(size, size);
     std::vector<SubbandPrediction> predictions;
-    double loudest = 1e-30;
+
     for (const DriftFrame& frame : frames) {
         predictions.push_back(
             subbands.predict(index, frame.subbands[index], state.speedChange, state.latency));
@@ -89,7 +89,7 @@ SubbandRegression::SubbandRegression(const Subbands& subbands, std::size_t index
     for (Eigen::Index i = 0; i <= wobbles; ++i) {
         const SubbandFrame& frame = frames[i].subbands[index];
         const SubbandPrediction& predicted = predictions[i];
-        drives = predicted.drives / loudest;
+        drives = predicted.drives;
         Eigen::MatrixXcd columns = Eigen::MatrixXcd::Zero(frame.heard.size(), size);
         columns.leftCols(channels) = predicted.channels;
         columns.middleCols(channels, microphones) = predicted.microphones;
@@ -115,7 +115,14 @@ SubbandRegression::Posterior SubbandRegression::solve(const Spreads& spreads, st
     Eigen::ArrayXd spread = Eigen::ArrayXd::Constant(unknowns, spreads.wobble);
     spread.head(channels) = spreads.gains;
     spread.segment(channels, microphones) = spreads.paths;
-    spread.tail(4) << spreads.compression, rateSpread, spreads.speed, spreads.latency;
+    // Compression cannot be much louder than all that is heard.
+    const double loudestCompression =
+        2 *
+        std::sqrt(gram(size + heardColumn, size + heardColumn).real() /
+                  (gram(size + compressionColumn, size + compressionColumn).real() + 1e-40)) /
+        scale;
+    spread.tail(4) << std::min(spreads.compression, loudestCompression), rateSpread, spreads.speed,
+        spreads.latency;
     const Eigen::VectorXcd factors = (spread * scale / std::sqrt(noise)).cast<Complex>();
 
     Eigen::MatrixXcd normal =
@@ -194,13 +201,15 @@ SubbandFit SubbandRegression::fit(std::optional<Complex> loopGain, double speedS
     const double ratePrecision = 1 / (rateSpread * rateSpread);
     const double rateVariance =
         std::max(1e-6, 1 - best.slopeAlong(rateColumn).curvature / ratePrecision) / ratePrecision;
+    const Complex compression = relative(gram.rows() + compressionColumn) / loudest;
     return {.cost = best.cost,
             .bySpeed = best.slopeAlong(speedColumn),
             .byLatency = best.slopeAlong(latencyColumn),
             .coupling = best.curvature(speedColumn, latencyColumn),
             .loopGain = best.gain,
-            .gains =
-                (relative.head(channels) + relative(gram.rows() + compressionColumn) * drives).array() + 1.0,
+            .gains = (relative.head(channels) + compression * drives).array() + 1.0,
+            .compression = compression,
+            .drives = drives,
             .pathErrors = relative.segment(channels, microphones),
             .byRate = {relative(gram.rows() + rateColumn).real() / rateVariance, 1 / rateVariance},
             .noise = best.noise,
@@ -210,7 +219,7 @@ SubbandFit SubbandRegression::fit(std::optional<Complex> loopGain, double speedS
 
 SubbandRegression::LoopGain SubbandRegression::findLoopGain(bool isKnown) const {
     const Posterior posterior =
-        solveFreely({0.03 + ownTurns, 0.07, 5e-4, 0.02, 0, isKnown ? 5e-5 : 1e-6}, std::nullopt);
+        solveFreely({0.03 + ownTurns, 0.07, 5e-4, 0.02, 0.2, isKnown ? 5e-5 : 1e-6}, std::nullopt);
     const double variance = std::max(1.0, posterior.surprise) / posterior.gainPrecision;
     const bool isShown =
         std::isfinite(posterior.cost) && variance < std::norm(knownGainSpread * posterior.gain);

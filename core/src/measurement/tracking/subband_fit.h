@@ -29,8 +29,10 @@ struct SubbandFit {
     /// From the outputs to the inputs, over the measured paths: the microphones' gain, and the latency's
     /// phase.
     Complex loopGain;
-    /// Each channel's own factor.
+    /// Each channel's own factor, which includes `compression` times its drive.
     Eigen::VectorXcd gains;
+    Complex compression;
+    Eigen::VectorXd drives;
     /// What is left at each microphone, as factors of SubbandPrediction::microphones.
     Eigen::VectorXcd pathErrors;
     /// The change of speedChange in a second.
@@ -91,8 +93,9 @@ private:
     double pathError;
     /// The radians by which stretching turns each channel wrongly, if it has a typical delay of its own.
     Eigen::ArrayXd ownTurns;
-    /// Each channel's power in the last frame, over the loudest one's in any.
+    /// SubbandPrediction::drives in the last frame, and the highest of them in any.
     Eigen::VectorXd drives;
+    double loudest = 1e-30;
     /// The inner products of the unknowns' columns, the prediction and what was heard.
     Eigen::MatrixXcd gram;
 };
