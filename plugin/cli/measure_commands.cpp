@@ -26,6 +26,7 @@ struct SweepOptions {
     std::vector<std::string> recordings;
     std::string channels;
     bool add = false;
+    bool keep = false;
     std::optional<double> seconds;
     std::optional<double> rate;
 };
@@ -118,7 +119,7 @@ std::vector<Calibration> calibratePasses(const SweepOptions& options, const Scen
 }
 
 /// If the scene gives a position for every place of every pass, they are taken in order.
-Scene sceneOfPasses(Setup setup, const std::vector<Calibration>& passes, bool add) {
+Scene sceneOfPasses(Setup setup, const std::vector<Calibration>& passes, bool add, bool keep) {
     const std::vector<Microphone> listed = setup.scene.microphones;
     int places = 0;
     for (const Calibration& calibration : passes) {
@@ -132,6 +133,9 @@ Scene sceneOfPasses(Setup setup, const std::vector<Calibration>& passes, bool ad
         }
         setup.scene =
             sceneWithPass(setup, {add ? PassRequest::Kind::add : PassRequest::Kind::anew}, calibration);
+        if (keep) {
+            setPassKept(*setup.scene.measurement, *standingPass(*setup.scene.measurement), true);
+        }
         add = true;
     }
     return setup.scene;
@@ -167,10 +171,14 @@ Design designOrSave(const Scene& scene, double rate, const std::filesystem::path
 }
 
 void calibrateFromFile(const SweepOptions& options, const Job& job) {
+    if (options.keep && !options.add) {
+        throw InputError("--keep",
+                         "needs --add: calibrate the target's passes first, then add the kept zone's");
+    }
     const std::pair<Setup, SweepPlan> sweeps = sweepsOf(options, job.part(0, 0.1));
     const std::vector<Calibration> passes =
         calibratePasses(options, sweeps.first.scene, sweeps.second, job.part(0.1, 0.7));
-    const Scene scene = sceneOfPasses(sweeps.first, passes, options.add);
+    const Scene scene = sceneOfPasses(sweeps.first, passes, options.add, options.keep);
     const std::filesystem::path folder = pathFromUtf8(options.output);
     const double rate = sweeps.second.signal.high <= 0.45 * defaultSweepRate
                             ? defaultSweepRate
@@ -211,6 +219,7 @@ void defineCalibrate(Command& command) {
     command.option("--channels", options->channels,
                    "The channels of each recording that are microphones, such as 1,2,5 (all)");
     command.flag("--add", options->add, "Keep the passes that the scene has, and add to them");
+    command.flag("--keep", options->keep, "With --add: these recordings were made in a kept zone");
     command.required("-o,--output", options->output, "The folder for scene.json and the responses");
     command.option("--seconds", options->seconds, "As given to sweep (3)");
     command.action([options](const Job& job) { calibrateFromFile(*options, job); });

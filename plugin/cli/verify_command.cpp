@@ -24,29 +24,54 @@ struct VerifyOptions {
     bool json = false;
 };
 
-std::string verifiedTable(const VerifiedFigures& figures) {
+std::string levelTable(const std::vector<std::optional<VerifiedLevel>>& microphones,
+                       const std::optional<VerifiedLevel>& overall) {
     std::vector<std::vector<std::string>> rows{{"microphone", "measured", "predicted", "all sound"}};
-    const auto addRow = [&](std::string name, const VerifiedLevel& heard) {
-        rows.push_back({std::move(name),
-                        (heard.atNoiseFloor ? "< " : "") + formatFixed(heard.measuredDb, 1) + " dB",
-                        heard.predictedDb ? formatFixed(*heard.predictedDb, 1) + " dB" : "",
-                        formatFixed(heard.allSoundDb, 1) + " dB"});
+    const auto addRow = [&](std::string name, const std::optional<VerifiedLevel>& heard) {
+        if (heard) {
+            rows.push_back({std::move(name),
+                            (heard->atNoiseFloor ? "< " : "") + formatFixed(heard->measuredDb, 1) + " dB",
+                            heard->predictedDb ? formatFixed(*heard->predictedDb, 1) + " dB" : "",
+                            formatFixed(heard->allSoundDb, 1) + " dB"});
+        }
     };
-    for (std::size_t i = 0; i < figures.microphones.size(); ++i) {
-        addRow(std::to_string(i + 1), figures.microphones[i]);
+    for (std::size_t i = 0; i < microphones.size(); ++i) {
+        addRow(std::to_string(i + 1), microphones[i]);
     }
-    addRow("all", figures.overall);
-    return "The level with masking over that without:\n" + textTable(rows);
+    addRow("all", overall);
+    return textTable(rows);
+}
+
+std::string verifiedTables(const Verification& figures) {
+    std::vector<std::optional<VerifiedLevel>> inTarget;
+    for (std::size_t i = 0; i < figures.microphones.size(); ++i) {
+        const bool isKept = figures.kept && figures.kept->microphones[i];
+        inTarget.push_back(isKept ? std::nullopt : std::optional(figures.microphones[i]));
+    }
+    std::string text;
+    if (figures.hearsTarget()) {
+        text += "The level with masking over that without:\n" + levelTable(inTarget, figures.overall);
+    }
+    if (figures.kept) {
+        text += "In the kept zone, what the maskers add over the source (the limit is " +
+                formatFixed(figures.kept->limitDb, 1) + " dB):\n" +
+                levelTable(figures.kept->microphones, figures.kept->overall);
+    }
+    return text;
 }
 
 void judgeRecording(const VerifyOptions& options, const Design& solved, const Job& job) {
-    VerifiedFigures figures = namingFile(options.recording, [&] {
-        return verifyRecording(solved, readRecording(options.recording, options.channels, job.part(0, 0.3)),
-                               job.part(0.3, 1));
+    Verification figures = namingFile(options.recording, [&] {
+        return verificationOf(solved, readRecording(options.recording, options.channels, job.part(0, 0.3)),
+                              job.part(0.3, 1));
     });
     figures.date = recordingDate(options.recording);
-    if (const std::optional<Problem> warning = shortfallWarning(figures)) {
-        printWarnings({*warning}, options.recording);
+    for (const std::optional<Problem>& warning :
+         {figures.hearsTarget() ? shortfallWarning(figures) : std::nullopt,
+          figures.kept ? keptWarning(*figures.kept) : std::nullopt}) {
+        if (warning) {
+            printWarnings({*warning}, options.recording);
+        }
     }
     if (!figures.overall.predictedDb) {
         printNote({"",
@@ -55,14 +80,19 @@ void judgeRecording(const VerifyOptions& options, const Design& solved, const Jo
                    options.recording});
     }
     if (!options.csv.empty()) {
-        writeFile(pathFromUtf8(options.csv), verifiedToCsv(figures));
+        writeFile(pathFromUtf8(options.csv), verificationToCsv(figures));
     }
     if (!options.save.empty()) {
         Scene scene = solved.setup.scene;
-        scene.verified = figures;
+        if (figures.hearsTarget()) {
+            scene.verified = static_cast<const VerifiedFigures&>(figures);
+        } else {
+            printNote(
+                {"", "a scene holds only a target's figures; use --csv for the kept zone's.", options.save});
+        }
         saveScene(scene, pathFromUtf8(options.save));
     }
-    std::cout << (options.json ? verifiedToJson(figures) : verifiedTable(figures));
+    std::cout << (options.json ? verificationToJson(figures) : verifiedTables(figures));
 }
 
 void runVerify(const VerifyOptions& options, const Job& job) {

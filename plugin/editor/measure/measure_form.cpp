@@ -68,21 +68,30 @@ void addScores(Form& form, const MicrophoneScores& scores) {
     }
 }
 
-bool canTrack(const Scene& scene) {
-    return scene.measurement && !bandOf(scene.signal);
+Action exportAction(EditorContext& editor, std::string table) {
+    const auto save = [&editor, csv = std::move(table)](const EditorContext::Files& files) {
+        writeFile(files.front(), csv);
+        editor.notify("Saved " + toUtf8(files.front()) + ".", Severity::good);
+    };
+    const FileRequest request{FileRequest::Kind::save, "Export what Verify heard", "*.csv", "verified.csv"};
+    return {"Export", [&editor, request, save] { editor.chooseFiles(request, save); }};
 }
 
-std::string trackingStateText(TrackingReport::State state) {
-    switch (state) {
+std::string trackingStateText(const TrackingReport& report) {
+    switch (report.state) {
     case TrackingReport::State::adapting:
         return "Following the air.";
     case TrackingReport::State::paused:
-        return "Holding the weights while masking is off, or a mute, solo, trim or the level is in use.";
+        return "Holding still while masking is off, or a mute, solo, trim or the level is in use.";
     case TrackingReport::State::tooNoisy:
-        return "Holding the weights until the room is quiet enough to hear the pilot tones.";
+        return "Holding still: the microphones hear too little of the sound, or too much noise.";
     default:
-        return "Listening for the pilot tones.";
+        return "Listening.";
     }
+}
+
+std::string signedNumber(double value, int decimals) {
+    return (value >= 0.5 * std::pow(10.0, -decimals) ? "+" : "") + displayNumber(value, decimals);
 }
 
 } // namespace
@@ -95,6 +104,13 @@ void MeasureForm::update() {
         if (std::exchange(unused, kept) != kept) {
             used.reset();
         }
+    }
+    if (const auto verify = std::dynamic_pointer_cast<Verify>(status.activity.activity)) {
+        const Verification* result = verify->result();
+        kept = result != nullptr && result->kept ? std::optional(*result) : std::nullopt;
+    }
+    if (kept && kept->solution != status.solution) {
+        kept.reset();
     }
     const std::optional<VerifiedFigures>& verified = context.scene().verified;
     if (std::pair now{status.solution, verified ? verified->signature : 0}; now != compared) {
@@ -127,8 +143,9 @@ Form MeasureForm::form() {
     addMicrophones(form);
     addProgress(form);
     addUnusedResponses(form);
-    addVerified(form);
     addTracking(form);
+    addVerified(form);
+    addKept(form);
     addPasses(form);
     return form;
 }
@@ -176,12 +193,12 @@ void MeasureForm::addControls(Form& form) {
 
     const bool isOn = context.player().controls().tracking;
     form.toggle({.label = "Tracking",
-                 .help = "Adapts the weights from the live microphones as the air warms or cools. It adds "
-                         "two quiet pilot tones to each tone."},
+                 .help = "Designs anew as the air warms or cools, from what the live microphones hear of the "
+                         "scene. It adds no sound."},
                 isOn, [this](bool on) {
                     context.player().editControls([&](Controls& controls) { controls.tracking = on; });
                 });
-    form.rows.back().cells.front().enabled = canTrack(scene) || isOn;
+    form.rows.back().cells.front().enabled = scene.measurement || isOn;
 }
 
 void MeasureForm::addMicrophones(Form& form) {
@@ -195,7 +212,12 @@ void MeasureForm::addMicrophones(Form& form) {
     }
     const std::string help = "Its input's peak level: tap it to check. Then what Verify heard with masking "
                              "over without, and what was expected.";
-    const VerifiedFigures* figures = verification();
+    // The target's figures may be from before the microphones were moved to a kept zone.
+    const std::optional<Measurement>& measurement = context.scene().measurement;
+    const std::optional<int> standing = measurement ? standingPass(*measurement) : std::nullopt;
+    const bool standKept =
+        (standing && isKeptPass(*measurement, *standing)) || (kept && !kept->hearsTarget());
+    const VerifiedFigures* figures = standKept ? nullptr : verification();
     const auto addRow = [&](std::string label, std::string level, const VerifiedLevel* heard) {
         addColumns(form, {.label = std::move(label), .help = help},
                    {std::move(level), heard != nullptr ? measuredText(*heard) : dbOrDash({}),
@@ -214,20 +236,18 @@ void MeasureForm::addMicrophones(Form& form) {
 void MeasureForm::addProgress(Form& form) {
     const ActivityStatus& status = context.status().activity;
     const auto measure = std::dynamic_pointer_cast<Measure>(status.activity);
-    if (!measure && !std::dynamic_pointer_cast<Verify>(status.activity)) {
+    const auto verify = std::dynamic_pointer_cast<Verify>(status.activity);
+    if (!measure && !verify) {
         if (!context.scene().measurement) {
             form.note("Measure plays two sweeps on each loudspeaker, at the scene's level but at most −20 "
                       "dBFS. Keep still until it ends.");
         }
     } else if (status.running) {
-        constexpr std::array stages{"Listening to the room", "Playing the source alone",
-                                    "Playing with the maskers"};
         const int output = measure ? measure->currentOutput() : 0;
-        const std::string doing =
-            !measure     ? stages.at(static_cast<std::size_t>(std::clamp(3 * status.progress, 0.0, 2.0)))
-            : output > 0 ? "Sweeping output " + std::to_string(output)
-            : status.progress < 0.5 ? "Starting"
-                                    : "Solving";
+        const std::string doing = !measure                ? verify->stageText()
+                                  : output > 0            ? "Sweeping output " + std::to_string(output)
+                                  : status.progress < 0.5 ? "Starting"
+                                                          : "Solving";
         form.note(doing + "… " + displayNumber(100 * status.progress, 0) + " %");
     } else if (status.problem) {
         form.note(asSentence(status.problem->field == "microphones" ? status.problem->message
@@ -261,6 +281,14 @@ void MeasureForm::addPasses(Form& form) {
         form.heading("Pass " + std::to_string(i + 1),
                      {measureAction("Redo", {PassRequest::Kind::redo, i}),
                       {"Drop", drop, passes.size() > 1 && !context.status().activity.running}});
+        const auto keep = [this, i](bool on) {
+            context.edit("Keep pass", [&](Scene& scene) { setPassKept(scene.measurement.value(), i, on); });
+        };
+        form.toggle({.field = "measurement.passes[" + std::to_string(i) + "].keep",
+                     .label = "Kept zone",
+                     .help = "At these places the source is left as it is, and not silenced."},
+                    isKeptPass(*measurement, i), keep);
+        form.rows.back().cells.front().enabled = passes.size() > 1 && !context.status().activity.running;
         form.note(counted(pass.places, "place") + (pass.date.empty() ? "" : ", " + shortDate(pass.date)) +
                   (isStanding && passes.size() > 1 ? ". The microphones stand here." : "."));
         for (const PassWarning& warning : pass.warnings) {
@@ -329,12 +357,7 @@ void MeasureForm::addVerified(Form& form) {
     if (!figures) {
         return;
     }
-    const auto save = [&editor = context, csv = verifiedToCsv(*figures)](const EditorContext::Files& files) {
-        writeFile(files.front(), csv);
-        editor.notify("Saved " + toUtf8(files.front()) + ".", Severity::good);
-    };
-    const FileRequest request{FileRequest::Kind::save, "Export what Verify heard", "*.csv", "verified.csv"};
-    form.heading("Last Verify", {{"Export", [this, request, save] { context.chooseFiles(request, save); }}});
+    form.heading("Last Verify", {exportAction(context, verifiedToCsv(*figures))});
     const VerifiedLevel& overall = figures->overall;
     form.note(displayDb(overall.measuredDb) + " at a level of " + displayNumber(figures->level, 0) +
               " dBFS, " + shortDate(figures->date) + (isSameDesign ? "." : ", with an earlier design."));
@@ -353,27 +376,48 @@ void MeasureForm::addVerified(Form& form) {
     }
 }
 
+void MeasureForm::addKept(Form& form) {
+    if (!kept) {
+        return;
+    }
+    const KeptFigures& figures = *kept->kept;
+    form.heading("Change in the kept zone", {exportAction(context, verificationToCsv(*kept))});
+    const std::string help = "What the maskers alone gave, over the source alone. The limit is " +
+                             displayDb(figures.limitDb) + ".";
+    const auto addRow = [&](std::string label, const VerifiedLevel& heard) {
+        addColumns(form, {.label = std::move(label), .help = help},
+                   {measuredText(heard), dbOrDash(heard.predictedDb)});
+    };
+    addColumns(form, {.label = "Mic", .help = help}, {"measured", "expected"});
+    for (std::size_t i = 0; i < figures.microphones.size(); ++i) {
+        if (figures.microphones[i]) {
+            addRow(std::to_string(i + 1), *figures.microphones[i]);
+        }
+    }
+    addRow("All kept", figures.overall);
+    if (const std::optional<Problem> warning = keptWarning(figures)) {
+        form.note(asSentence(plainText(*warning)), Severity::warning);
+    }
+}
+
 void MeasureForm::addTracking(Form& form) {
     const ActivityStatus& status = context.status().tracker;
     const auto tracker = std::dynamic_pointer_cast<Tracking>(status.activity);
     const TrackingReport report = tracker ? tracker->report() : TrackingReport{};
     if (status.running) {
-        form.note(trackingStateText(report.state),
+        // The figures keep their rows while they come and go.
+        form.heading("Tracking");
+        form.readout({.label = "Temperature",
+                      .help = "Since the measurement, from the speed of sound, which has changed by " +
+                              signedNumber(100 * report.speedChange, 2) + " %."},
+                     report.temperatureChange ? signedNumber(*report.temperatureChange, 1) + " K"
+                                              : dbOrDash({}));
+        form.readout({.label = "Measured now", .help = "The residual at the live microphones in the target."},
+                     dbOrDash(report.residualDb));
+        form.note(trackingStateText(report),
                   report.state == TrackingReport::State::tooNoisy ? Severity::warning : Severity::plain);
-        if (report.residualDb) {
-            form.readout({.label = "Measured now",
-                          .help = "The residual at the microphones, without the pilot tones."},
-                         displayDb(*report.residualDb));
-            form.readout(
-                {.label = "Pilot tones", .help = "At the microphones, relative to the unmasked tone."},
-                displayDb(report.pilotDb));
-            form.readout(
-                {.label = "Speed of sound", .help = "Estimated. In air, 1 K warmer is 0.17 % faster."},
-                (report.speedChange > 5e-6 ? "+" : "") + displayNumber(100 * report.speedChange, 3) +
-                    " % since measuring");
-        }
-    } else if (!canTrack(context.scene())) {
-        form.note("Tracking needs tones and a measured room.");
+    } else if (!context.scene().measurement) {
+        form.note("Tracking needs a measured room.");
     } else if (context.player().controls().tracking) {
         form.note("Tracking runs while the scene plays.");
     } else if (report.fault) {

@@ -24,6 +24,7 @@ private:
     void addProgress(Form& form);
     void addUnusedResponses(Form& form);
     void addVerified(Form& form);
+    void addKept(Form& form);
     void addTracking(Form& form);
     void addPasses(Form& form);
     void addNextPlaces(Form& form, const std::vector<Vec3>& places);
@@ -39,6 +40,8 @@ private:
     /// The last measurement whose responses did not become the scene's, and what using them made of it.
     std::shared_ptr<const Measure> unused;
     std::optional<Measurement> used;
+    /// The last Verify with microphones in a kept zone, while its design plays. No scene holds those figures.
+    std::optional<Verification> kept;
     /// The solution and the signature for which `isSameDesign` was found.
     std::pair<std::shared_ptr<const Solution>, double> compared;
     bool isSameDesign = false;

@@ -152,7 +152,7 @@ std::vector<Action> Dock::exportActions() {
     return {{"Export the outputs as CSV\u2026",
              [this] {
                  workspace.askToExport("outputs", ".csv",
-                                       [this] { return outputsCsv(workspace.solution()); });
+                                       [this] { return outputsCsv(*workspace.status().playing); });
              }},
             {"Export the plot as PNG\u2026",
              exportPlot(".png", [](const Chart& chart) { return plot::chartPng(chart); }), hasPlot},

@@ -30,7 +30,7 @@ private:
     Component* refreshComponentForRow(int row, bool selected, Component* existing) override;
 
     Workspace& workspace;
-    std::shared_ptr<const Solution> solution;
+    std::shared_ptr<const Design> playing;
     int partial = 0;
     OutputLines table;
     juce::ListBox list;

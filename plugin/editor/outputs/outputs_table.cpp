@@ -197,11 +197,11 @@ OutputsTable::~OutputsTable() = default;
 
 void OutputsTable::refresh() {
     const bool hasEars = workspace.scene().audition.has_value();
-    if (solution != workspace.status().solution || partial != workspace.shown.partial ||
+    if (playing != workspace.status().playing || partial != workspace.shown.partial ||
         hasEars != std::ranges::any_of(table.lines, &OutputLine::isEar)) {
-        solution = workspace.status().solution;
+        playing = workspace.status().playing;
         partial = workspace.shown.partial;
-        table = outputLinesOf(*solution, partial);
+        table = outputLinesOf(*playing, partial);
         if (hasEars) {
             table.lines.insert(table.lines.begin(), {{.output = 1, .name = "Left ear", .isEar = true},
                                                      {.output = 2, .name = "Right ear", .isEar = true}});

@@ -110,6 +110,45 @@ TEST_CASE("verify judges another program's recording, and warns of a miss") {
     CHECK(runHushfield({"verify", session.scene}).status == 2);
 }
 
+TEST_CASE("a pass is kept from the command line, and verify reports its change") {
+    const RecordedSweeps session;
+    const TemporaryFolder& folder = session.folder;
+    const auto recordAtBystander = [&](const std::string& played, const std::string& mix) {
+        runSox({played, folder / "kept.wav", "delay", "0", "0.001", "0.0025", "remix", mix, "pad", "2", "1",
+                "rate", "44100"});
+    };
+    outputOf(runHushfield({"calibrate", "lab", "--recording", session.recording, "--channels", "1", "-o",
+                           folder / "measured room"}));
+    recordAtBystander(session.sweeps, "1v0.4,2v0.3,3v0.9");
+    std::vector<std::string> words{
+        "calibrate", session.scene,           "--keep", "--recording", folder / "kept.wav",
+        "-o",        folder / "measured room"};
+    CHECK_THAT(runHushfield(words).err, Contains("--keep: needs --add"));
+    words.emplace_back("--add");
+    outputOf(runHushfield(words));
+    CHECK(nlohmann::json::parse(contentsOf(session.scene))["measurement"]["keep"] == nlohmann::json{2});
+
+    outputOf(runHushfield({"verify", session.scene, "-o", folder / "test.wav"}));
+    recordAtBystander(folder / "test.wav", "1v0.4,2v0.3,3v0.9");
+    words = {"verify", session.scene, "--recording", folder / "kept.wav", "--csv", folder / "verified.csv"};
+    CHECK_THAT(outputOf(runHushfield(words)), Contains("In the kept zone") && !Contains("with masking over"));
+    CHECK_THAT(contentsOf(folder / "verified.csv"), Contains("\nchange all,-") && !Contains("\nall,"));
+    words.emplace_back("--json");
+    const auto held = nlohmann::json::parse(outputOf(runHushfield(words)));
+    CHECK(held["keep"]["overall"]["measuredDb"] < -19.5);
+    CHECK_FALSE(held.contains("overall"));
+
+    // Without the second masker, the change is the first one's own level.
+    recordAtBystander(folder / "test.wav", "1v0.4,2v0.3");
+    const auto weight = nlohmann::json::parse(
+        outputOf(runHushfield({"solve", session.scene, "--json"})))["tones"][0]["weights"][1];
+    const ProgramResult missed = runHushfield(words);
+    CHECK_THAT(missed.err, Contains("warning") && Contains("the limit is -20"));
+    CHECK(nlohmann::json::parse(outputOf(missed))["keep"]["overall"]["measuredDb"].get<double>() ==
+          Approx(20 * std::log10(0.75 * std::hypot(weight[0].get<double>(), weight[1].get<double>())))
+              .margin(0.1));
+}
+
 TEST_CASE("calibrate names what is wrong with a recording, and writes nothing") {
     const RecordedSweeps session("1v0.5,3v0.2", "1v0.4,3v0.9");
     const ProgramResult result = session.calibrate();

@@ -149,8 +149,11 @@ double checkMeasureThenPlay(const RoomResponses& room, double frequency, double 
     reopened.loop.room.distortion = distortion;
     reopened.restore(sceneToJson(saved));
     reopened.loop.run(4);
-    CHECK(reopened.loop.tracking().residualDb.value_or(0) <= -40);
-    CHECK(std::ranges::max(residualsDb(reopened.loop.run(1), unmasked, frequency)) <= -30);
+    // With no drift it does no harm, and it says what the microphones hear.
+    const double trackedDb = powerToDb(toneEnergy(reopened.loop.run(1), frequency / reopened.loop.rate) /
+                                       toneEnergy(unmasked, frequency / reopened.loop.rate));
+    CHECK(trackedDb <= trueDb + 0.5);
+    CHECK(reopened.loop.tracking().residualDb.value_or(0) == Approx(trackedDb).margin(2));
     reopened.loop.atMicrophones = [](Channels& inputs) { std::swap(inputs[1], inputs[2]); };
     reopened.loop.run(2);
     CHECK_THAT(reopened.loop.tracking().fault.value_or(Problem{}).message,
@@ -171,7 +174,7 @@ TEST_CASE("measure, then play, at microphones that share nothing") {
     const RoomResponses room = madeUpRoom(9, 4, 48000, seed);
     CHECK(checkMeasureThenPlay(room, frequency, 0) <= -30);
     // A distorting loudspeaker plays at another gain than it was swept at. With seed 4, plain sums over those
-    // gains leave -24 dB at a microphone that hears the source 9 dB below the others, until tracking acts.
+    // gains leave -24 dB at a microphone that hears the source 9 dB below the others.
     CHECK(checkMeasureThenPlay(room, frequency, 0.02) <= (seed == 4 ? -23 : -30));
 }
 
@@ -275,7 +278,7 @@ TEST_CASE("the Measure page leads from microphones to a tracked quiet zone") {
     lab.loop.noise = 1e-4;
     lab.restore(sceneToJson(sceneFor(room, ToneSignal{300})));
     MeasurePage page(lab.processor.player());
-    CHECK_THAT(page.text(), Contains("2, in 3") && Contains("needs tones and a measured room"));
+    CHECK_THAT(page.text(), Contains("2, in 3") && Contains("needs a measured room"));
 
     page.press("Measure");
     lab.loop.run(3.6);
@@ -295,7 +298,7 @@ TEST_CASE("the Measure page leads from microphones to a tracked quiet zone") {
 
     page.press("Tracking");
     lab.loop.run(3);
-    CHECK_THAT(page.text(), Contains("Following the air"));
+    CHECK_THAT(page.text(), Contains("Following the air") && Contains("Temperature | 0.0 K"));
     lab.loop.atMicrophones = [](Channels& inputs) { std::ranges::fill(inputs[0], 0.0F); };
     lab.loop.run(2);
     CHECK_THAT(page.text(), Contains("microphone 1 has gone silent"));
@@ -373,6 +376,27 @@ TEST_CASE("passes made on the Measure page silence a ball, and Verify listens at
     CHECK_THAT(contentsOf(later.chosenFile), Contains("all," + formatFixed(later.measured.value().db, 2)));
     later.press("Drop");
     CHECK_THAT(later.text(), Contains("Pass 7") && !Contains("Pass 8"));
+}
+
+TEST_CASE("the Measure page keeps a pass, and shows its change apart from the target's figure") {
+    const RoomResponses room = madeUpRoom(6, 4, 8000);
+    Scene scene = measuredSceneFor(room, ToneSignal{300});
+    scene.measurement->passes = {{2}, {2}};
+    ProcessorInRoom lab(room);
+    lab.loop.noise = 1e-5;
+    lab.restore(sceneToJson(scene));
+    MeasurePage page(lab.processor.player());
+    page.press("Kept zone");
+    page.press("Verify");
+    CHECK(page.scene().measurement->keep == std::vector{1, 2});
+    lab.loop.run(6.4);
+    CHECK_THAT(page.text(), Contains("Playing the maskers alone"));
+    lab.loop.run(5);
+    CHECK_THAT(page.text(), Contains("Change in the kept zone") && Contains("All kept | −20.0 dB"));
+    CHECK(page.measured.value().db < -15);
+
+    page.press("Kept zone", 0);
+    CHECK_THAT(page.text(), !Contains("Change in the kept zone"));
 }
 
 TEST_CASE("the Measure page sweeps a bad loudspeaker again, and its buttons stay where they are") {
