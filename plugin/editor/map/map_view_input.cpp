@@ -145,6 +145,10 @@ void MapView::showContextMenu(Pixel pixel) {
         const Item item = hit->item;
         workspace.select(item);
         actions.emplace_back();
+        if (item.kind == Item::Kind::masker) {
+            actions.push_back({"Make this the source", [this, item] { workspace.makeSource(item.index); },
+                               canMakeSource(workspace.scene())});
+        }
         if (item.kind == Item::Kind::placedMasker) {
             actions.push_back({"Fix the maskers where they are", [this] { workspace.fixPlacedMaskers(); }});
         } else {

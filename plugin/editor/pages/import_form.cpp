@@ -118,7 +118,8 @@ Form positionsOf(const Scene& scene) {
     };
     form.heading("Where they will stand");
     addLine({"Output", "x (m)", "y (m)", "z (m)"});
-    addPlace("Source", scene.source.position);
+    addPlace(scene.source.output ? std::to_string(*scene.source.output) + ", source" : "Source",
+             scene.source.position);
     for (const Masker& masker : scene.maskers) {
         addPlace(std::to_string(masker.output.value()), masker.position);
     }

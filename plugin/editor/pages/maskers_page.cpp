@@ -213,13 +213,14 @@ void describeMaskers(SceneForm& form) {
     form.heading("Loudspeakers", scene.measurement ? std::vector<Action>{} : form.listActions(shown));
     form.rows.back().caption.field = "maskers";
     if (count > 0) {
+        const auto nameOf = [&](int n) {
+            const Masker& masker = scene.maskers[n];
+            return std::to_string(n + 1) + (!masker.name.empty() ? ": " + masker.name
+                                            : masker.output ? ": output " + std::to_string(*masker.output)
+                                                            : " of " + std::to_string(count));
+        };
         describeMasker(form, form.chooseEntry({"", "Masker", "", "The loudspeaker to edit."}, count,
-                                              workspace.shown.masker, [&](int n) {
-                                                  const std::string& name = scene.maskers[n].name;
-                                                  return std::to_string(n + 1) +
-                                                         (name.empty() ? " of " + std::to_string(count)
-                                                                       : ": " + name);
-                                              }));
+                                              workspace.shown.masker, nameOf));
         describeArray(form);
     } else if (scene.measurement) {
         form.note("Each measured response after the first is a masker. List them to name and wire them.");

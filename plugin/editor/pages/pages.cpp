@@ -137,7 +137,7 @@ std::vector<void (*)(SceneForm&)> sectionsOf(Page page) {
     case Page::forecast:
         return {describeTolerances, describeForecast};
     case Page::room:
-        return {describeMedium, describeRoom};
+        return {describeRoom, describeMedium};
     case Page::microphones:
         return {describeMicrophones, describeMeasurement};
     case Page::listen:

@@ -86,7 +86,7 @@ void ImportView::paint(juce::Graphics& g) {
 void ImportView::resized() {
     planArea = getLocalBounds();
     choices.setBounds(planArea.removeFromLeft(380));
-    positions.setBounds(planArea.removeFromRight(260));
+    positions.setBounds(planArea.removeFromRight(290));
 }
 
 } // namespace hushfield::editor

@@ -108,7 +108,7 @@ TEST_CASE("Ordinary arrays raise no alarm, with a header or without") {
                      formatFixed(length(masker.position), 4) + '\n';
         }
         CAPTURE(cartesian, polar);
-        REQUIRE(warningsOf(parseLayout(cartesian)) + warningsOf(parseLayout(polar)) == "");
+        REQUIRE_THAT(warningsOf(parseLayout(cartesian)) + warningsOf(parseLayout(polar)), Catch::Equals(""));
     }
     CHECK(parseLayout("az,el,r\n-5,0,2\n-2.5,0,2\n0,0,2\n2.5,0,2\n").warnings.empty());
     CHECK(parseLayout("x [m],y [m],z [m]\n750,0,0\n").warnings.empty());
