@@ -322,7 +322,7 @@ void Workspace::openFile(const std::filesystem::path& file) {
 
 void Workspace::importLayout(const std::filesystem::path& file) {
     importing = LayoutImport(file);
-    notice.reset();
+    notify("Nothing is replaced until you press Import.", Severity::plain);
 }
 
 void Workspace::finishImport() {

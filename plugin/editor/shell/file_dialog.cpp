@@ -46,6 +46,17 @@ juce::TextEditor* nameBoxIn(const juce::Component& dialog) {
     return nullptr;
 }
 
+/// Given a whole path, JUCE only goes to its folder, and waits for a second Return.
+void acceptWholePaths(juce::TextEditor& name) {
+    name.onReturnKey = [&name, enter = name.onReturnKey] {
+        const bool wasPath = name.getText().containsChar(juce::File::getSeparatorChar());
+        enter();
+        if (wasPath && !name.isEmpty()) {
+            enter();
+        }
+    };
+}
+
 } // namespace
 
 FileDialog::FileDialog(juce::Component& parent, Workspace& edited) : window(parent), workspace(edited) {}
@@ -68,6 +79,9 @@ void FileDialog::open(const FileRequest& request, std::function<void(const Edito
                          });
     if (auto* modal = juce::Component::getCurrentlyModalComponent(); window.isParentOf(modal)) {
         box = modal;
+        if (juce::TextEditor* name = nameBoxIn(*modal)) {
+            acceptWholePaths(*name);
+        }
         openedAt = Clock::now();
         layOut();
         keepKeyboard();

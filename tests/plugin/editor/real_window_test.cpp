@@ -89,7 +89,7 @@ TEST_CASE("In the standalone, a few clicks lead from a new scene to a lab with a
     press("Presets");
     press("New scene");
     click("room.size.x", {"type:7\t5\t3\t0.25", "keys:Return"});
-    click(juce::String(std::string("Import a layout\u2026")), {"type:ring.csv", "keys:Return"});
+    click(juce::String(std::string("Import a layout\u2026")), {"type:" + file.string(), "keys:Return"});
     editor.workspace().importLayout(file);
     click("import.source", {"keys:Down Down Down Down Return"});
     click("Import 16 loudspeakers");

@@ -440,6 +440,7 @@ TEST_CASE("The map is exported as a PNG, at twice the pixels on a dense screen")
 
     editing.files = {folder / "map.png"};
     pane.exportActions().at(0).run();
+    pollUntil([] {}, [&] { return !editing.workspace.exporter.progress(); });
     const std::string bytes = test::contentsOf(folder / "map.png");
     CHECK(juce::ImageFileFormat::loadFrom(bytes.data(), bytes.size()).getWidth() >= 400);
 }

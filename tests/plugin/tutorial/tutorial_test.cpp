@@ -36,18 +36,29 @@ struct Tutorial {
         settle();
     }
 
+    /// Whether a view's name or description has this text.
     bool shows(const juce::String& text) const {
         return std::ranges::any_of(visibleInside(editor), [&](const juce::Component* each) {
-            return each->getTitle().contains(text);
+            return (each->getTitle() + each->getDescription()).contains(text);
         });
     }
 
     /// Writes the manual's picture anew, if HUSHFIELD_PICTURES names a folder.
     void picture(const std::string& name) {
         if (const char* folder = std::getenv("HUSHFIELD_PICTURES")) {
+            const auto isFinished = [&] {
+                const RenderedMap* map = editor.map().shownMap();
+                return editor.workspace().analysis.findingsAreCurrent() && !editor.map().update() &&
+                       (map == nullptr || map->finest);
+            };
+            // The meters and the close-up get a moment too.
+            const auto soonest = Clock::now() + std::chrono::seconds(2);
             pollUntil(
-                [&] { editor.refresh(); },
-                [&] { return editor.workspace().analysis.findingsAreCurrent() && !editor.map().update(); });
+                [&] {
+                    std::this_thread::sleep_for(std::chrono::milliseconds(100));
+                    editor.refresh();
+                },
+                [&] { return Clock::now() > soonest && isFinished(); });
             editor.refresh();
             writeFile(pathFromUtf8(folder) / ("tutorial-" + name + ".png"),
                       plot::encodePng(editor.createComponentSnapshot(editor.getLocalBounds())));
@@ -81,7 +92,7 @@ test::RoomResponses trueRoomOf(const Scene& scene) {
 } // namespace
 
 TEST_CASE_METHOD(Tutorial, "The tutorial leads from an empty scene to a verified zone and a piloted test") {
-    constexpr int microphones = 12;
+    constexpr int microphones = 14;
     processor.setPlayConfigDetails(microphones + 1, 8, test::SeededLab::rate, 320);
     processor.prepareToPlay(test::SeededLab::rate, 320);
     press("Presets");
@@ -131,7 +142,7 @@ TEST_CASE_METHOD(Tutorial, "The tutorial leads from an empty scene to a verified
     press("Test");
     press("Pilot");
     pollUntil([&] { editor.refresh(); }, [&] { return !shows("Piloting"); });
-    CHECK(shows("Simulated listener"));
+    CHECK(shows("shift from unmasked"));
     picture("test");
 }
 
