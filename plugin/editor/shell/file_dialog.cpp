@@ -7,10 +7,11 @@ namespace {
 
 int browserFlags(FileRequest::Kind kind) {
     using Browser = juce::FileBrowserComponent;
+    // A folder is asked for as if to save, which lets the user make a new one.
     constexpr std::array flags{Browser::openMode | Browser::canSelectFiles,
                                Browser::openMode | Browser::canSelectFiles | Browser::canSelectMultipleItems,
                                Browser::saveMode | Browser::canSelectFiles | Browser::warnAboutOverwriting,
-                               Browser::openMode | Browser::canSelectDirectories};
+                               Browser::saveMode | Browser::canSelectDirectories};
     return flags.at(static_cast<std::size_t>(kind));
 }
 

@@ -62,7 +62,7 @@ void KeyboardFocus::mouseDown(const juce::MouseEvent& event) {
         peer->handleFocusGain();
     }
     // A button that loses the keyboard asks where the pointer is now, not where it was pressed. On a busy
-    // machine the pointer has moved on, and the click would be lost.
+    // machine it may have moved on, and the click would be lost.
     if (auto* button = dynamic_cast<juce::Button*>(event.eventComponent);
         button != nullptr && button->isEnabled()) {
         button->setState(juce::Button::buttonDown);

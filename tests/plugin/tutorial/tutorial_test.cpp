@@ -141,8 +141,7 @@ TEST_CASE_METHOD(Tutorial, "The tutorial leads from an empty scene to a verified
 
     press("Test");
     press("Pilot");
-    pollUntil([&] { editor.refresh(); }, [&] { return !shows("Piloting"); });
-    CHECK(shows("shift from unmasked"));
+    pollUntil([&] { editor.refresh(); }, [&] { return shows("shift from unmasked"); });
     picture("test");
 }
 
