@@ -1,4 +1,6 @@
 cmake_minimum_required(VERSION 3.22)
+# The first whose libc++ can print a double without the locale.
+set(CMAKE_OSX_DEPLOYMENT_TARGET 13.3 CACHE STRING "The oldest macOS to run on")
 project(Hushfield VERSION 0.1.0 LANGUAGES C CXX DESCRIPTION "Makes a sound source inaudible in a chosen region")
 
 option(HUSHFIELD_PLUGIN "Build the plugin and the command line, which need JUCE" ${PROJECT_IS_TOP_LEVEL})

@@ -1,5 +1,7 @@
 include(cmake/Dependencies.cmake)
 find_package(nlohmann_json 3.11 REQUIRED)
+# Before macOS 26, libc++ cannot parse a double without the locale.
+find_package(FastFloat REQUIRED)
 include(cmake/EmbedPresets.cmake)
 file(CONFIGURE OUTPUT generated/release.h CONTENT "#define HUSHFIELD_RELEASE \"${PROJECT_VERSION}\"\n")
 
@@ -12,8 +14,10 @@ target_include_directories(hushfield_core
     PRIVATE src ${CMAKE_CURRENT_BINARY_DIR}/generated)
 target_link_libraries(hushfield_core
     PUBLIC Eigen3::Eigen
-    PRIVATE $<BUILD_INTERFACE:nlohmann_json::nlohmann_json> pugixml::pugixml Threads::Threads
-            PkgConfig::HushfieldSndfile PkgConfig::HushfieldSofa PkgConfig::HushfieldHighway PkgConfig::HushfieldYaml
+    PRIVATE $<BUILD_INTERFACE:nlohmann_json::nlohmann_json> $<BUILD_INTERFACE:FastFloat::fast_float>
+            pugixml::pugixml Threads::Threads
+            HushfieldPrivate::sndfile HushfieldPrivate::libmpg123 HushfieldPrivate::ogg
+            HushfieldPrivate::libmysofa HushfieldPrivate::libhwy HushfieldPrivate::yaml-0.1
             HushfieldPrivate::fftw3 HushfieldPrivate::fftw3f)
 
 if(PROJECT_IS_TOP_LEVEL)

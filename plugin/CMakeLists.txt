@@ -1,13 +1,14 @@
-find_package(JUCE CONFIG REQUIRED)
+include(Juce.cmake)
 find_package(nlohmann_json 3.11 REQUIRED)
 find_package(CLI11 REQUIRED)
-find_package(PkgConfig REQUIRED)
-# Debian's JUCE comes without its bundled codecs.
-pkg_check_modules(JuceCodecs REQUIRED IMPORTED_TARGET libpng libjpeg zlib flac ogg vorbis vorbisfile vorbisenc)
-pkg_check_modules(Samplerate REQUIRED IMPORTED_TARGET samplerate)
-
+hushfield_find(samplerate SampleRate SampleRate::samplerate)
 # JUCE's OSC reads neither doubles nor booleans, and cannot answer a sender.
-find_library(HUSHFIELD_LIBLO_LIBRARY lo REQUIRED)
+hushfield_find(liblo liblo liblo::liblo liblo::liblo_static)
+
+set(formats VST3 LV2 Standalone)
+if(APPLE)
+    list(APPEND formats AU)
+endif()
 
 # Saved DAW sessions hold this URI and the two codes below: they never change.
 set(lv2_uri "urn:hushfield:hushfield")
@@ -20,21 +21,20 @@ juce_add_plugin(Hushfield
     PLUGIN_MANUFACTURER_CODE Hush
     PLUGIN_CODE Hfld
     LV2URI "${lv2_uri}"
-    FORMATS VST3 LV2 Standalone
+    FORMATS ${formats}
     VST3_CATEGORIES Fx Spatial Generator
     EDITOR_WANTS_KEYBOARD_FOCUS TRUE
     MICROPHONE_PERMISSION_ENABLED TRUE)
 
 target_compile_definitions(Hushfield PUBLIC
     JucePlugin_LV2URI="${lv2_uri}" # Debian's JUCE ignores LV2URI
-    JUCE_WEB_BROWSER=0 JUCE_USE_CURL=0 JUCE_VST3_CAN_REPLACE_VST2=0 JUCE_JACK=1
-    JUCE_DISPLAY_SPLASH_SCREEN=0 JUCE_MODAL_LOOPS_PERMITTED=0)
+    JUCE_WEB_BROWSER=0 JUCE_USE_CURL=0 JUCE_VST3_CAN_REPLACE_VST2=0 JUCE_JACK=$<PLATFORM_ID:Linux>
+    $<$<VERSION_LESS:${JUCE_VERSION},8>:JUCE_DISPLAY_SPLASH_SCREEN=0> JUCE_MODAL_LOOPS_PERMITTED=0)
 target_include_directories(Hushfield PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
-get_target_property(juce_headers juce::juce_core INTERFACE_INCLUDE_DIRECTORIES)
-target_include_directories(Hushfield SYSTEM PUBLIC ${juce_headers})
+target_include_directories(Hushfield SYSTEM PUBLIC ${juce_headers} ${HUSHFIELD_VST3_SDK})
 target_link_libraries(Hushfield
-    PUBLIC Hushfield::core nlohmann_json::nlohmann_json PkgConfig::JuceCodecs ${HUSHFIELD_LIBLO_LIBRARY}
-    PRIVATE juce::juce_audio_utils PkgConfig::Samplerate)
+    PUBLIC Hushfield::core nlohmann_json::nlohmann_json ${juce_codecs} HushfieldPrivate::liblo
+    PRIVATE juce::juce_audio_utils HushfieldPrivate::samplerate)
 hushfield_add_sources(Hushfield audio_files processor editor plot remote)
 include(Formats.cmake)
 

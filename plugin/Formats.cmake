@@ -12,11 +12,7 @@ endfunction()
 
 hushfield_wrap_format(VST3 vst3 GetPluginFactory juceGetPluginFactory)
 hushfield_wrap_format(LV2 lv2 lv2_descriptor juceLv2Descriptor)
-find_path(HUSHFIELD_VST3_SDK pluginterfaces/vst/ivstcomponent.h REQUIRED
-    HINTS ${juce_headers} PATH_SUFFIXES juce_audio_processors/format_types/VST3_SDK)
 target_include_directories(Hushfield_VST3 SYSTEM PRIVATE ${HUSHFIELD_VST3_SDK})
-find_path(HUSHFIELD_LV2_SDK lv2/core/lv2.h REQUIRED
-    HINTS ${juce_headers} PATH_SUFFIXES juce_audio_processors/format_types/LV2_SDK/lv2)
 target_include_directories(Hushfield_LV2 SYSTEM PRIVATE ${HUSHFIELD_LV2_SDK})
 
 # JUCE's own standalone mutes the inputs, and moves outputs down when one is switched off.

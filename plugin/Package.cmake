@@ -2,16 +2,37 @@
 
 set(artefacts ${CMAKE_CURRENT_BINARY_DIR}/Hushfield_artefacts/$<CONFIG>)
 install(TARGETS hushfield_cli COMPONENT runtime)
-install(PROGRAMS $<TARGET_FILE:Hushfield_Standalone> TYPE BIN RENAME hushfield-app COMPONENT runtime)
-# Hosts look in lib/, whatever the system calls its folder for libraries.
-install(DIRECTORY ${artefacts}/VST3/Hushfield.vst3 DESTINATION lib/vst3 USE_SOURCE_PERMISSIONS COMPONENT runtime)
-install(DIRECTORY ${artefacts}/LV2/Hushfield.lv2 DESTINATION lib/lv2 USE_SOURCE_PERMISSIONS COMPONENT runtime)
+if(APPLE)
+    install(DIRECTORY ${artefacts}/Standalone/ DESTINATION /Applications USE_SOURCE_PERMISSIONS COMPONENT runtime)
+else()
+    install(PROGRAMS $<TARGET_FILE:Hushfield_Standalone> TYPE BIN RENAME hushfield-app${CMAKE_EXECUTABLE_SUFFIX}
+            COMPONENT runtime)
+endif()
+# Where each system's hosts look. On Linux that is lib/, whatever the system calls its folder for libraries.
+if(APPLE)
+    set(plug_ins /Library/Audio/Plug-Ins)
+    set(usual_folders VST3 ${plug_ins}/VST3 LV2 ${plug_ins}/LV2 AU ${plug_ins}/Components)
+elseif(WIN32)
+    set(usual_folders VST3 "C:/Program Files/Common Files/VST3" LV2 "C:/Program Files/Common Files/LV2")
+else()
+    set(usual_folders VST3 lib/vst3 LV2 lib/lv2)
+endif()
+while(usual_folders)
+    list(POP_FRONT usual_folders format folder)
+    set(HUSHFIELD_${format}_FOLDER ${folder} CACHE STRING "Where the ${format} is installed")
+    install(DIRECTORY ${artefacts}/${format}/ DESTINATION ${HUSHFIELD_${format}_FOLDER} USE_SOURCE_PERMISSIONS
+            COMPONENT runtime REGEX "/Hushfield[.](lib|exp)$" EXCLUDE)
+endwhile()
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/presets DESTINATION ${CMAKE_INSTALL_DATADIR}/hushfield COMPONENT runtime
         PATTERN order.txt EXCLUDE)
-install(FILES hushfield.desktop DESTINATION ${CMAKE_INSTALL_DATADIR}/applications COMPONENT runtime)
 set(documentation ${CMAKE_INSTALL_DATADIR}/doc/hushfield)
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/docs DESTINATION ${documentation} COMPONENT runtime)
 install(FILES ${PROJECT_SOURCE_DIR}/README.md ${PROJECT_SOURCE_DIR}/LICENSE DESTINATION ${documentation} COMPONENT runtime)
+
+if(NOT CMAKE_SYSTEM_NAME STREQUAL "Linux")
+    return()
+endif()
+install(FILES hushfield.desktop DESTINATION ${CMAKE_INSTALL_DATADIR}/applications COMPONENT runtime)
 
 set(CPACK_GENERATOR DEB)
 set(CPACK_PACKAGE_NAME hushfield)

@@ -20,6 +20,16 @@ if(PROJECT_IS_TOP_LEVEL)
     endif()
 endif()
 
+# The sources are UTF-8, and a joined folder has more sections than a plain object file of Windows holds.
+if(MSVC)
+    add_compile_options(/utf-8 /bigobj)
+elseif(MINGW)
+    add_compile_options(-Wa,-mbig-obj)
+endif()
+if(WIN32)
+    add_compile_definitions(NOMINMAX)
+endif()
+
 if(HUSHFIELD_SANITIZE)
     add_compile_options(-fsanitize=${HUSHFIELD_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer -O1 -g1
         -D_GLIBCXX_ASSERTIONS)

@@ -1,4 +1,5 @@
 #include "cli/command.h"
+#include "cli/system/console.h"
 #include "cli/terminal_job.h"
 
 #include <hushfield/support/text.h>
@@ -76,7 +77,7 @@ private:
     CLI::App& app;
 };
 
-int runCommandLine(int argc, char** argv) {
+int runCommandLine(const std::vector<std::string>& arguments) {
     CLI::App app("Hushfield makes a sound source inaudible in a chosen region.\n"
                  "Wherever a scene file is expected, a preset's name works too.",
                  "hushfield");
@@ -88,16 +89,16 @@ int runCommandLine(int argc, char** argv) {
         definition.define(command);
         known.append(known.empty() ? "" : ", ").append(name);
     }
-    if (argc < 2) {
+    if (arguments.empty()) {
         std::cerr << app.help();
         return badInput;
     }
-    if (argv[1][0] != '-' && !definitions().contains(argv[1])) {
-        throw InputError("",
-                         std::string("there is no command \"") + argv[1] + "\"; the commands are " + known);
+    if (const std::string& first = arguments.front();
+        !first.starts_with('-') && !definitions().contains(first)) {
+        throw InputError("", "there is no command \"" + first + "\"; the commands are " + known);
     }
     try {
-        app.parse(argc, argv);
+        app.parse(std::vector(arguments.rbegin(), arguments.rend()));
     } catch (const CLI::ParseError& error) {
         return app.exit(error) == 0 ? success : badInput;
     }
@@ -118,7 +119,7 @@ Registration::Registration(const char* name, const char* summary, void (*define)
 int main(int argc, char** argv) {
     using namespace hushfield;
     try {
-        return cli::runCommandLine(argc, argv);
+        return cli::runCommandLine(cli::argumentsInUtf8(argc, argv));
     } catch (const InputError& error) {
         std::cerr << "error: " << error.what() << '\n';
         return cli::badInput;

@@ -54,8 +54,12 @@ std::string recordingDate(const std::string& file) {
     if (error || !std::filesystem::is_regular_file(pathFromUtf8(file), error)) {
         return dateText();
     }
-    return dateText(
-        std::chrono::time_point_cast<std::chrono::seconds>(std::chrono::file_clock::to_sys(written)));
+    // No conversion between the two clocks is common to all standard libraries, but their epochs are whole
+    // seconds apart.
+    using namespace std::chrono;
+    const seconds epoch = round<seconds>(duration<double>(system_clock::now().time_since_epoch()) -
+                                         duration<double>(file_clock::now().time_since_epoch()));
+    return dateText(system_clock::time_point(floor<seconds>(written.time_since_epoch()) + epoch));
 }
 
 } // namespace hushfield::cli

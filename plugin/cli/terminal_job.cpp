@@ -1,16 +1,13 @@
 #include "cli/terminal_job.h"
 
 #include "cli/command.h"
+#include "cli/system/console.h"
+#include "support/stoppable_thread.h"
 
-#include <condition_variable>
 #include <csignal>
 #include <cstdio>
 #include <iostream>
-#include <thread>
-
-#if __has_include(<unistd.h>)
-#include <unistd.h>
-#endif
+#include <optional>
 
 namespace hushfield::cli {
 
@@ -23,21 +20,9 @@ void cancelOnSignal(int signal) {
     std::signal(signal, SIG_DFL); // a second one ends the program at once
 }
 
-bool errorsGoToTerminal() {
-#if __has_include(<unistd.h>)
-    return isatty(STDERR_FILENO) != 0;
-#else
-    return false;
-#endif
-}
-
 // The cursor is left at the start of the line, so that whatever is printed next covers the figure.
-void showProgress(const std::stop_token& stop) {
-    std::mutex mutex;
-    std::condition_variable_any wake;
-    std::unique_lock lock(mutex);
-    const auto pause = std::chrono::milliseconds(400);
-    while (!wake.wait_for(lock, stop, pause, [&] { return stop.stop_requested(); })) {
+void showProgress(const StoppableThread::Stop& stop) {
+    while (!stop.isAskedWithin(std::chrono::milliseconds(400))) {
         std::fprintf(stderr, "%3d %%\r", static_cast<int>(100 * terminalJob.progress));
     }
     std::fputs("     \r", stderr);
@@ -48,7 +33,10 @@ void showProgress(const std::stop_token& stop) {
 void runOnTerminal(const std::function<void(const Job&)>& work) {
     std::signal(SIGINT, cancelOnSignal);
     std::signal(SIGTERM, cancelOnSignal);
-    const std::jthread display = errorsGoToTerminal() ? std::jthread(showProgress) : std::jthread();
+    std::optional<StoppableThread> display;
+    if (errorsGoToTerminal()) {
+        display.emplace(showProgress);
+    }
     work(Job(terminalJob));
 }
 

@@ -1,5 +1,7 @@
 #include "plot/chart_painter.h"
 
+#include "support/fonts.h"
+
 namespace hushfield::plot {
 
 namespace {
@@ -68,11 +70,11 @@ juce::Path pathOf(const Curve& curve, const PlotFrame& frame) {
 float paintLegend(juce::Graphics& g, juce::Rectangle<float> space, const Chart& chart,
                   const PlotStyle& style) {
     const float line = style.fontHeight;
-    const juce::Font font(line);
+    const juce::Font font = fontOfHeight(line);
     g.setFont(font);
     juce::Point<float> at = space.getTopLeft();
     for (std::size_t i = 0; i < chart.curves.size(); ++i) {
-        const float width = font.getStringWidthFloat(chart.curves[i].label) + 2.1F * line;
+        const float width = textWidth(font, chart.curves[i].label) + 2.1F * line;
         if (i > 0 && at.x + width > space.getRight()) {
             at = {space.getX(), at.y + 1.2F * line};
         }

@@ -1,5 +1,7 @@
 #include "plot/map_painter.h"
 
+#include "support/fonts.h"
+
 namespace hushfield::plot {
 
 namespace {
@@ -91,7 +93,7 @@ void paintKey(juce::Graphics& g, juce::Rectangle<float> row, const std::vector<M
         paintSymbol(g, symbol, row.removeFromLeft(1.3F * line).withSizeKeepingCentre(size, size));
         g.setColour(style.text);
         const juce::String name = names.at(static_cast<std::size_t>(symbol));
-        g.drawText(name, row.removeFromLeft(g.getCurrentFont().getStringWidthFloat(name) + line / 2),
+        g.drawText(name, row.removeFromLeft(textWidth(g.getCurrentFont(), name) + line / 2),
                    juce::Justification::centredLeft, false);
     }
     if (!picture.contours.isEmpty()) {

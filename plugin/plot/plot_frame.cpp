@@ -1,5 +1,7 @@
 #include "plot/plot_frame.h"
 
+#include "support/fonts.h"
+
 #include <hushfield/support/text.h>
 
 namespace hushfield::plot {
@@ -89,10 +91,10 @@ std::vector<Tick> yTicksOf(const PlotFrame& frame, const PlotStyle& style) {
 }
 
 float widthOf(const std::vector<Tick>& ticks, const PlotStyle& style) {
-    const juce::Font font(style.fontHeight);
+    const juce::Font font = fontOfHeight(style.fontHeight);
     float widest = 0;
     for (const Tick& tick : ticks) {
-        widest = std::max(widest, font.getStringWidthFloat(tick.label));
+        widest = std::max(widest, textWidth(font, tick.label));
     }
     return widest;
 }

@@ -2,9 +2,9 @@
 
 #include "editor/create_editor.h"
 #include "editor/model/document.h"
-#include "processor/channel_order.h"
 #include "processor/host_link.h"
 #include "processor/sound_file_input.h"
+#include "processor/vst3/channel_order.h"
 
 #include <hushfield/measurement/tracking.h>
 #include <hushfield/scene/presets.h>

@@ -33,6 +33,9 @@ public:
     static constexpr Steinberg::TUID vst3InterfaceId = "Hushfield.vst3.";
     int32_t queryIEditController(const Steinberg::TUID id, void** found) override;
     int32_t queryIAudioProcessor(const Steinberg::TUID id, void** found) override;
+#if JUCE_VERSION > 0x70005
+    juce::VST3ClientExtensions* getVST3ClientExtensions() override { return this; }
+#endif
     /// Only the first `count` outputs lead anywhere. Safe on the audio thread.
     void reportConnectedOutputs(int count) noexcept;
 

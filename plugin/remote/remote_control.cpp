@@ -1,6 +1,7 @@
 #include "remote/remote_control.h"
 
 #include "remote/osc_commands.h"
+#include "support/stoppable_thread.h"
 
 #include <chrono>
 #include <juce_core/juce_core.h>
@@ -39,14 +40,14 @@ struct RemoteControl::Parts {
              (settings.network ? "Listening to the whole network, port " : "Listening on 127.0.0.1, port ") +
                  port,
              {}});
-        thread = std::jthread(
-            [this, bound = std::move(socket)](const std::stop_token& stop) { serve(*bound, stop); });
+        thread.emplace(
+            [this, bound = std::move(socket)](const StoppableThread::Stop& stop) { serve(*bound, stop); });
     }
 
-    void serve(juce::DatagramSocket& socket, const std::stop_token& stop) {
+    void serve(juce::DatagramSocket& socket, const StoppableThread::Stop& stop) {
         OscCommands commands(player);
         std::vector<char> buffer(65536);
-        while (!stop.stop_requested()) {
+        while (!stop.isAsked()) {
             int packets = 0;
             while (packets < packetsPerPoll &&
                    socket.waitUntilReady(true, packets == 0 ? pollMilliseconds : 0) > 0) {
@@ -96,7 +97,7 @@ struct RemoteControl::Parts {
     Clock::time_point nextAttempt;
     std::mutex statusMutex;
     RemoteStatus status;
-    std::jthread thread;
+    std::optional<StoppableThread> thread;
 };
 
 RemoteControl::RemoteControl(Player& player) : parts(std::make_unique<Parts>(player)) {}
@@ -107,13 +108,13 @@ void RemoteControl::update() {
     if (const std::uint64_t revision = parts->player.status().revision; revision != parts->revision) {
         parts->revision = revision;
         if (const Remote wanted = parts->player.scene().remote; wanted != parts->settings) {
-            parts->thread = {};
+            parts->thread.reset();
             parts->settings = wanted;
             parts->nextAttempt = {};
             parts->setStatus({});
         }
     }
-    if (parts->settings.enabled && !parts->thread.joinable() && Clock::now() >= parts->nextAttempt) {
+    if (parts->settings.enabled && !parts->thread && Clock::now() >= parts->nextAttempt) {
         parts->open();
     }
 }

@@ -1,11 +1,11 @@
 #include "standalone/main_window.h"
 #include "standalone/settings.h"
+#include "support/stoppable_thread.h"
 
 #include <hushfield/scene/scene_file.h>
 #include <hushfield/support/text.h>
 
 #include <csignal>
-#include <future>
 #include <iostream>
 
 namespace hushfield::standalone {
@@ -111,15 +111,14 @@ private:
 
     /// JACK can leave a client with many ports waiting for ever as it closes. All is saved by then.
     void closeDevice() {
-        std::promise<void> closed;
-        const std::jthread watchdog([done = closed.get_future(), status = getApplicationReturnValue()] {
-            if (done.wait_for(std::chrono::seconds(5)) == std::future_status::timeout) {
-                std::cerr << "Hushfield: the audio device did not close\n";
-                std::_Exit(status);
-            }
-        });
+        const StoppableThread watchdog(
+            [status = getApplicationReturnValue()](const StoppableThread::Stop& closed) {
+                if (!closed.isAskedWithin(std::chrono::seconds(5))) {
+                    std::cerr << "Hushfield: the audio device did not close\n";
+                    std::_Exit(status);
+                }
+            });
         device.reset();
-        closed.set_value();
     }
 
     std::unique_ptr<Processor> processor;

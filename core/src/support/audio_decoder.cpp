@@ -1,5 +1,7 @@
 #include "support/audio_decoder.h"
 
+#include "support/sndfile_path.h"
+
 #include <hushfield/support/files.h>
 #include <hushfield/support/problem.h>
 
@@ -7,7 +9,6 @@
 #include <array>
 #include <fstream>
 #include <mpg123.h>
-#include <sndfile.h>
 
 namespace hushfield {
 namespace {
@@ -68,7 +69,7 @@ class SndfileDecoder final : public AudioDecoder {
 public:
     SndfileDecoder(const std::filesystem::path& path, const std::optional<AudioExtent>& extent) {
         handle.reset(extent ? corrected.emplace(path, *extent).open(info)
-                            : sf_open(toUtf8(path).c_str(), SFM_READ, &info));
+                            : openSndfile(path, SFM_READ, info));
         if (!handle) {
             throw notAudio(sf_strerror(nullptr));
         }

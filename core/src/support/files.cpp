@@ -5,9 +5,12 @@
 #include <cerrno>
 #include <fstream>
 #include <random>
+#include <thread>
 
-#if __has_include(<unistd.h>)
 #include <fcntl.h>
+#ifdef _WIN32
+#include <io.h>
+#else
 #include <unistd.h>
 #endif
 
@@ -25,18 +28,40 @@ std::string lastSystemError() {
     return std::generic_category().message(errno);
 }
 
-// The standard library cannot wait for the disk, so this is done only where the system can.
-bool flushToDisk([[maybe_unused]] const fs::path& path) {
-#if __has_include(<unistd.h>)
+/// Of a file or a folder. One that cannot be opened or flushed at all, as Windows's folders, is no failure.
+bool flushToDisk(const fs::path& path) {
+#ifdef _WIN32
+    const int file = _wopen(path.c_str(), _O_WRONLY | _O_BINARY | _O_NOINHERIT);
+    const bool failed = file >= 0 && _commit(file) != 0;
+    if (file >= 0) {
+        _close(file);
+    }
+#else
     const int file = ::open(path.c_str(), O_RDONLY | O_CLOEXEC);
     const bool failed = file >= 0 && ::fsync(file) != 0 && errno != EINVAL;
+#ifdef F_FULLFSYNC
+    ::fcntl(file, F_FULLFSYNC); // on macOS, fsync() leaves the data in the drive's own cache
+#endif
     if (file >= 0) {
         ::close(file);
     }
-    return !failed;
-#else
-    return true;
 #endif
+    return !failed;
+}
+
+/// On Windows it fails while another program, such as a virus scanner, has either file open for a moment.
+void renameOver(const fs::path& from, const fs::path& to) {
+#ifdef _WIN32
+    for (int attempt = 0; attempt < 20; ++attempt) {
+        std::error_code error;
+        fs::rename(from, to, error);
+        if (!error) {
+            return;
+        }
+        std::this_thread::sleep_for(std::chrono::milliseconds(25));
+    }
+#endif
+    fs::rename(from, to);
 }
 
 } // namespace
@@ -123,7 +148,7 @@ void AtomicFile::commit() {
         if (!flushToDisk(temporary)) {
             throw std::runtime_error(toUtf8(destination) + ": cannot be written (" + lastSystemError() + ")");
         }
-        fs::rename(temporary, destination);
+        renameOver(temporary, destination);
         temporary = destination;
         flushToDisk(destination.has_parent_path() ? destination.parent_path() : ".");
     }

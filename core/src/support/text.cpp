@@ -6,6 +6,7 @@
 #include <charconv>
 #include <cmath>
 #include <cstdint>
+#include <fast_float/fast_float.h>
 
 namespace hushfield {
 
@@ -180,7 +181,7 @@ std::optional<double> parseNumber(std::string_view text) {
     const char* end = plain.data() + plain.size();
     const bool plus = plain.starts_with('+') && !plain.starts_with("+-");
     double value = 0;
-    const auto result = std::from_chars(plain.data() + (plus ? 1 : 0), end, value);
+    const auto result = fast_float::from_chars(plain.data() + (plus ? 1 : 0), end, value);
     if (result.ec != std::errc() || result.ptr != end || !std::isfinite(value)) {
         return std::nullopt;
     }

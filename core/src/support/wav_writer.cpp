@@ -1,9 +1,10 @@
+#include "support/sndfile_path.h"
+
 #include <hushfield/support/files.h>
 #include <hushfield/support/wav.h>
 
 #include <algorithm>
 #include <cmath>
-#include <sndfile.h>
 
 namespace hushfield {
 
@@ -36,7 +37,7 @@ WavWriter::WavWriter(const std::filesystem::path& path, double sampleRate, int c
     info.samplerate = static_cast<int>(std::lround(sampleRate));
     info.channels = channelCount;
     info.format = (large ? SF_FORMAT_RF64 : SF_FORMAT_WAV) | SF_FORMAT_FLOAT;
-    file->handle.reset(sf_open(toUtf8(file->target.temporaryPath()).c_str(), SFM_WRITE, &info));
+    file->handle.reset(openSndfile(file->target.temporaryPath(), SFM_WRITE, info));
     if (!file->handle) {
         file->fail(sf_strerror(nullptr));
     }

@@ -3,6 +3,7 @@
 #include "editor/forms/wording.h"
 #include "editor/map/map_markers.h"
 #include "editor/widgets/controls.h"
+#include "support/fonts.h"
 
 namespace hushfield::editor {
 namespace {
@@ -251,7 +252,7 @@ void MapView::paint(juce::Graphics& g) {
     const juce::String value = juce::String(readout()).trim();
     g.setFont(theme::font(theme::smallSize));
     g.setColour(theme::text);
-    g.drawText(value, line.removeFromRight(g.getCurrentFont().getStringWidthFloat(value) + 8),
+    g.drawText(value, line.removeFromRight(textWidth(g.getCurrentFont(), value) + 8),
                juce::Justification::centredRight);
     g.setColour(theme::dimText);
     g.drawText(title(), line, juce::Justification::centredLeft);

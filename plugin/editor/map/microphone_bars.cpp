@@ -2,6 +2,7 @@
 #include "editor/map/map_markers.h"
 #include "editor/map/map_pane.h"
 #include "editor/model/kept_change.h"
+#include "support/fonts.h"
 
 #include <hushfield/measurement/verify.h>
 
@@ -102,7 +103,7 @@ void MicrophoneBars::paintHeading(juce::Graphics& g) const {
             g.fillRect(line.removeFromLeft(15).withSizeKeepingCentre(10, 10).translated(-2, 0));
             g.setColour(theme::text);
             g.drawText(barNames.at(bar),
-                       line.removeFromLeft(g.getCurrentFont().getStringWidthFloat(barNames.at(bar)) + 18),
+                       line.removeFromLeft(textWidth(g.getCurrentFont(), barNames.at(bar)) + 18),
                        juce::Justification::centredLeft);
         }
     }

@@ -45,8 +45,8 @@ MainEditor::MainEditor(Processor& owner)
                                    form.scrollTo(field);
                                },
                                [&owner] { return owner.remoteStatus(); },
-                               owner.wrapperType == Processor::wrapperType_VST3 ||
-                                   owner.wrapperType == Processor::wrapperType_LV2,
+                               owner.wrapperType != Processor::wrapperType_Standalone &&
+                                   owner.wrapperType != Processor::wrapperType_Undefined,
                                &owner.soundFile()}),
       sceneWindow(space.scene().window), topBar(space), measurePanel(makeMeasurePanel(space)),
       testPanel(makeExperimentPanel(space)), mapPane(space), dock(space), presetBrowser(space),

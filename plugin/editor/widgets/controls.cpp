@@ -1,5 +1,7 @@
 #include "editor/widgets/controls.h"
 
+#include "support/fonts.h"
+
 namespace hushfield::editor {
 
 Segments::Segments(const std::vector<Option>& options) {
@@ -51,7 +53,7 @@ void addButton(juce::Component& parent, juce::Button& button, const juce::String
 }
 
 int buttonWidth(const juce::String& label) {
-    return theme::font().getStringWidth(label) + 18;
+    return wholeTextWidth(theme::font(), label) + 18;
 }
 
 void showMenu(juce::Component& owner, std::vector<Action> actions, bool atPointer) {
@@ -74,7 +76,7 @@ void showMenu(juce::Component& owner, std::vector<Action> actions, bool atPointe
 }
 
 juce::Rectangle<float> tagSize(const juce::String& text) {
-    return {std::ceil(theme::font(theme::smallSize).getStringWidthFloat(text)) + 12, 18};
+    return {std::ceil(textWidth(theme::font(theme::smallSize), text)) + 12, 18};
 }
 
 void paintTag(juce::Graphics& g, juce::Rectangle<float> box, const juce::String& text, juce::Colour colour) {

@@ -1,5 +1,7 @@
 #include "editor/widgets/form_view.h"
 
+#include "support/fonts.h"
+
 namespace hushfield::editor {
 
 ExactField::ExactField() {
@@ -22,7 +24,7 @@ void ExactField::show(const juce::String& value) {
 
 void ExactField::setPrefix(const juce::String& name) {
     prefix = name;
-    setIndents(name.isEmpty() ? 6 : 9 + theme::font(theme::smallSize).getStringWidth(name), 0);
+    setIndents(name.isEmpty() ? 6 : 9 + wholeTextWidth(theme::font(theme::smallSize), name), 0);
 }
 
 void ExactField::setFaulty(bool faulty) {

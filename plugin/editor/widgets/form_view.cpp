@@ -2,6 +2,7 @@
 
 #include "editor/forms/wording.h"
 #include "editor/widgets/meter_view.h"
+#include "support/fonts.h"
 
 namespace hushfield::editor {
 namespace {
@@ -97,7 +98,7 @@ public:
         auto area = getLocalBounds().withHeight(controlsHeight()).removeFromBottom(theme::controlHeight);
         if (row.kind == Row::Kind::heading) {
             for (std::size_t i = widgets.size(); i-- > 0;) {
-                const int width = theme::font().getStringWidth(row.cells[i].text) + 18;
+                const int width = wholeTextWidth(theme::font(), row.cells[i].text) + 18;
                 widgets[i]->setBounds(area.removeFromRight(width).reduced(0, 1));
                 area.removeFromRight(theme::gap);
             }

@@ -1,5 +1,7 @@
 #include "editor/widgets/look_and_feel.h"
 
+#include "support/fonts.h"
+
 namespace hushfield::editor {
 namespace {
 
@@ -176,9 +178,9 @@ void LookAndFeel::drawCornerResizer(juce::Graphics& g, int width, int height, bo
 
 juce::Rectangle<int> LookAndFeel::getTooltipBounds(const juce::String& tip, juce::Point<int> pointer,
                                                    juce::Rectangle<int> parent) {
-    const int textWidth = std::min(290, theme::font(theme::smallSize).getStringWidth(tip) + 4);
-    const int width = textWidth + 2 * tooltipPadding;
-    const int height = theme::paragraphHeight(tip, textWidth) + 2 * tooltipPadding;
+    const int tipWidth = std::min(290, wholeTextWidth(theme::font(theme::smallSize), tip) + 4);
+    const int width = tipWidth + 2 * tooltipPadding;
+    const int height = theme::paragraphHeight(tip, tipWidth) + 2 * tooltipPadding;
     return juce::Rectangle(pointer.x > parent.getCentreX() ? pointer.x - width - 8 : pointer.x + 16,
                            pointer.y > parent.getCentreY() ? pointer.y - height - 12 : pointer.y + 20, width,
                            height)

@@ -1,6 +1,7 @@
 #include "editor/widgets/status_views.h"
 
 #include "editor/widgets/controls.h"
+#include "support/fonts.h"
 
 namespace hushfield::editor {
 
@@ -24,7 +25,7 @@ void FigureView::paint(juce::Graphics& g) {
     const juce::Font kindFont = theme::boldFont(theme::smallSize);
     g.setColour(theme::text);
     g.setFont(kindFont);
-    g.drawText(figure.kind, caption.removeFromLeft(kindFont.getStringWidth(figure.kind) + 5),
+    g.drawText(figure.kind, caption.removeFromLeft(wholeTextWidth(kindFont, figure.kind) + 5),
                juce::Justification::centredLeft);
     g.setColour(theme::dimText);
     g.setFont(theme::font(theme::smallSize));
@@ -35,9 +36,9 @@ void FigureView::paint(juce::Graphics& g) {
     g.setFont(valueFont);
     g.drawFittedText(figure.value, area, juce::Justification::centredLeft, 1);
     // The word says what the colour does, to those who cannot tell the colours apart.
-    area.removeFromLeft(valueFont.getStringWidth(figure.value) + 8);
+    area.removeFromLeft(wholeTextWidth(valueFont, figure.value) + 8);
     g.setFont(theme::font(theme::smallSize));
-    if (g.getCurrentFont().getStringWidth(figure.grade) <= area.getWidth() + theme::gap) {
+    if (wholeTextWidth(g.getCurrentFont(), figure.grade) <= area.getWidth() + theme::gap) {
         g.drawText(figure.grade, area.withTrimmedTop(7).withTrimmedRight(-theme::margin),
                    juce::Justification::centredLeft);
     }

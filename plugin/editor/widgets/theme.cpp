@@ -1,5 +1,7 @@
 #include "editor/widgets/theme.h"
 
+#include "support/fonts.h"
+
 namespace hushfield::editor::theme {
 namespace {
 
@@ -16,11 +18,11 @@ juce::GlyphArrangement wrapped(const juce::String& paragraph, int width, float s
 } // namespace
 
 juce::Font font(float height) {
-    return {height};
+    return fontOfHeight(height);
 }
 
 juce::Font boldFont(float height) {
-    return {height, juce::Font::bold};
+    return fontOfHeight(height, juce::Font::bold);
 }
 
 juce::Colour colourOf(Severity severity) {

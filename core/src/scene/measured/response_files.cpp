@@ -121,9 +121,11 @@ std::vector<std::vector<std::size_t>> measurementsBySource(const MYSOFA_HRTF& so
 }
 
 std::vector<AudioClip> readSofa(const std::filesystem::path& path, std::size_t& samplesSoFar) {
+    // libmysofa cannot open a name with accents on Windows.
+    const std::string bytes = readFile(path, std::size_t{1} << 30);
     int error = 0;
     const std::unique_ptr<MYSOFA_HRTF, decltype(&mysofa_free)> sofa(
-        mysofa_load(path.string().c_str(), &error), mysofa_free);
+        mysofa_load_data(bytes.data(), bytes.size(), &error), mysofa_free);
     if (!sofa || error != MYSOFA_OK) {
         throw InputError("", "is not a SOFA file that libmysofa can read (its error " +
                                  std::to_string(error) + "); " + saveAsWav);
