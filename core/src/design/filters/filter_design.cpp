@@ -168,6 +168,12 @@ Filters designFilters(const Setup& setup, double sampleRate, const Job& job) {
         filters.channels.insert(filters.channels.end(), fitted.maskers.begin(), fitted.maskers.end());
         filters.regularization = fitted.regularization;
         filters.lowerBoundDb = fitted.lowerBoundDb;
+        if (fitted.givenUpAt) {
+            filters.warnings.push_back(
+                {"signal.band", "reaches above what these maskers can cancel, so they are silent from " +
+                                    formatRounded(std::max(*fitted.givenUpAt, band->low), 2) +
+                                    " Hz up; lower its top, or use a smaller zone"});
+        }
         if (fitted.reachedDb > -6) {
             filters.warnings.push_back(
                 {"signal.band",

@@ -3,6 +3,7 @@
 #include "design/fields/tuning.h"
 #include "design/fields/zone_field.h"
 #include "design/filters/bin_weights.h"
+#include "design/filters/give_up.h"
 #include "design/filters/kept_penalty.h"
 #include "design/filters/tap_solver.h"
 
@@ -103,6 +104,27 @@ public:
             settlePenalties(bestRegularization, 1, job);
             tryRound(bestRegularization, job);
         }
+    }
+
+    /// Silences the maskers above the frequency up to which they help, in the plan that the search works
+    /// from.
+    std::optional<double> giveUpWhereLouder(const Setup& setup, FilterPlan& plan, const Job& job) {
+        // A fit with three probes to a masker cannot be this deep at them, and louder between them.
+        constexpr double deepDb = -15;
+        std::optional<double> lowest;
+        for (int round = 0; round < 3 && powerToDb(bestScore) > deepDb; ++round) {
+            const auto frequency = frequencyToGiveUpAt(setup, plan, shares, solver.spectraOf(bestTaps), job);
+            if (!frequency) {
+                break;
+            }
+            lowest = std::min(*frequency, lowest.value_or(*frequency));
+            fadeOutAt(plan, *lowest);
+            bestScore = std::numeric_limits<double>::infinity();
+            if (tryRound(bestRegularization, job)) {
+                tryRound(bestRegularization, job);
+            }
+        }
+        return lowest;
     }
 
     /// Filters of finite length miss the change of the ideal ones. So the multipliers are corrected from the
@@ -274,15 +296,18 @@ double lightestRegularization(const Setup& setup, const Job& job) {
 
 FittedFilters fitInSetup(const Setup& setup, const Filters& filters, const Job& job) {
     const bool minimax = setup.scene.design.method == Method::minimax;
-    const FilterPlan plan = planFilters(setup, probesToFit(setup, 100).probes, filters.sampleRate);
+    FilterPlan plan = planFilters(setup, probesToFit(setup, 100).probes, filters.sampleRate);
     const double lightest = lightestRegularization(setup, job.part(0, 0.1));
     FilterSearch search(setup, plan, filters, job.part(0.1, 0.4));
     search.relaxTo(lightest, job.part(0.4, minimax ? 0.6 : 0.9));
     if (minimax) {
         search.reweight(job.part(0.6, 0.9));
     }
-    search.holdKeptZones(job.part(0.9, 1));
     FittedFilters fitted;
+    if (isOptimizing(setup.scene.design.method)) {
+        fitted.givenUpAt = search.giveUpWhereLouder(setup, plan, job.part(0.9, 0.9));
+    }
+    search.holdKeptZones(job.part(0.9, 1));
     if (minimax) {
         fitted.lowerBoundDb = powerToDb(search.lowerBound(setup.scene.design.maxGain, job));
     }

@@ -12,6 +12,8 @@ struct FittedFilters {
     /// What the method minimised, at the probes that it was fitted on.
     double reachedDb = 0;
     std::optional<double> lowerBoundDb;
+    /// Above this frequency the maskers are silent, since they would make the worst point louder.
+    std::optional<double> givenUpAt;
 };
 
 /// The maskers' filters for minimax, least-squares, robust, or a shell of loudspeakers. Of `filters` it

@@ -131,6 +131,15 @@ FilterPlan planFilters(const Setup& setup, std::span<const Probe> probes, double
     return plan;
 }
 
+void fadeOutAt(FilterPlan& plan, double frequency) {
+    const double margin = marginCycles * plan.sampleRate / plan.taps;
+    const FrequencyGrid grid = plan.bins.grid(plan.sampleRate);
+    for (int i = 0; i < grid.count; ++i) {
+        plan.fade[i] =
+            std::min(plan.fade[i], fadeAt((grid.first + i * grid.step - frequency) / margin + 0.5));
+    }
+}
+
 ChannelFilter filterFromUnknowns(const FilterPlan& plan, int masker, std::span<const double> unknowns) {
     std::vector<double> spaced((unknowns.size() - 1) * plan.stride + 1);
     for (std::size_t i = 0; i < unknowns.size(); ++i) {

@@ -21,7 +21,8 @@ struct FilterPlan {
 
     /// The band, and a margin on each side in which the maskers fade out gently enough for their length.
     Bins bins;
-    /// For each bin: how much of the source the maskers are asked to cancel, 1 throughout the band.
+    /// For each bin: how much of the source the maskers are asked to cancel, 1 in the band unless they give
+    /// up.
     std::vector<double> fade;
     /// What an error in the margins counts for, relative to one in the band.
     double marginWeight = 0;
@@ -29,6 +30,9 @@ struct FilterPlan {
 
 /// Throws an InputError if design.taps asks for more memory than a computer can be expected to have.
 FilterPlan planFilters(const Setup& setup, std::span<const Probe> probes, double sampleRate);
+
+/// Asks the maskers to fade out about `frequency`, as gently as at the band's edges.
+void fadeOutAt(FilterPlan& plan, double frequency);
 
 /// One masker's filter from its unknowns, with a delay that is relative to the source.
 ChannelFilter filterFromUnknowns(const FilterPlan& plan, int masker, std::span<const double> unknowns);
