@@ -39,16 +39,16 @@ int choiceOfKey(const juce::KeyPress& key, const Plan& plan) {
     using Key = juce::KeyPress;
     const std::array pad{Key::numberPad0, Key::numberPad1, Key::numberPad2, Key::numberPad3, Key::numberPad4,
                          Key::numberPad5, Key::numberPad6, Key::numberPad7, Key::numberPad8, Key::numberPad9};
-    const auto letter = static_cast<int>(juce::CharacterFunctions::toLowerCase(key.getTextCharacter()));
-    const auto isPressed = [&](char wanted) {
+    const juce::juce_wchar letter = juce::CharacterFunctions::toLowerCase(key.getTextCharacter());
+    const auto isPressed = [&](unsigned char wanted) {
         const bool digit = wanted >= '0' && wanted <= '9';
-        return letter == wanted ||
+        return letter == static_cast<juce::juce_wchar>(wanted) ||
                (digit && (key.getKeyCode() == wanted || key.getKeyCode() == pad.at(wanted - '0')));
     };
     const std::string keys = answerKeys(plan);
     for (int index = 0; index < std::ssize(keys); ++index) {
         if (isPressed(keys[index]) ||
-            (plan.type == TestType::abx && isPressed(static_cast<char>('1' + index)))) {
+            (plan.type == TestType::abx && isPressed(static_cast<unsigned char>('1' + index)))) {
             return index + 1;
         }
     }
