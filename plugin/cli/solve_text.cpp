@@ -113,7 +113,7 @@ std::string microphonesText(const MicrophoneScores& scores) {
     return "\nPredicted from measured responses:\n" + textTable(rows);
 }
 
-std::string spreadText(MedianAndP95 spread) {
+std::string spreadText(const MedianAndP95& spread) {
     return decibelText(spread.medianDb) + " median, " + decibelText(spread.p95Db) + " at the 95th percentile";
 }
 

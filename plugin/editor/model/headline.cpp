@@ -138,6 +138,10 @@ Figure simulatedFigure(const Findings& findings, bool stale) {
         const MedianAndP95 spread = leadingForecast(findings.solution->setup, *forecast);
         showResidual(figure, spread.medianDb, stale);
         figure.detail = "Median; 95 % below " + displayDb(spread.p95Db);
+        if (!forecast->keptChange.empty()) {
+            const MedianAndP95 kept = std::ranges::max(forecast->keptChange, {}, &MedianAndP95::medianDb);
+            figure.detail = "Kept zone changes " + displayDb(kept.medianDb);
+        }
     } else if (findings.complete) {
         figure.detail = "See the Forecast page";
     }

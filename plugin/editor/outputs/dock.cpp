@@ -42,7 +42,7 @@ void ChartView::paint(juce::Graphics& g) {
     const plot::PlotFrame frame = plot::paintChart(g, getLocalBounds().toFloat(), chart, plotStyle());
     if (stale) {
         paintStale(g, getLocalBounds().toFloat(),
-                   workspace.document.problem() ? "Out of date" : "Out of date: calculating\u2026");
+                   workspace.document.problem() ? "Out of date" : "Out of date: calculating");
     } else if (plotted && pointer && frame.area.contains(*pointer)) {
         paintReadout(g, frame);
     }

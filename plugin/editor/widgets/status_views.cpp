@@ -97,7 +97,7 @@ void MessageBar::resized() {
         textArea.removeFromRight(theme::gap);
     };
     // Its slot is kept, so that no button jumps when a second message comes or goes.
-    place(more, buttonWidth("88 of 88 \u203a"));
+    place(more, buttonWidth(std::string("88 of 88 \u203a")));
     std::for_each(buttons.rbegin(), buttons.rend(), [&](juce::TextButton& button) {
         if (button.isVisible()) {
             place(button, buttonWidth(button.getButtonText()));

@@ -52,7 +52,7 @@ TEST_CASE("A background masks a tone by what falls in one auditory filter") {
     CHECK(maskedThreshold(NoiseCriterion{35}, 1000) == Approx(25.7).margin(0.1));
 
     double weighted = 0;
-    for (double f = 45; f < 11300; ++f) { // the A-weighting's own formula
+    for (int f = 45; f < 11300; ++f) { // the A-weighting's own formula
         const double ff = f * f;
         const double gain = 1.2589 * 12194.0 * 12194 * ff * ff /
                             ((ff + 20.6 * 20.6) * std::sqrt((ff + 107.7 * 107.7) * (ff + 737.9 * 737.9)) *

@@ -21,7 +21,8 @@ struct ReachPoint {
 struct Reach {
     /// Rising. Empty if one measured place is all that is known, or the source is never heard.
     std::vector<ReachPoint> points;
-    /// The widest stretch of octaves in which every point is usable. Nothing if none is.
+    /// The widest stretch of octaves in which every point is usable. Nothing if none spans a third of an
+    /// octave.
     std::optional<Band> usable;
     /// See doubtAboutMeasurement().
     std::string doubt;

@@ -79,7 +79,7 @@ std::optional<Eigen::VectorXcd> roughWeights(const Setup& setup, double frequenc
 
 /// Out of reach: from another sample of each target, with the errors' moments in place of trials.
 std::optional<ReachPoint> roughReachAt(const Setup& setup, double frequency, const Job& job) {
-    constexpr int roughProbes = 128;
+    constexpr int roughProbes = 96;
     const std::optional<Eigen::VectorXcd> weights = roughWeights(setup, frequency, job);
     if (!weights) {
         return std::nullopt;
@@ -90,13 +90,13 @@ std::optional<ReachPoint> roughReachAt(const Setup& setup, double frequency, con
     for (const Zone& zone : targetZones(setup)) {
         const std::vector<Probe> probes = volumeProbes(zone, roughProbes);
         const ProbeFields ideal = fieldsAt(setup, frequency, probes, job);
-        BandEnergy expected;
-        for (const FrequencyGrid& drifted : model.speedQuadrature({frequency, 0, 1})) {
-            const ProbeFields fields = fieldsAt(setup, drifted.first, probes, job);
-            expected.masked += fields.totals(error.coherence * *weights).squaredNorm() +
-                               error.variance * (fields.maskers.cwiseAbs2() * weights->cwiseAbs2()).sum();
-            expected.unmasked += fields.source.squaredNorm();
-        }
+        // A drift of the air does as much harm one way as the other.
+        const ProbeFields drifted =
+            fieldsAt(setup, model.speedQuadrature({frequency, 0, 1}).front().first, probes, job);
+        const BandEnergy expected{drifted.totals(error.coherence * *weights).squaredNorm() +
+                                      error.variance *
+                                          (drifted.maskers.cwiseAbs2() * weights->cwiseAbs2()).sum(),
+                                  drifted.source.squaredNorm()};
         const double idealRatio =
             energyRatio(ideal.totals(*weights).squaredNorm(), ideal.source.squaredNorm());
         point.idealDb = std::max(point.idealDb, powerToDb(idealRatio));
@@ -106,30 +106,33 @@ std::optional<ReachPoint> roughReachAt(const Setup& setup, double frequency, con
     return point;
 }
 
-/// With paths that sum the images at each probe. For few probes that is quicker than expanding a ball's
-/// field.
-Setup withSummedPaths(Setup setup, const Job& job) {
-    Scene bare = setup.scene;
-    bare.targets.clear();
-    bare.keep.clear();
-    setup.paths = makePaths(bare, setup.channels, job);
+/// For targets many wavelengths wide, with paths that sum the images at each probe: for few probes that is
+/// quicker than expanding the field of a whole ball.
+Setup withPathsForFewProbes(Setup setup, double frequency, const Job& job) {
+    constexpr double widestExpandedPhase = 10;
+    const double radius = std::ranges::max(setup.scene.targets, {}, &Target::radius).radius;
+    if (wavenumber(frequency, setup.speed) * radius > widestExpandedPhase) {
+        Scene bare = setup.scene;
+        bare.targets.clear();
+        bare.keep.clear();
+        setup.paths = makePaths(bare, setup.channels, job);
+    }
     return setup;
 }
 
 std::vector<ReachPoint> surveyBand(const Setup& setup, Band band, const Job& job) {
     const double octaves = std::log2(band.high / band.low);
-    std::optional<Setup> rough;
+    bool isRough = false;
     std::vector<ReachPoint> points;
-    for (double done = 0;; done += stepAfter(setup, points, rough.has_value())) {
+    for (double done = 0;; done += stepAfter(setup, points, isRough)) {
         const bool isLast = done > octaves - 0.15;
         const double frequency = isLast ? band.high : band.low * std::exp2(done);
         const double share = std::min(1.0, done / octaves);
         const Job part = job.part(share, share);
-        if (!rough && !points.empty() && isOutOfReach(setup, points.back(), frequency)) {
-            rough = withSummedPaths(setup, part);
-        }
+        isRough = isRough || (!points.empty() && isOutOfReach(setup, points.back(), frequency));
         if (const auto point =
-                rough ? roughReachAt(*rough, frequency, part) : reachAt(setup, frequency, part)) {
+                isRough ? roughReachAt(withPathsForFewProbes(setup, frequency, part), frequency, part)
+                        : reachAt(setup, frequency, part)) {
             points.push_back(*point);
         }
         if (isLast) {
@@ -157,12 +160,13 @@ void refineNearLimit(std::vector<ReachPoint>& points, const Setup& setup, const 
     points = std::move(finer);
 }
 
-std::optional<Band> widestUsableBand(const std::vector<ReachPoint>& points) {
+/// With echoes the curve is too rough to interpolate, so the band ends at points that were solved.
+std::optional<Band> widestUsableBand(const std::vector<ReachPoint>& points, bool interpolates) {
     const auto crossing = [&](std::size_t inside, std::size_t outside) {
         const ReachPoint& in = points[inside];
         const ReachPoint& out = points[outside];
-        return in.frequency * std::pow(out.frequency / in.frequency,
-                                       (usableDb - in.expectedDb) / (out.expectedDb - in.expectedDb));
+        const double share = interpolates ? (usableDb - in.expectedDb) / (out.expectedDb - in.expectedDb) : 0;
+        return in.frequency * std::pow(out.frequency / in.frequency, share);
     };
     const auto isUsable = [&](std::size_t i) {
         return i < points.size() && points[i].expectedDb <= usableDb;
@@ -177,7 +181,8 @@ std::optional<Band> widestUsableBand(const std::vector<ReachPoint>& points) {
             ++i;
         }
         run.high = i + 1 == points.size() ? points[i].frequency : crossing(i, i + 1);
-        if (!widest || run.high / run.low > widest->high / widest->low) {
+        // Less than a third of an octave is a lucky tone, not a band.
+        if (run.high / run.low > (widest ? widest->high / widest->low : 1.25)) {
             widest = run;
         }
     }
@@ -200,7 +205,7 @@ Reach reachOf(const Design& design, const Job& job) {
                     setup.scene.measurement ? "between the microphones" : setup.paths->environment().basis()};
     refineNearLimit(reach.points, setup, job.part(0.8, 0.8));
     refineNearLimit(reach.points, setup, job.part(0.9, 0.9));
-    reach.usable = widestUsableBand(reach.points);
+    reach.usable = widestUsableBand(reach.points, !setup.paths->environment().hasEchoes());
     if (setup.scene.measurement) {
         // A measurement needs the more places the higher it is to reach.
         Design atLimit = design;
@@ -220,7 +225,7 @@ std::string describeReach(const Reach& reach) {
         return reach.doubt.empty() ? "The source is silent, so there is nothing to mask." : reach.doubt;
     }
     const std::string depth = formatFixed(-usableDb, 0) + " dB";
-    std::string text = "At no frequency can this rig be expected to give " + depth + '.';
+    std::string text = "Over no band can this rig be expected to give " + depth + '.';
     if (const std::optional<Band>& band = reach.usable) {
         const bool fromBottom = band->low <= reach.points.front().frequency;
         text = "Expect it at least " + depth + " quieter " +
