@@ -215,8 +215,9 @@ void MeasureForm::addMicrophones(Form& form) {
     // The target's figures may be from before the microphones were moved to a kept zone.
     const std::optional<Measurement>& measurement = context.scene().measurement;
     const std::optional<int> standing = measurement ? standingPass(*measurement) : std::nullopt;
-    const bool standKept =
-        (standing && isKeptPass(*measurement, *standing)) || (kept && !kept->hearsTarget());
+    const bool standKept = kept ? !kept->hearsTarget()
+                                : standing && isKeptPass(*measurement, *standing) &&
+                                      passesOf(*measurement)[*standing].places == std::ssize(microphones);
     const VerifiedFigures* figures = standKept ? nullptr : verification();
     const auto addRow = [&](std::string label, std::string level, const VerifiedLevel* heard) {
         addColumns(form, {.label = std::move(label), .help = help},

@@ -175,6 +175,14 @@ TEST_CASE("tracking stays near a fresh design while the office warms", "[.refere
                           Warming{"still", warmingOffice(1), ToneSignal{500}, everyOther(7, 25), 0, 8}));
 }
 
+TEST_CASE("tracking finds its way where the source is far weaker than the maskers", "[.reference]") {
+    // It starts late here, and the step that catches up leaves -59.6 dB beside the tone.
+    const WarmingResult result =
+        runWarming({"source 3", withOwnResponses(warmingOffice(3)), ToneSignal{700}, {15, 17}});
+    CHECK_THAT(result.fault, Catch::Equals(""));
+    CHECK(result.trackedDb <= result.freshDb + 3);
+}
+
 TEST_CASE("the figures of tracked tones", "[.sweep]") {
     const bool hasOwn = GENERATE(false, true);
     const auto [source, frequency, live] =

@@ -132,7 +132,13 @@ bool DriftSearch::scanForLoopGain(std::span<const DriftFrame> frames, const Job&
         }
         scanLatency(frames, job);
     }
-    state = knowsLoopGain() ? state : start;
+    if (!knowsLoopGain()) {
+        // Where the maskers are far louder than the source, their own errors blur any step.
+        state = start;
+        for (std::size_t i = 0; i < loopGains.size(); ++i) {
+            loopGains[i] = SubbandRegression(*subbands, i, frames, state).findLoopGain().roughGain;
+        }
+    }
     return knowsLoopGain();
 }
 

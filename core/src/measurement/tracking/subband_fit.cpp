@@ -20,6 +20,7 @@ constexpr Eigen::Index fixedColumns = -compressionColumn;
 constexpr double rateSpread = 2.5e-4;
 /// A loop gain that is known may still be off by this fraction.
 constexpr double knownGainSpread = 0.1;
+constexpr double roughGainSpread = 0.35;
 /// The group delay by which one loudspeaker typically differs from another.
 constexpr double ownDelaySeconds = 0.001;
 /// The predictions are no truer than this, relative to the energy of the loudspeakers one by one.
@@ -221,9 +222,11 @@ SubbandRegression::LoopGain SubbandRegression::findLoopGain(bool isKnown) const 
     const Posterior posterior =
         solveFreely({0.03 + ownTurns, 0.07, 5e-4, 0.02, 0.2, isKnown ? 5e-5 : 1e-6}, std::nullopt);
     const double variance = std::max(1.0, posterior.surprise) / posterior.gainPrecision;
-    const bool isShown =
-        std::isfinite(posterior.cost) && variance < std::norm(knownGainSpread * posterior.gain);
-    return {isShown ? std::optional(posterior.gain) : std::nullopt, posterior.cost, posterior.noise};
+    const auto gainWithin = [&](double spread) {
+        const bool isShown = std::isfinite(posterior.cost) && variance < std::norm(spread * posterior.gain);
+        return isShown ? std::optional(posterior.gain) : std::nullopt;
+    };
+    return {gainWithin(knownGainSpread), posterior.cost, posterior.noise, gainWithin(roughGainSpread)};
 }
 
 } // namespace hushfield

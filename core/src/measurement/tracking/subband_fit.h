@@ -61,6 +61,8 @@ public:
         std::optional<Complex> gain;
         double cost = 0;
         double noise = 0;
+        /// The same, to 35 %: enough to tell warming from cooling.
+        std::optional<Complex> roughGain;
     };
     /// Trusts the paths little, and so needs a sound that changes. What is left of a steady tone could as
     /// well be an error of the paths, or drift in the other direction. To replace a gain that `isKnown`, the

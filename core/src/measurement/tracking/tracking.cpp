@@ -91,7 +91,8 @@ struct Tracking::Run {
         if (trialFrames == 1) {
             host.setDesign(playing);
         }
-        if (trialFrames > 0 && ++trialFrames <= framesForTrial) {
+        if (trialFrames > 0 && trialFrames < framesForTrial) {
+            ++trialFrames;
             return;
         }
         trialFrames = 0;
