@@ -7,7 +7,7 @@ namespace hushfield {
 namespace {
 
 /// Each impulse is spread as a quintic B-spline. Four times oversampled, its aliases are below 7^-6.
-constexpr int splineWidth = 6;
+constexpr int splineWidth = waves::splineWidth;
 constexpr unsigned oversampling = 4;
 
 /// 120 times the spline at the six points around one that lies `t` past the third.
@@ -43,6 +43,25 @@ void ArrivalSpectrum::add(std::span<const Complex> phasors, std::span<const doub
         for (int j = 0; j < splineWidth; ++j) {
             at[j] += weights[j] * phasor;
         }
+    }
+}
+
+void ArrivalSpectrum::addImages(const ImageLattice& lattice, Vec3 loudspeaker, Vec3 point, double speed) {
+    const std::size_t size = fft.samples().size();
+    const waves::TimeAxis axis{wavenumber(centerFrequency(), speed),
+                               grid.step * static_cast<double>(size) / speed, size};
+    faint.assign(size + 2, {});
+    for (const ImageFamily& family : lattice.families) {
+        waves::spreadArrivals(family.strong, point - family.mirror(loudspeaker), axis, spread.data());
+        waves::spreadArrivals(family.faint, point - family.mirror(loudspeaker), axis, faint.data());
+    }
+    faint[0] += faint[size];
+    faint[size] = faint[0];
+    faint[size + 1] = faint[1];
+    // Smoothed by the samples of a cubic B-spline, a triangle has a quintic one's spectrum to 1e-3 over the
+    // grid. Its aliases are below 7^-2.
+    for (std::size_t i = 1; i <= size; ++i) {
+        spread[i] += Complex(20.0F * (faint[i - 1] + faint[i + 1]) + 80.0F * faint[i]);
     }
 }
 

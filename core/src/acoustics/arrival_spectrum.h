@@ -1,6 +1,7 @@
 #pragma once
 
-#include <hushfield/acoustics/paths.h>
+#include "acoustics/image_lattice.h"
+
 #include <hushfield/support/fft.h>
 
 namespace hushfield {
@@ -11,11 +12,18 @@ class ArrivalSpectrum {
 public:
     explicit ArrivalSpectrum(const FrequencyGrid& frequencies);
 
+    bool isFor(const FrequencyGrid& other) const {
+        return grid.first == other.first && grid.step == other.step && grid.count == other.count;
+    }
+
     /// The frequency at which add() takes its phasors.
     double centerFrequency() const { return grid.first + centerIndex * grid.step; }
 
     /// Impulse i arrives at times[i] * secondsPerUnit. Its phasor includes that delay.
     void add(std::span<const Complex> phasors, std::span<const double> times, double secondsPerUnit);
+
+    /// The impulses that a loudspeaker's images send to a point.
+    void addImages(const ImageLattice& lattice, Vec3 loudspeaker, Vec3 point, double speed);
 
     /// Adds the spectrum to out[frequency * stride], and starts afresh.
     void moveInto(Complex* out, std::size_t stride);
@@ -26,6 +34,8 @@ private:
     RealFft<double> fft;
     /// One period of 1 / step seconds, and what the last impulses spread past its end.
     std::vector<Complex> spread;
+    /// The same for faint images.
+    std::vector<std::complex<float>> faint;
     /// What undoes the spreading at each frequency.
     std::vector<double> corrections;
 };

@@ -8,7 +8,8 @@ namespace {
 /// -100 dB, at which the room's modes have converged too; and -60 dB, as in a reverberation time.
 constexpr double convergedEnergy = 1e-10;
 constexpr double decayedEnergy = 1e-6;
-/// 32 MB of images, and some milliseconds for one loudspeaker at one point.
+constexpr double faintEnergy = 2.5e-7;
+/// 64 MB of images, and some milliseconds for one loudspeaker at one point.
 constexpr std::size_t mostImages = 1000000;
 
 /// Copy `index` of the room along one axis, where copy 0 is the room itself.
@@ -64,6 +65,8 @@ struct Truncation {
     double weakest = 0;
     double leftOut = 1;
     double reach = 0;
+    /// The threshold below which images are faint.
+    double faintBelow = 0;
 };
 
 /// Lowers the threshold in steps, and extrapolates what is left from what the last two steps added.
@@ -96,6 +99,9 @@ Truncation truncate(const Room& room, const Job& job) {
         lastAdded = std::max(added, weakest);
         found.weakest = weakest;
         found.leftOut = std::max(added * decay / (1 - decay), weakest) / energy;
+        if (found.leftOut < faintEnergy) {
+            found.faintBelow = std::max(found.faintBelow, weakest);
+        }
     }
     return found;
 }
@@ -104,21 +110,28 @@ ImageLattice buildLattice(const Room& room, const Job& job) {
     const Truncation truncation = truncate(room, job);
     ImageLattice lattice{.leftOutDb = powerToDb(truncation.leftOut),
                          .reach = truncation.reach + length(room.size)};
-    forEachImage(room, truncation.weakest, [&](const std::array<int, 3>& copies, double strength, double) {
-        std::size_t family = 0;
-        Vec3 offset;
-        for (int axis = 0; axis < 3; ++axis) {
-            const int mirrored = std::abs(copies[axis]) % 2;
-            family += mirrored << axis;
-            offset[axis] = (copies[axis] + mirrored) * room.size[axis];
-        }
-        lattice.families[family].offsets.add(offset, strength);
-    });
+    std::array<waves::Sources, 8> faint;
+    forEachImage(room, truncation.weakest,
+                 [&](const std::array<int, 3>& copies, double strength, double squared) {
+                     std::size_t family = 0;
+                     Vec3 offset;
+                     for (int axis = 0; axis < 3; ++axis) {
+                         const int mirrored = std::abs(copies[axis]) % 2;
+                         family += mirrored << axis;
+                         offset[axis] = (copies[axis] + mirrored) * room.size[axis];
+                     }
+                     lattice.families[family].offsets.add(offset, strength);
+                     const bool isFaint = strength * strength < truncation.faintBelow * squared;
+                     (isFaint ? faint[family] : lattice.families[family].strong).add(offset, strength);
+                 });
     for (int family = 0; family < 8; ++family) {
         for (int axis = 0; axis < 3; ++axis) {
             lattice.families[family].signs[axis] = (family >> axis & 1) != 0 ? -1 : 1;
         }
         lattice.families[family].offsets.pad();
+        lattice.families[family].strong.pad();
+        faint[family].pad();
+        lattice.families[family].faint = waves::FaintSources(faint[family]);
     }
     return lattice;
 }

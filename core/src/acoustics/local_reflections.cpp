@@ -1,5 +1,6 @@
 #include "acoustics/local_reflections.h"
 
+#include "acoustics/in_parallel.h"
 #include "acoustics/spherical_waves.h"
 
 namespace hushfield {
@@ -23,7 +24,9 @@ LocalReflections::LocalReflections(const ImageLattice& lattice, std::span<const 
     : plan(expansionPlan), coefficients(loudspeakers.size() * waves::coefficientCount(plan.degree)),
       nearImages(loudspeakers.size()) {
     const std::size_t each = waves::coefficientCount(plan.degree);
-    for (std::size_t i = 0; i < loudspeakers.size(); ++i) {
+    // An image costs about one plain term for each dozen coefficients.
+    const std::size_t threads = lattice.threadsRepaid(loudspeakers.size() * (1 + each / 12));
+    forEachInParallel(loudspeakers.size(), threads, [&](std::size_t i) {
         const auto own = std::span(coefficients).subspan(i * each, each);
         for (const ImageFamily& family : lattice.families) {
             const waves::Sources& offsets = family.offsets;
@@ -35,7 +38,7 @@ LocalReflections::LocalReflections(const ImageLattice& lattice, std::span<const 
             }
         }
         nearImages[i].pad();
-    }
+    });
 }
 
 std::vector<Complex> LocalReflections::at(std::vector<Vec3> points) const {

@@ -2,6 +2,7 @@
 
 #include "acoustics/environment.h"
 #include "acoustics/measured_paths.h"
+#include "acoustics/planes/free_plane.h"
 #include "acoustics/room_paths.h"
 #include "acoustics/wave_kernels.h"
 
@@ -10,7 +11,7 @@
 namespace hushfield {
 namespace {
 
-class FreeFieldPaths final : public Paths {
+class FreeFieldPaths final : public ModelledPaths {
 public:
     FreeFieldPaths(std::vector<Vec3> places, double soundSpeed)
         : positions(std::move(places)), origin(positions.empty() ? Vec3{} : positions.front()),
@@ -40,6 +41,11 @@ public:
         waves::superpose(places.first(sourceCount), weights.first(sourceCount), wavelength, probes, source);
         waves::superpose(places.subspan(sourceCount), weights.subspan(sourceCount), wavelength, probes,
                          maskers);
+    }
+
+    std::unique_ptr<const PlaneWaves> onPlane(double frequency, const DrivenChannels& driven,
+                                              const PlaneGrid& grid, const Job&) const override {
+        return freePlane(driven.among(positions), wavenumber(frequency, speed), grid);
     }
 
 private:

@@ -1,7 +1,9 @@
 #include "acoustics/room_paths.h"
 
 #include "acoustics/arrival_spectrum.h"
+#include "acoustics/in_parallel.h"
 #include "acoustics/local_reflections.h"
+#include "acoustics/planes/room_plane.h"
 #include "acoustics/zone.h"
 
 #include <hushfield/scene/reverberation.h>
@@ -29,7 +31,7 @@ constexpr double refuseAboveDb = -25;
 /// A ball with an expansion of its own, as its centre and radius.
 using BallKey = std::array<double, 4>;
 
-/// True if most probes lie within `spacing` of the one before, as a map's pixels do.
+/// True if most probes lie within `spacing` of the one before, as a survey's do.
 bool liesDensely(std::span<const Probe> probes, double spacing) {
     constexpr std::size_t fewest = 16; // fewer do not repay an expansion
     std::size_t close = 0;
@@ -39,12 +41,21 @@ bool liesDensely(std::span<const Probe> probes, double spacing) {
     return close >= std::max(fewest, probes.size() / 2);
 }
 
+/// The distance out to which a map takes images, given the lattice's reach. Those beyond 1.5 times that hold
+/// about -90 dB, and those beyond 0.6 times about -50 dB.
+double farthestOnPlane(double reach, double k, const PlaneGrid& grid, bool isPartOfBand) {
+    const double wavelength = 2 * pi / k;
+    const bool isCloseUp = std::abs(grid.columnStep) * static_cast<double>(grid.columns) < 3 * wavelength;
+    // A band is cancelled deeply only where its waves are long.
+    return isPartOfBand && !isCloseUp ? std::clamp(120 * wavelength, 0.6 * reach, 1.5 * reach) : 1.5 * reach;
+}
+
 Room withReflections(Room room, double speed) {
     room.reflection = wallReflections(room, speed);
     return room;
 }
 
-class RoomPaths final : public Paths {
+class RoomPaths final : public ModelledPaths {
 public:
     RoomPaths(const Scene& scene, std::vector<Vec3> positions, const Job& job)
         : room(withReflections(*scene.room, speedOfSound(scene.medium))), speed(speedOfSound(scene.medium)),
@@ -113,20 +124,29 @@ public:
         if (!holds(probe.position)) {
             return;
         }
-        ArrivalSpectrum reflections(grid);
-        const double k = wavenumber(reflections.centerFrequency(), speed);
-        std::vector<Complex> phasors;
-        std::vector<double> distances;
-        for (std::size_t channel = 0; channel < loudspeakers.size(); ++channel) {
-            for (const ImageFamily& family : lattice->families) {
-                phasors.resize(family.offsets.x.size());
-                distances.resize(phasors.size());
-                waves::arrivalsAt(family.offsets, probe.position - family.mirror(loudspeakers[channel]), k,
-                                  phasors.data(), distances.data());
-                reflections.add(std::span(phasors).first(family.offsets.count), distances, 1 / speed);
+        // Each channel has a run of its own, so that no two threads write to one cache line.
+        const std::size_t channels = loudspeakers.size();
+        const auto count = static_cast<std::size_t>(grid.count);
+        std::vector<Complex> reflections(channels * count);
+        forEachInParallel(channels, lattice->threadsRepaid(channels), [&](std::size_t channel) {
+            std::unique_ptr<ArrivalSpectrum> arrivals = takeArrivals(grid);
+            arrivals->addImages(*lattice, loudspeakers[channel], probe.position, speed);
+            arrivals->moveInto(reflections.data() + channel * count, 1);
+            const std::scoped_lock lock(cacheMutex);
+            idleArrivals.push_back(std::move(arrivals));
+        });
+        for (std::size_t bin = 0; bin < count; ++bin) {
+            for (std::size_t channel = 0; channel < channels; ++channel) {
+                out[bin * channels + channel] += reflections[channel * count + bin];
             }
-            reflections.moveInto(out.data() + channel, loudspeakers.size());
         }
+    }
+
+    std::unique_ptr<const PlaneWaves> onPlane(double frequency, const DrivenChannels& driven,
+                                              const PlaneGrid& grid, const Job& job) const override {
+        const double k = wavenumber(frequency, speed);
+        return roomPlane(room, farthestOnPlane(lattice->reach, k, grid, driven.isPartOfBand),
+                         driven.among(loudspeakers), k, grid, job);
     }
 
 private:
@@ -138,10 +158,18 @@ private:
                              cause + " Lower the reflection (0.7 is an ordinary room), or measure the room."};
     }
 
+    std::unique_ptr<ArrivalSpectrum> takeArrivals(const FrequencyGrid& grid) const {
+        std::unique_ptr<ArrivalSpectrum> taken;
+        if (const std::scoped_lock lock(cacheMutex); !idleArrivals.empty()) {
+            taken = std::move(idleArrivals.back());
+            idleArrivals.pop_back();
+        }
+        return taken && taken->isFor(grid) ? std::move(taken) : std::make_unique<ArrivalSpectrum>(grid);
+    }
+
     bool holds(Vec3 point) const {
-        constexpr double slack = 0.05; // for what stands on a wall and is then moved by a tolerance
         const auto within = [&](int axis) {
-            return point[axis] >= -slack && point[axis] <= room.size[axis] + slack;
+            return point[axis] >= -wallSlack && point[axis] <= room.size[axis] + wallSlack;
         };
         return within(0) && within(1) && within(2);
     }
@@ -155,14 +183,17 @@ private:
 
     void addSummed(double k, std::span<const Probe> probes, std::span<const std::size_t> members,
                    std::span<Complex> out) const {
-        for (const ImageFamily& family : lattice->families) {
-            for (const std::size_t i : members) {
-                for (std::size_t channel = 0; channel < loudspeakers.size(); ++channel) {
-                    const Vec3 point = probes[i].position - family.mirror(loudspeakers[channel]);
-                    out[i * loudspeakers.size() + channel] += waves::sumAt(family.offsets, point, k);
+        const std::size_t channels = loudspeakers.size();
+        forEachInParallel(
+            members.size(), lattice->threadsRepaid(members.size() * channels), [&](std::size_t member) {
+                const std::size_t i = members[member];
+                for (const ImageFamily& family : lattice->families) {
+                    for (std::size_t channel = 0; channel < channels; ++channel) {
+                        const Vec3 point = probes[i].position - family.mirror(loudspeakers[channel]);
+                        out[i * channels + channel] += waves::sumAt(family.offsets, point, k);
+                    }
                 }
-            }
-        }
+            });
     }
 
     /// False, with nothing added, if the ball can have no expansion.
@@ -219,6 +250,7 @@ private:
     mutable std::mutex cacheMutex;
     mutable std::map<std::pair<double, BallKey>, std::shared_ptr<const LocalReflections>> cache;
     mutable std::size_t cachedBytes = 0;
+    mutable std::vector<std::unique_ptr<ArrivalSpectrum>> idleArrivals;
 };
 
 } // namespace

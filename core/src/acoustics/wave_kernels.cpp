@@ -1,31 +1,21 @@
 #include "acoustics/wave_kernels.h"
 
 #include "acoustics/spherical_waves.h"
+#include "acoustics/vector_targets.h"
 
 #include <hwy/aligned_allocator.h>
 
 #include <array>
 
-// Without fused multiply-add these two gain little, and each target compiles this file once more.
-// Vectors without a size, as in SVE, cannot be held in arrays.
-#define HWY_DISABLED_TARGETS                                                                                 \
-    (HWY_SSSE3 | HWY_SSE4 | HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV)
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "acoustics/wave_kernels.cpp"
 #include <hwy/foreach_target.h>
-#include <hwy/highway.h>
+// After foreach_target.h, which includes this file again for each target.
+#include "acoustics/vector_phasors.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace hushfield::waves::HWY_NAMESPACE {
 namespace {
-
-namespace hn = hwy::HWY_NAMESPACE;
-using Tag = hn::CappedTag<double, widestVector>;
-using Vector = hn::Vec<Tag>;
-
-HWY_INLINE Vector all(double value) {
-    return hn::Set(Tag(), value);
-}
 
 HWY_INLINE Vector load(const std::vector<double>& values, std::size_t index) {
     return hn::LoadU(Tag(), values.data() + index);
@@ -33,36 +23,6 @@ HWY_INLINE Vector load(const std::vector<double>& values, std::size_t index) {
 
 HWY_INLINE Vector dotOf(Vector ax, Vector ay, Vector az, Vector bx, Vector by, Vector bz) {
     return hn::MulAdd(ax, bx, hn::MulAdd(ay, by, hn::Mul(az, bz)));
-}
-
-/// pi^n / n! with the signs of the series of cos(pi t), at even n, and of -sin(pi t), at odd n.
-/// For |t| <= 1/2, the first term left out is below 1e-16.
-constexpr std::array<double, 22> halfTurnSeries = [] {
-    std::array<double, 22> series{1};
-    for (std::size_t n = 1; n < series.size(); ++n) {
-        series[n] = series[n - 1] * (n % 2 == 1 ? -pi : pi) / static_cast<double>(n);
-    }
-    return series;
-}();
-
-/// amplitude e^{-2 pi i turns}. Counted in turns, a phase is reduced without any rounding.
-HWY_INLINE void delayedPhasor(Vector amplitude, Vector turns, Vector& real, Vector& imaginary) {
-    const Vector rest = hn::Sub(turns, hn::Round(turns));
-    const Vector square = hn::Mul(rest, rest);
-    const Vector fourth = hn::Mul(square, square);
-    // Every fourth term from `last` down: four short chains run side by side where two long ones would wait.
-    const auto chain = [&](int last) HWY_ATTR {
-        Vector sum = all(halfTurnSeries[last]);
-        HWY_UNROLL(5)
-        for (int n = last - 4; n >= 0; n -= 4) {
-            sum = hn::MulAdd(sum, fourth, all(halfTurnSeries[n]));
-        }
-        return sum;
-    };
-    const Vector cosine = hn::MulAdd(chain(18), square, chain(20));
-    const Vector sine = hn::Mul(hn::MulAdd(chain(19), square, chain(21)), rest);
-    real = hn::Mul(amplitude, hn::Mul(hn::Sub(cosine, sine), hn::Add(cosine, sine)));
-    imaginary = hn::Mul(hn::Add(amplitude, amplitude), hn::Mul(sine, cosine));
 }
 
 /// Stores a whole vector, or as much of it as fits before `end`.
@@ -192,18 +152,6 @@ Complex sumArrivals(const Sources& sources, Vec3 point, double k) {
         imaginarySum = hn::Add(imaginarySum, imaginary);
     }
     return {total(realSum), total(imaginarySum)};
-}
-
-void listArrivals(const Sources& sources, Vec3 point, double k, Complex* phasors, double* distances) {
-    const Vector turnsPerMetre = all(k / (2 * pi));
-    for (std::size_t i = 0; i < sources.count; i += hn::Lanes(Tag())) {
-        const Vector r = rayTo(sources, i, point).r;
-        Vector real;
-        Vector imaginary;
-        delayedPhasor(hn::Div(load(sources.strength, i), r), hn::Mul(r, turnsPerMetre), real, imaginary);
-        hn::StoreInterleaved2(real, imaginary, Tag(), reinterpret_cast<double*>(phasors + i));
-        hn::StoreU(r, Tag(), distances + i);
-    }
 }
 
 using ByDegree = std::array<Vector, highestDegree + 2>;
@@ -356,7 +304,6 @@ namespace hushfield::waves {
 HWY_EXPORT(radiateRows);
 HWY_EXPORT(superposeLanes);
 HWY_EXPORT(sumArrivals);
-HWY_EXPORT(listArrivals);
 HWY_EXPORT(expandSources);
 HWY_EXPORT(evaluateExpansions);
 
@@ -387,10 +334,6 @@ void superpose(std::span<const Vec3> sources, std::span<const Complex> weights, 
 
 Complex sumAt(const Sources& sources, Vec3 point, double k) {
     return HWY_DYNAMIC_DISPATCH(sumArrivals)(sources, point, k);
-}
-
-void arrivalsAt(const Sources& sources, Vec3 point, double k, Complex* phasors, double* distances) {
-    HWY_DYNAMIC_DISPATCH(listArrivals)(sources, point, k, phasors, distances);
 }
 
 std::vector<std::size_t> expand(const Sources& sources, Vec3 center, double nearest, double k, int degree,

@@ -37,9 +37,6 @@ void superpose(std::span<const Vec3> sources, std::span<const Complex> weights, 
 /// The sum of strength e^{-ikr} / r over the sources.
 Complex sumAt(const Sources& sources, Vec3 point, double k);
 
-/// Each source's term of that sum, and its r. Both arrays have room for the padding.
-void arrivalsAt(const Sources& sources, Vec3 point, double k, Complex* phasors, double* distances);
-
 /// The highest degree of a spherical expansion.
 inline constexpr int highestDegree = 80;
 

@@ -11,37 +11,6 @@ namespace hushfield {
 
 namespace {
 
-struct MapCell {
-    std::uint16_t column;
-    std::uint16_t row;
-};
-
-/// Snakes through strips of 16 rows, so that any run of cells is a compact tile.
-std::vector<MapCell> cellsInTileOrder(int columns, int rows) {
-    constexpr int strip = 16;
-    std::vector<MapCell> cells;
-    cells.reserve(static_cast<std::size_t>(columns) * rows);
-    for (int top = 0; top < rows; top += strip) {
-        for (int step = 0; step < columns; ++step) {
-            const int column = top % (2 * strip) == 0 ? step : columns - 1 - step;
-            for (int row = top; row < std::min(rows, top + strip); ++row) {
-                cells.push_back({static_cast<std::uint16_t>(column), static_cast<std::uint16_t>(row)});
-            }
-        }
-    }
-    return cells;
-}
-
-template <typename Value>
-std::vector<Value> inRowOrder(const std::vector<Value>& values, const std::vector<MapCell>& cells,
-                              int columns) {
-    std::vector<Value> sorted(values.size());
-    for (std::size_t i = 0; i < cells.size(); ++i) {
-        sorted[cells[i].row * columns + cells[i].column] = values[i];
-    }
-    return sorted;
-}
-
 void checkMapRequest(const Design& design, const MapRequest& request) {
     design.setup.paths->environment().requireWholeField("see the map of a model");
     if (std::min(request.columns, request.rows) < 1 ||
@@ -129,23 +98,19 @@ FieldMap fieldMap(const Design& design, const MapRequest& request, const Job& jo
     if (map.selfMasking && map.quantity == MapQuantity::residual) {
         map.quantity = MapQuantity::level;
     }
-    const std::vector<MapCell> cells = cellsInTileOrder(map.columns, map.rows);
-    const Vec3 corner = map.cellCenter(0, 0);
-    Vec3 rightwards;
-    Vec3 downwards;
-    rightwards[map.window.across] = map.window.width / map.columns;
-    downwards[map.window.up] = -map.window.height / map.rows;
-    const SurveyPoints points{cells.size(), [&](std::size_t i) {
-                                  return corner + cells[i].column * rightwards + cells[i].row * downwards;
-                              }};
+    const PlaneGrid grid{.across = map.window.across,
+                         .down = map.window.up,
+                         .corner = map.cellCenter(0, 0),
+                         .columnStep = map.window.width / map.columns,
+                         .rowStep = -map.window.height / map.rows,
+                         .columns = static_cast<std::size_t>(map.columns),
+                         .rows = static_cast<std::size_t>(map.rows)};
     if (map.quantity == MapQuantity::wave) {
         const Tone tone = design.filters ? toneOfFilters(design, leadingFrequency(design.setup.scene.signal))
                                          : design.tones.front();
-        map.phasors =
-            inRowOrder(surveyWave(design.setup, tone, points, map.masking, job), cells, map.columns);
+        map.phasors = surveyWave(design.setup, tone, grid, map.masking, job);
     } else {
-        map.db =
-            inRowOrder(surveyDecibels(design, points, map.quantity, map.masking, job), cells, map.columns);
+        map.db = surveyDecibels(design, grid, map.quantity, map.masking, job);
     }
     return map;
 }

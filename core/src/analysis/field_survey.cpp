@@ -1,57 +1,110 @@
 #include "analysis/field_survey.h"
 
+#include "acoustics/in_parallel.h"
 #include "analysis/tone_field.h"
 #include "design/fields/tuning.h"
-
-#include <future>
-#include <thread>
 
 namespace hushfield {
 
 namespace {
 
-constexpr std::size_t surveyBatch = 256;
+std::size_t threadsRepaid(const Setup& setup, std::size_t points) {
+    return points * setup.channels.size() / tuningFor(*setup.paths).pathsPerThread;
+}
 
-/// Calls use(index, source, total) for every point, from several threads.
+/// Calls use(index, source, maskers) for every point, from several threads.
 template <typename Use>
-void surveyTone(const Setup& setup, const Tone& tone, const SurveyPoints& points, bool masking,
-                const Job& job, const Use& use) {
+void surveyTone(const Setup& setup, const Tone& tone, const SurveyPoints& points, const Job& job,
+                const Use& use) {
+    constexpr std::size_t batch = 256;
     const ToneField field(setup, tone);
-    std::atomic<std::size_t> next = 0;
-    const auto work = [&] {
-        std::array<Probe, surveyBatch> probes;
-        std::array<Complex, surveyBatch> source;
-        std::array<Complex, surveyBatch> maskers;
-        for (std::size_t first = next.fetch_add(surveyBatch); first < points.count;
-             first = next.fetch_add(surveyBatch)) {
-            job.report(static_cast<double>(first) / static_cast<double>(points.count));
-            const std::size_t count = std::min(surveyBatch, points.count - first);
-            for (std::size_t i = 0; i < count; ++i) {
-                probes[i].position = points.position(first + i);
-            }
-            field.fill({probes.data(), count}, source, maskers);
-            for (std::size_t i = 0; i < count; ++i) {
-                use(first + i, source[i], masking ? source[i] + maskers[i] : source[i]);
+    const std::size_t batches = (points.count + batch - 1) / batch;
+    forEachInParallel(batches, threadsRepaid(setup, points.count), [&](std::size_t index) {
+        job.report(static_cast<double>(index) / static_cast<double>(batches));
+        std::array<Probe, batch> probes;
+        std::array<Complex, batch> source;
+        std::array<Complex, batch> maskers;
+        const std::size_t first = index * batch;
+        const std::size_t count = std::min(batch, points.count - first);
+        for (std::size_t i = 0; i < count; ++i) {
+            probes[i].position = points.position(first + i);
+        }
+        field.fill({probes.data(), count}, source, maskers);
+        for (std::size_t i = 0; i < count; ++i) {
+            use(first + i, source[i], maskers[i]);
+        }
+    });
+}
+
+template <typename Use>
+void surveyTone(const Setup& setup, const Tone& tone, const PlaneGrid& grid, const Job& job, const Use& use) {
+    const ToneField field(setup, tone);
+    const ToneField::OnPlane plane(field, grid, bandOf(setup.scene.signal).has_value(), job);
+    const std::size_t tilesAcross = (grid.columns + tileSide - 1) / tileSide;
+    const std::size_t tiles = tilesAcross * ((grid.rows + tileSide - 1) / tileSide);
+    forEachInParallel(tiles, threadsRepaid(setup, grid.columns * grid.rows), [&](std::size_t index) {
+        job.report(static_cast<double>(index) / static_cast<double>(tiles));
+        Tile tile{index % tilesAcross * tileSide, index / tilesAcross * tileSide};
+        tile.columns = std::min(tileSide, grid.columns - tile.column);
+        tile.rows = std::min(tileSide, grid.rows - tile.row);
+        std::vector<Complex> source(TileValues::extent);
+        std::vector<Complex> maskers(TileValues::extent);
+        plane.fill(tile, TileValues(source), TileValues(maskers), job);
+        for (std::size_t row = 0; row < tile.rows; ++row) {
+            const std::size_t first = (tile.row + row) * grid.columns + tile.column;
+            for (std::size_t column = 0; column < tile.columns; ++column) {
+                use(first + column, source[row * tileSide + column], maskers[row * tileSide + column]);
             }
         }
-    };
-    const std::size_t worthwhile =
-        points.count * setup.channels.size() / tuningFor(*setup.paths).pathsPerThread;
-    const auto threads = std::min<std::size_t>({std::thread::hardware_concurrency(), 8, worthwhile});
-    std::vector<std::future<void>> others;
-    for (std::size_t i = 1; i < threads; ++i) {
-        others.push_back(std::async(std::launch::async | std::launch::deferred, work));
-    }
-    work();
-    for (std::future<void>& other : others) {
-        other.get();
-    }
+    });
 }
 
 /// Finite even in a node of the source. Where both are silent, nothing has changed.
 float powerRatio(double total, double source) {
     constexpr double tiny = 1e-100;
     return static_cast<float>(std::min((total + tiny) / (source + tiny), 1e30));
+}
+
+template <typename Places>
+std::vector<float> decibelsOfTones(const Design& design, const std::vector<Tone>& tones, const Places& places,
+                                   std::size_t size, MapQuantity quantity, bool masking, const Job& job) {
+    const bool residual = quantity == MapQuantity::residual;
+    const bool worstTone = residual && !design.filters;
+    double signalPower = 0;
+    for (const Tone& tone : tones) {
+        signalPower += std::norm(tone.amplitude);
+    }
+    std::vector<float> values(size);
+    std::vector<float> unmasked(residual && !worstTone ? size : 0);
+    const auto count = static_cast<double>(tones.size());
+    for (std::size_t t = 0; t < tones.size(); ++t) {
+        if (worstTone && tones[t].selfMasking) {
+            continue;
+        }
+        const double share = signalPower > 0 ? std::norm(tones[t].amplitude) / signalPower : 0;
+        const Job step = job.part(static_cast<double>(t) / count, static_cast<double>(t + 1) / count);
+        surveyTone(design.setup, tones[t], places, step, [&](std::size_t i, Complex source, Complex maskers) {
+            const Complex total = masking ? source + maskers : source;
+            if (worstTone) {
+                values[i] = std::max(values[i], powerRatio(std::norm(total), std::norm(source)));
+                return;
+            }
+            values[i] += static_cast<float>(share * std::norm(total));
+            if (residual) {
+                unmasked[i] += static_cast<float>(share * std::norm(source));
+            }
+        });
+    }
+    constexpr std::size_t run = 32768;
+    forEachInParallel((size + run - 1) / run, size / (2 * run), [&](std::size_t index) {
+        for (std::size_t i = index * run; i < std::min(size, (index + 1) * run); ++i) {
+            const float power = unmasked.empty() ? values[i] : powerRatio(values[i], unmasked[i]);
+            // The natural logarithm takes a third of the time.
+            values[i] =
+                std::clamp<float>(10 / std::numbers::ln10_v<float> * std::log(power), floorDb, -floorDb);
+        }
+    });
+    return values;
 }
 
 } // namespace
@@ -63,46 +116,21 @@ bool isSilent(const Design& design) {
 
 std::vector<float> surveyDecibels(const Design& design, const SurveyPoints& points, MapQuantity quantity,
                                   bool masking, const Job& job) {
-    const std::vector<Tone> tones = tonesOf(design);
-    const bool residual = quantity == MapQuantity::residual;
-    const bool worstTone = residual && !design.filters;
-    double signalPower = 0;
-    for (const Tone& tone : tones) {
-        signalPower += std::norm(tone.amplitude);
-    }
-    std::vector<float> values(points.count);
-    std::vector<float> unmasked(residual && !worstTone ? points.count : 0);
-    const auto count = static_cast<double>(tones.size());
-    for (std::size_t t = 0; t < tones.size(); ++t) {
-        if (worstTone && tones[t].selfMasking) {
-            continue;
-        }
-        const double share = signalPower > 0 ? std::norm(tones[t].amplitude) / signalPower : 0;
-        const Job step = job.part(static_cast<double>(t) / count, static_cast<double>(t + 1) / count);
-        surveyTone(design.setup, tones[t], points, masking, step,
-                   [&](std::size_t i, Complex source, Complex total) {
-                       if (worstTone) {
-                           values[i] = std::max(values[i], powerRatio(std::norm(total), std::norm(source)));
-                           return;
-                       }
-                       values[i] += static_cast<float>(share * std::norm(total));
-                       if (residual) {
-                           unmasked[i] += static_cast<float>(share * std::norm(source));
-                       }
-                   });
-    }
-    for (std::size_t i = 0; i < values.size(); ++i) {
-        const float power = unmasked.empty() ? values[i] : powerRatio(values[i], unmasked[i]);
-        values[i] = std::clamp<float>(10 * std::log10(power), floorDb, -floorDb);
-    }
-    return values;
+    return decibelsOfTones(design, tonesOf(design), points, points.count, quantity, masking, job);
 }
 
-std::vector<std::complex<float>> surveyWave(const Setup& setup, const Tone& tone, const SurveyPoints& points,
+std::vector<float> surveyDecibels(const Design& design, const PlaneGrid& grid, MapQuantity quantity,
+                                  bool masking, const Job& job) {
+    return decibelsOfTones(design, tonesOf(design, tuningFor(*design.setup.paths).mapFrequencies), grid,
+                           grid.columns * grid.rows, quantity, masking, job);
+}
+
+std::vector<std::complex<float>> surveyWave(const Setup& setup, const Tone& tone, const PlaneGrid& grid,
                                             bool masking, const Job& job) {
-    std::vector<std::complex<float>> phasors(points.count);
-    surveyTone(setup, tone, points, masking, job,
-               [&](std::size_t i, Complex, Complex total) { phasors[i] = total; });
+    std::vector<std::complex<float>> phasors(grid.columns * grid.rows);
+    surveyTone(setup, tone, grid, job, [&](std::size_t i, Complex source, Complex maskers) {
+        phasors[i] = masking ? source + maskers : source;
+    });
     return phasors;
 }
 

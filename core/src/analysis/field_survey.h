@@ -1,5 +1,7 @@
 #pragma once
 
+#include "acoustics/planes/plane_waves.h"
+
 #include <hushfield/analysis/field_map.h>
 
 #include <functional>
@@ -19,9 +21,12 @@ bool isSilent(const Design& design);
 /// The residual or the level at each point, in dB, as MapQuantity defines them.
 std::vector<float> surveyDecibels(const Design& design, const SurveyPoints& points, MapQuantity quantity,
                                   bool masking, const Job& job);
+/// The same at each cell, row by row.
+std::vector<float> surveyDecibels(const Design& design, const PlaneGrid& grid, MapQuantity quantity,
+                                  bool masking, const Job& job);
 
-/// The phasor of one tone at each point.
-std::vector<std::complex<float>> surveyWave(const Setup& setup, const Tone& tone, const SurveyPoints& points,
+/// The phasor of one tone at each cell, row by row.
+std::vector<std::complex<float>> surveyWave(const Setup& setup, const Tone& tone, const PlaneGrid& grid,
                                             bool masking, const Job& job);
 
 } // namespace hushfield

@@ -34,11 +34,15 @@ Tone toneOfFilters(const Design& design, double frequency) {
 }
 
 std::vector<Tone> tonesOf(const Design& design) {
+    return tonesOf(design, tuningFor(*design.setup.paths).surveyFrequencies);
+}
+
+std::vector<Tone> tonesOf(const Design& design, int countForBand) {
     const std::optional<Band> band = bandOf(design.setup.scene.signal);
     if (!band) {
         return design.tones;
     }
-    const int count = tuningFor(*design.setup.paths).mapFrequencies;
+    const int count = countForBand;
     // The band's sloping edges pass as much energy as sharp ones this far inside.
     const double inset = std::min(0.6 * edgeWidth(*band), 0.4 * (band->high - band->low));
     // Even steps would draw false fringes wherever two paths differ by a multiple of c / step.
@@ -117,9 +121,11 @@ void ToneField::fill(std::span<const Probe> probes, std::span<Complex> source,
     addCores(maskerGroup, probes, maskers);
 }
 
-void ToneField::addCores(const Group& group, std::span<const Probe> probes, std::span<Complex> field) const {
+std::vector<std::size_t> ToneField::addCores(const Group& group, std::span<const Probe> probes,
+                                             std::span<Complex> field) const {
+    std::vector<std::size_t> central;
     if (group.radius == 0) {
-        return;
+        return central;
     }
     const Vec3 middle = probes[probes.size() / 2].position;
     double spread = 0;
@@ -134,6 +140,57 @@ void ToneField::addCores(const Group& group, std::span<const Probe> probes, std:
             const double r = std::max(distance(probes[j].position, positions[i]), waves::nearestDistance);
             if (r < group.radius) {
                 field[j] += drives[i] * group.excessAt(r);
+            }
+            if (r < 0.01 * group.radius) {
+                central.push_back(j);
+            }
+        }
+    }
+    return central;
+}
+
+ToneField::OnPlane::OnPlane(const ToneField& tone, const PlaneGrid& cells, bool isPartOfBand, const Job& job)
+    : field(tone), grid(cells) {
+    if (const auto* modelled = dynamic_cast<const ModelledPaths*>(&field.paths)) {
+        const auto wavesOf = [&](const Group& group) {
+            const auto own = std::span(field.weights).subspan(group.first, group.last - group.first);
+            return modelled->onPlane(field.frequency, {group.first, own, isPartOfBand}, grid, job);
+        };
+        sourceWaves = wavesOf(field.sourceGroup);
+        maskerWaves = wavesOf(field.maskerGroup);
+    }
+}
+
+void ToneField::OnPlane::fill(const Tile& tile, TileValues source, TileValues maskers, const Job& job) const {
+    const bool hasWaves = sourceWaves && maskerWaves;
+    if (hasWaves) {
+        sourceWaves->fill(tile, source);
+        maskerWaves->fill(tile, maskers);
+        if (field.sourceGroup.radius == 0 && field.maskerGroup.radius == 0) {
+            return;
+        }
+    }
+    std::vector<Probe> probes(tile.columns);
+    for (std::size_t row = 0; row < tile.rows; ++row) {
+        job.check();
+        for (std::size_t i = 0; i < probes.size(); ++i) {
+            probes[i].position =
+                grid.at(static_cast<double>(tile.column + i), static_cast<double>(tile.row + row));
+        }
+        const auto fillPlainly = [&](std::size_t first, std::size_t count) {
+            field.fill(std::span(probes).subspan(first, count), source.subspan(row * tileSide + first, count),
+                       maskers.subspan(row * tileSide + first, count));
+        };
+        if (!hasWaves) {
+            fillPlainly(0, probes.size());
+            continue;
+        }
+        // At a core's centre, the least error in the point's field would be all that is left.
+        for (const auto& central :
+             {field.addCores(field.sourceGroup, probes, source.subspan(row * tileSide)),
+              field.addCores(field.maskerGroup, probes, maskers.subspan(row * tileSide))}) {
+            for (const std::size_t cell : central) {
+                fillPlainly(cell, 1);
             }
         }
     }

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "acoustics/planes/plane_waves.h"
+
 #include <hushfield/acoustics/symmetric_source.h>
 #include <hushfield/analysis/probe.h>
 
@@ -12,6 +14,8 @@ Profile profileOf(const Setup& setup, const Channel& channel);
 Tone toneOfFilters(const Design& design, double frequency);
 
 /// The design's tones, or tones that stand for its band and whose powers add up to 1.
+std::vector<Tone> tonesOf(const Design& design, int countForBand);
+/// The same, with as many for a band as a curve can afford.
 std::vector<Tone> tonesOf(const Design& design);
 
 /// The field of one tone anywhere. Inside a core or an ideal shell it differs from that of the channels,
@@ -25,6 +29,8 @@ public:
 
     /// The fast version, for probes that lie near each other.
     void fill(std::span<const Probe> probes, std::span<Complex> source, std::span<Complex> maskers) const;
+
+    class OnPlane;
 
 private:
     /// The channels from `first` to before `last`, which have one profile.
@@ -41,7 +47,9 @@ private:
         std::vector<double> table;
     };
 
-    void addCores(const Group& group, std::span<const Probe> probes, std::span<Complex> field) const;
+    /// Returns the probes that are so near a core's centre that it cancels nearly all of the point's field.
+    std::vector<std::size_t> addCores(const Group& group, std::span<const Probe> probes,
+                                      std::span<Complex> field) const;
 
     const Paths& paths;
     double frequency;
@@ -53,6 +61,21 @@ private:
     std::vector<Complex> drives;
     Group sourceGroup;
     Group maskerGroup;
+};
+
+/// The fastest version, for the cells of a grid. The field must outlive it.
+class ToneField::OnPlane {
+public:
+    OnPlane(const ToneField& tone, const PlaneGrid& cells, bool isPartOfBand, const Job& job);
+
+    void fill(const Tile& tile, TileValues source, TileValues maskers, const Job& job) const;
+
+private:
+    const ToneField& field;
+    PlaneGrid grid;
+    /// Null where the paths know nothing better than one point after another.
+    std::unique_ptr<const PlaneWaves> sourceWaves;
+    std::unique_ptr<const PlaneWaves> maskerWaves;
 };
 
 } // namespace hushfield

@@ -37,8 +37,9 @@ struct Tuning {
     double spillPaths = 1e6;
     std::optional<double> pathsPerSpectrum;
 
-    /// Frequencies on a curve of designs, and in a band's map.
+    /// Frequencies on a curve of designs, for a band at scattered points, and in a band's map.
     int curveFrequencies = 33;
+    int surveyFrequencies = 96;
     int mapFrequencies = 96;
     /// About a millisecond of a map, which repays starting a thread.
     std::size_t pathsPerThread = 200000;
@@ -71,7 +72,7 @@ inline constexpr Tuning roomTuning{
     .spillPaths = 3000,
     .pathsPerSpectrum = 10,
     .curveFrequencies = 17,
-    .mapFrequencies = 24,
+    .surveyFrequencies = 24,
     .pathsPerThread = 2000};
 
 inline Tuning tuningFor(const Paths& paths) {

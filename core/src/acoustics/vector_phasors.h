@@ -1,0 +1,59 @@
+// What the vectorised loops share. Like them, it is compiled once for each instruction set.
+#if defined(HUSHFIELD_VECTOR_PHASORS) == defined(HWY_TARGET_TOGGLE)
+#ifdef HUSHFIELD_VECTOR_PHASORS
+#undef HUSHFIELD_VECTOR_PHASORS
+#else
+#define HUSHFIELD_VECTOR_PHASORS
+#endif
+
+#include "acoustics/wave_kernels.h"
+
+#include <hwy/highway.h>
+
+#include <array>
+
+HWY_BEFORE_NAMESPACE();
+namespace hushfield::waves::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+using Tag = hn::CappedTag<double, widestVector>;
+using Vector = hn::Vec<Tag>;
+
+HWY_INLINE Vector all(double value) {
+    return hn::Set(Tag(), value);
+}
+
+/// pi^n / n! with the signs of the series of cos(pi t), at even n, and of -sin(pi t), at odd n.
+/// For |t| <= 1/2, the first term left out is below 1e-16.
+inline constexpr std::array<double, 22> halfTurnSeries = [] {
+    std::array<double, 22> series{1};
+    for (std::size_t n = 1; n < series.size(); ++n) {
+        series[n] = series[n - 1] * (n % 2 == 1 ? -pi : pi) / static_cast<double>(n);
+    }
+    return series;
+}();
+
+/// amplitude e^{-2 pi i turns}. Counted in turns, a phase is reduced without any rounding.
+HWY_INLINE void delayedPhasor(Vector amplitude, Vector turns, Vector& real, Vector& imaginary) {
+    const Vector rest = hn::Sub(turns, hn::Round(turns));
+    const Vector square = hn::Mul(rest, rest);
+    const Vector fourth = hn::Mul(square, square);
+    // Every fourth term from `last` down: four short chains run side by side where two long ones would wait.
+    const auto chain = [&](int last) HWY_ATTR {
+        Vector sum = all(halfTurnSeries[last]);
+        HWY_UNROLL(5)
+        for (int n = last - 4; n >= 0; n -= 4) {
+            sum = hn::MulAdd(sum, fourth, all(halfTurnSeries[n]));
+        }
+        return sum;
+    };
+    const Vector cosine = hn::MulAdd(chain(18), square, chain(20));
+    const Vector sine = hn::Mul(hn::MulAdd(chain(19), square, chain(21)), rest);
+    real = hn::Mul(amplitude, hn::Mul(hn::Sub(cosine, sine), hn::Add(cosine, sine)));
+    imaginary = hn::Mul(hn::Add(amplitude, amplitude), hn::Mul(sine, cosine));
+}
+
+} // namespace hushfield::waves::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif
