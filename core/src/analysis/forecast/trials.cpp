@@ -1,5 +1,6 @@
 #include "analysis/forecast/trials.h"
 
+#include "acoustics/in_parallel.h"
 #include "design/fields/tuning.h"
 #include "design/fields/zone_field.h"
 
@@ -13,6 +14,8 @@ constexpr double affordablePaths = 1.5e8;
 /// Ten of them lie above the 95th percentile.
 constexpr int fewestTrials = 200;
 constexpr int mostTrials = 2000;
+/// Some milliseconds.
+constexpr std::size_t pathsWorthAThread = 500000;
 
 constexpr std::array<std::pair<ErrorKind, double Tolerances::*>, 4> errorKinds{
     {{ErrorKind::position, &Tolerances::position},
@@ -136,35 +139,49 @@ TrialEnergies simulateTrials(const Setup& setup, const PlayedSpectrum& spectrum,
     const Eigen::Index count = std::ssize(probes);
     TrialEnergies sum{Eigen::MatrixXd::Zero(parts.rows() * count, std::ssize(trials))};
     sum.without = sum.with;
-    ProbeFields fields;
-    Eigen::VectorXd left;
-    for (int i = 0; i < spectrum.grid.count; ++i) {
-        const double share = models.size() == 1 ? 1 : spectrum.shares[i];
-        const auto hear = [&](const ProbeFields& at) {
-            Eigen::VectorXcd sound = at.totals(spectrum.weights[i]);
-            if (tally.maskersAlone) {
-                sound -= at.source;
-            }
-            left = share * sound.cwiseAbs2();
-        };
-        const ProbeFields& nominal = models[i].nominal();
-        hear(nominal);
-        sum.floorPower += share * std::pow(sourceFloor(nominal, zone.isBall()), 2);
-        sum.spectrum.push_back({spectrum.grid.first + i * spectrum.grid.step,
-                                share * nominal.source.cwiseAbs2().mean(), left.mean()});
-        for (std::size_t trial = 0; trial < trials.size(); ++trial) {
-            job.report((i + static_cast<double>(trial) / trials.size()) / models.size());
-            models[i].apply(trials[trial], fields);
-            hear(fields);
-            for (Eigen::Index part = 0; part < parts.rows(); ++part) {
-                if (const double weight = parts(part, i); weight > 0) {
-                    sum.with.col(trial).segment(part * count, count) += weight * left;
-                    sum.without.col(trial).segment(part * count, count) +=
-                        weight * share * fields.source.cwiseAbs2();
-                }
-            }
-            sum.spectrum.back().expected += trial < tally.averaged ? left.mean() / tally.averaged : 0;
+    const auto shareOf = [&](int bin) { return models.size() == 1 ? 1 : spectrum.shares[bin]; };
+    const auto hear = [&](int bin, const ProbeFields& at, Eigen::VectorXcd& sound) {
+        sound.noalias() = at.maskers * spectrum.weights[bin];
+        if (!tally.maskersAlone) {
+            sound += at.source;
         }
+        return shareOf(bin) * sound.cwiseAbs2();
+    };
+    // The blocks do not depend on the number of cores, so neither does the rounding.
+    constexpr std::size_t block = 64;
+    const std::size_t blocks = (trials.size() + block - 1) / block;
+    Eigen::MatrixXd expected = Eigen::MatrixXd::Zero(spectrum.grid.count, static_cast<Eigen::Index>(blocks));
+    const std::size_t paths = trials.size() * models.size() * probes.size() * setup.channels.size();
+    forEachInParallel(blocks, paths / pathsWorthAThread, [&](std::size_t index) {
+        ProbeFields fields;
+        Eigen::VectorXcd sound;
+        Eigen::VectorXd left;
+        for (int i = 0; i < spectrum.grid.count; ++i) {
+            for (std::size_t trial = index * block; trial < std::min(trials.size(), (index + 1) * block);
+                 ++trial) {
+                job.check();
+                models[i].apply(trials[trial], fields);
+                left = hear(i, fields, sound);
+                for (Eigen::Index part = 0; part < parts.rows(); ++part) {
+                    if (const double weight = parts(part, i); weight > 0) {
+                        sum.with.col(trial).segment(part * count, count) += weight * left;
+                        sum.without.col(trial).segment(part * count, count) +=
+                            weight * shareOf(i) * fields.source.cwiseAbs2();
+                    }
+                }
+                expected(i, index) += trial < tally.averaged ? left.mean() / tally.averaged : 0;
+            }
+        }
+        job.report(static_cast<double>(index + 1) / static_cast<double>(blocks));
+    });
+    Eigen::VectorXcd sound;
+    for (int i = 0; i < spectrum.grid.count; ++i) {
+        const ProbeFields& nominal = models[i].nominal();
+        sum.floorPower += shareOf(i) * std::pow(sourceFloor(nominal, zone.isBall()), 2);
+        sum.spectrum.push_back({spectrum.grid.first + i * spectrum.grid.step,
+                                shareOf(i) * nominal.source.cwiseAbs2().mean(),
+                                hear(i, nominal, sound).mean()});
+        sum.spectrum.back().expected = expected.row(i).sum();
     }
     return sum;
 }
