@@ -9,7 +9,6 @@ using namespace std::chrono_literals;
 
 constexpr double firstPassSeconds = 0.002;
 constexpr double lastPassSeconds = 10;
-constexpr double fewestCells = 600;
 // A wave is coloured anew for every frame.
 constexpr double mostWaveCells = 250'000;
 constexpr double wavePeriodSeconds = 1.6;
@@ -27,6 +26,25 @@ MapRequest withCells(MapRequest request, double cells) {
     request.columns = std::max(2, static_cast<int>(request.columns * shrink));
     request.rows = std::max(2, static_cast<int>(request.rows * shrink));
     return request;
+}
+
+struct Passes {
+    double fewestCells = 600;
+    /// Each pass has at least this many times the cells of the one before.
+    double growth = 9;
+};
+
+/// Most of what a room's map costs is the same for any number of cells, so it takes fewer and finer passes.
+Passes passesFor(const Design& design) {
+    Passes passes;
+    if (design.setup.paths->model() == PathModel::room) {
+        passes.growth = 80;
+        if (!design.tones.empty()) {
+            passes.fewestCells =
+                std::max(passes.fewestCells, 12'000 / static_cast<double>(design.tones.size()));
+        }
+    }
+    return passes;
 }
 
 plot::MapPicture flattened(const plot::MapPicture& picture, const MapRequest& size) {
@@ -127,7 +145,8 @@ void MapRenderer::render(const MapOrder& order, bool dragging, const Job& job) {
     const double mostCells = request.quantity == MapQuantity::wave ? std::min(pixels, mostWaveCells) : pixels;
     const auto failure = failureOf([&] {
         const Design heard = heardDesign(order);
-        double cells = std::min(mostCells, std::max(fewestCells, firstPassSeconds / secondsPerCell));
+        const Passes passes = passesFor(heard);
+        double cells = std::min(mostCells, std::max(passes.fewestCells, firstPassSeconds / secondsPerCell));
         for (bool first = true;; first = false) {
             const auto start = Clock::now();
             const auto map =
@@ -141,10 +160,11 @@ void MapRenderer::render(const MapOrder& order, bool dragging, const Job& job) {
             const double cost = secondsSince(start) / cells;
             secondsPerCell = first ? cost : std::min(secondsPerCell, cost);
 
-            // A room's first pass prepares much that the next ones use, so it says little of their cost.
-            const bool mayGoOn = first && cost * cells < lastPassSeconds;
-            const double affordable = std::max(lastPassSeconds / cost, mayGoOn ? 9 * cells : 0);
-            const double next = std::min({mostCells, affordable, std::max(9 * cells, 0.15 / cost)});
+            // A small pass says little of the cost of a larger one, since much of its own is fixed.
+            const bool mayGoOn = cost * cells < (first ? lastPassSeconds : lastPassSeconds / 4);
+            const double affordable = std::max(lastPassSeconds / cost, mayGoOn ? passes.growth * cells : 0);
+            const double next =
+                std::min({mostCells, affordable, std::max(passes.growth * cells, 0.15 / cost)});
             const bool finest = next < 1.3 * cells;
             finished.post({order, map, flattened(picture, request), {}, finest}, job);
             if (finest) {
