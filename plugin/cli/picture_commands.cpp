@@ -10,6 +10,7 @@
 #include <hushfield/support/text.h>
 
 #include <chrono>
+#include <future>
 #include <iostream>
 #include <list>
 
@@ -105,6 +106,12 @@ std::string fieldPng(const FieldOptions& options, const FieldMap& map, const Set
                                        options.dark ? plot::darkStyle() : plot::lightStyle());
 }
 
+/// JUCE opens every installed font before its first letter, which takes longer than many a map.
+void loadFonts() {
+    const juce::Image image(juce::Image::RGB, 16, 16, true, juce::SoftwareImageType());
+    juce::Graphics(image).drawSingleLineText("0", 0, 12);
+}
+
 void printFieldJson(const FieldMap& map, double seconds) {
     const Vec3 center = map.window.center;
     std::cout << "{\"fieldSeconds\": " << formatRounded(seconds)
@@ -132,6 +139,8 @@ void runField(const FieldOptions& options, const Job& job) {
     }
     const Scene scene = loadSceneOrPreset(options.scene);
     AtomicFile file(pathFromUtf8(options.output));
+    const bool hasText = !isCsv && !options.bare;
+    auto fonts = std::async(hasText ? std::launch::async : std::launch::deferred, loadFonts);
     const Design solved = namingFile(options.scene, [&] { return design(scene, 48000, job.part(0, 0.3)); });
     printWarnings(solved.warnings);
     request.window = windowOf(options, solved.setup, request.window.across, request.window.up);
@@ -141,6 +150,9 @@ void runField(const FieldOptions& options, const Job& job) {
         namingFile(options.scene, [&] { return fieldMap(solved, request, job.part(0.3, 1)); });
     const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
 
+    if (hasText) {
+        fonts.get();
+    }
     file.write(isCsv ? mapToCsv(map) : fieldPng(options, map, solved.setup));
     file.commit();
     if (options.json) {
