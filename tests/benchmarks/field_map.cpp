@@ -62,11 +62,10 @@ int main() {
     noise.signal = NoiseSignal{};
     reportMap("256 x 256 map of 3 sources, noise", noise, 256, 3);
 
-    Scene room = presetScene("lab");
-    room.room = Room{};
-    room.source.position = {1.5, 2.2, 1.3};
-    room.targets.front().center = {4.5, 2.2, 1.3};
-    reportMap("256 x 256 map of 3 sources in a room", room, 256, 1);
+    Scene room = presetScene("room");
+    reportMap("256 x 256 map of 9 sources in a room", room, 256, 5);
+    room.signal = NoiseSignal{{100, 1000}};
+    reportMap("256 x 256 map of 9 sources in a room, noise", room, 256, 1);
 
     reportBest("fit of Gaussian kernels to 25,000 samples", 2, [] { modelSource(elongatedSource()); });
 }

@@ -57,6 +57,5 @@ int main() {
     paths = makePaths(scene, loudspeakers);
     report("room, the same in a target, by its expansion", [&] { paths->transfer(440, ball, values); });
     report("room, those again", [&] { paths->transfer(440, ball, values); });
-    report("room, 512 x 512 points", [&] { mapFloor(*paths, scene.room->size, 512); });
     report("room, 1000 frequencies at one point", [&] { paths->spectrum({100, 1, 1000}, ball[0], values); });
 }

@@ -91,6 +91,48 @@ void timeDrag(Method method) {
                 methodName(method).c_str(), times[moves / 2], times[moves * 95 / 100], cpu, cells / moves);
 }
 
+/// Each move is followed by a pause, in which the map sharpens.
+void timeDragInRoom() {
+    constexpr std::size_t moves = 21;
+    const Scene scene = presetScene("room");
+    Bench bench(scene);
+    MapView& map = bench.editor.map();
+    const Pixel start = map.control.camera().toPixel(scene.targets[0].center);
+    map.control.press(start);
+
+    // To the new sound, to its first map and to its sharp one.
+    std::array<std::vector<double>, 3> times;
+    std::optional<Clock::time_point> movedAt;
+    std::size_t stage = 0;
+    bench.run([&] {
+        const RenderedMap* shown = map.shownMap();
+        const bool isMapped = shown != nullptr && shown->order.solution->setup.scene.targets ==
+                                                      bench.editor.workspace().scene().targets;
+        const std::array reached{!bench.processor.player().status().solving, isMapped,
+                                 isMapped && shown->finest};
+        for (; stage < reached.size() && reached[stage]; ++stage) {
+            if (stage > 0) {
+                bench.paint();
+            }
+            if (movedAt) {
+                times[stage].push_back(millisecondsSince(*movedAt));
+            }
+        }
+        if (stage == reached.size()) {
+            stage = 0;
+            const double angle = 0.3 * static_cast<double>(times[0].size());
+            movedAt = Clock::now();
+            map.control.drag({start.x - 40 + 30 * std::cos(angle), start.y + 30 * std::sin(angle)});
+        }
+        return times.back().size() < moves;
+    });
+    for (std::vector<double>& ofStage : times) {
+        std::ranges::sort(ofStage);
+    }
+    std::printf("Dragging in `room`, medians: new sound %.0f ms, a true map %.0f ms, sharp %.0f ms\n",
+                times[0][moves / 2], times[1][moves / 2], times[2][moves / 2]);
+}
+
 void timeSlowSolve() {
     Bench bench(defaultScene());
     bench.editor.workspace().edit("Slow", makeSlow);
@@ -113,5 +155,6 @@ int main() {
     for (const Method method : {Method::leastSquares, Method::robust, Method::minimax}) {
         timeDrag(method);
     }
+    timeDragInRoom();
     timeSlowSolve();
 }

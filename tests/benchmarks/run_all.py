@@ -5,6 +5,7 @@ import json
 import math
 import os
 import re
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -90,6 +91,43 @@ def measure_growth(folder: Path) -> None:
         print(f"{name:34} {usual[0]:6.2f} s {usual[1]:4.0f} MB, then {tenfold[0]:6.2f} s {tenfold[1]:4.0f} MB")
 
 
+def measure_rooms(folder: Path, unit: float) -> None:
+    """`unit` is the seconds that NumPy's map took."""
+
+    def saved(name: str, preset: str, **changes: Any) -> Path:
+        scene = json.loads(subprocess.check_output([HUSHFIELD, "presets", preset])) | changes
+        (folder / name).write_text(json.dumps(scene), encoding="utf-8")
+        return folder / name
+
+    def mapping(scene: str | Path, size: int) -> list[str | Path]:
+        return ["field", scene, "--size", str(size), "-o", folder / "map.png"]
+
+    noise = saved("noise.json", "room", signal={"type": "noise", "band": [100, 1000]})
+    shell = saved("shell.json", "lab", design={"method": "shell", "count": 63})
+    rows: dict[str, list[str | Path]] = {
+        "field room --size 256": mapping("room", 256),
+        "  with ten times the cells": mapping("room", 810),
+        "the same with noise of 100 to 1000 Hz": mapping(noise, 256),
+        "  with ten times its cells": mapping(noise, 810),
+        "solve of that noise, with its forecast": ["solve", noise],
+        "field of 64 sources, free field": mapping(shell, 512),
+        "  with ten times the cells of that": mapping(shell, 1620),
+    }
+    for name, arguments in rows.items():
+        runs = sorted(cost(*arguments) for _ in range(3))
+        if any(status != 0 for _, _, status in runs):
+            sys.exit(f"{name}: the command failed")
+        seconds, memory, _ = runs[1]
+        print(f"{name:40} {seconds:6.2f} s {seconds / unit:6.2f} units {memory:4.0f} MB")
+
+    def cold_map_seconds() -> float:
+        output = subprocess.check_output([HUSHFIELD, *mapping(shell, 512), "--json"])
+        return float(json.loads(output)["fieldSeconds"])
+
+    seconds = statistics.median(cold_map_seconds() for _ in range(5))
+    print(f"the free-field map alone, from cold: {1000 * seconds:.1f} ms, {unit / seconds:.0f} times NumPy")
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
@@ -97,7 +135,10 @@ def main() -> None:
         scenes = folder / "scenes.jsonl"
         print_ratio(r"([\d.]+) s\n", benchmark("minimax", scenes), shown(sys.executable, HERE / "minimax_peer.py", scenes))
         print("\n# Maps")
-        print_ratio(r"CPU +([\d.]+) ms", benchmark("field_map"), shown(sys.executable, HERE / "field_map.py"))
+        ours, peer = benchmark("field_map"), shown(sys.executable, HERE / "field_map.py")
+        print_ratio(r"CPU +([\d.]+) ms", ours, peer)
+        print("\n# From a cold start of the command, by the clock, where one unit is NumPy's map")
+        measure_rooms(folder, float(re.findall(r"([\d.]+) ms", peer)[0]) / 1000)
         for source in sorted(HERE.glob("*.cpp")):
             if source.stem not in ("minimax", "field_map"):
                 print(f"\n# {source.stem.replace('_', ' ').capitalize()}")
