@@ -76,8 +76,8 @@ std::size_t ProgrammeReader::convert(std::span<float> samples) {
     }
     SRC_DATA data{.data_in = unread.data(),
                   .data_out = samples.data(),
-                  .input_frames = std::ssize(unread),
-                  .output_frames = std::ssize(samples),
+                  .input_frames = static_cast<long>(unread.size()),
+                  .output_frames = static_cast<long>(samples.size()),
                   .src_ratio = ratio};
     if (const int error = src_process(resampler.get(), &data); error != 0) {
         throw std::runtime_error(src_strerror(error));
