@@ -3,7 +3,7 @@ find_package(nlohmann_json 3.11 REQUIRED)
 find_package(CLI11 REQUIRED)
 hushfield_find(samplerate SampleRate SampleRate::samplerate)
 # JUCE's OSC reads neither doubles nor booleans, and cannot answer a sender.
-hushfield_find(liblo liblo liblo::liblo liblo::liblo_static)
+hushfield_find(liblo liblo liblo::liblo_static liblo::liblo)
 
 set(formats VST3 LV2 Standalone)
 if(APPLE)
