@@ -27,7 +27,7 @@ elseif(MINGW)
     add_compile_options(-Wa,-mbig-obj)
 endif()
 if(WIN32)
-    add_compile_definitions(NOMINMAX)
+    add_compile_definitions(NOMINMAX=) # empty, as JUCE defines it again
 endif()
 
 if(HUSHFIELD_SANITIZE)

@@ -273,8 +273,15 @@ void MapView::paint(juce::Graphics& g) {
         paintWalls(g, camera, *workspace.scene().room);
     }
     paintInset(g);
-    paintState(g);
+    // A stale map's veil stays below the markers, which show the new scene.
+    const bool stale = looksStale();
+    if (stale) {
+        paintState(g);
+    }
     paintMarkers(g, workspace, control, hovered);
+    if (!stale) {
+        paintState(g);
+    }
     if (hasKeyboardFocus(false)) {
         g.setColour(theme::accent.withAlpha(0.7F));
         g.drawRect(layout.area.withZeroOrigin(), 1);

@@ -33,7 +33,8 @@ void MicrophoneBars::refresh() {
         const std::vector<std::optional<Probe>> live =
             liveProbes(workspace.analysis.findings().solution->setup.scene);
         for (const MicrophoneScore& score : scores->microphones) {
-            next.push_back({score.fittedDb, score.leftOutDb, std::nullopt});
+            next.push_back({score.changeDb ? std::optional(score.expectedDb) : score.fittedDb,
+                            score.leftOutDb, std::nullopt});
         }
         for (std::size_t i = 0; measured && i < std::min(live.size(), measured->microphoneDb.size()); ++i) {
             if (live[i]) {

@@ -69,7 +69,7 @@ Figure predictedFigure(const Solution& solution, const Findings& findings, bool 
             figure.detail = "Nothing is left, in theory";
         }
         if (!solution.keptChangeDb.empty()) {
-            figure.detail = "Kept zone changes " + displayDb(std::ranges::max(solution.keptChangeDb));
+            figure.detail = "Adds " + displayDb(std::ranges::max(solution.keptChangeDb)) + " where kept";
         }
     }
     return figure;
@@ -140,7 +140,7 @@ Figure simulatedFigure(const Findings& findings, bool stale) {
         figure.detail = "Median; 95 % below " + displayDb(spread.p95Db);
         if (!forecast->keptChange.empty()) {
             const MedianAndP95 kept = std::ranges::max(forecast->keptChange, {}, &MedianAndP95::medianDb);
-            figure.detail = "Kept zone changes " + displayDb(kept.medianDb);
+            figure.detail = "Adds " + displayDb(kept.medianDb) + " where kept";
         }
     } else if (findings.complete) {
         figure.detail = "See the Forecast page";
