@@ -27,7 +27,8 @@ elseif(MINGW)
     add_compile_options(-Wa,-mbig-obj)
 endif()
 if(WIN32)
-    add_compile_definitions(NOMINMAX=) # empty, as JUCE defines it again
+    # JUCE defines the first again, as empty. liblo asks for the second, which strict C++ leaves out.
+    add_compile_definitions(NOMINMAX= WIN32)
 endif()
 
 if(HUSHFIELD_SANITIZE)
