@@ -131,8 +131,8 @@ void MicrophoneBars::paint(juce::Graphics& g) {
         if (isKept(i + 1)) {
             paintKeptColumn(g, plot.area.withX(zero.x - slot / 2).withWidth(slot));
         }
-        const auto count =
-            static_cast<float>(std::ranges::count_if(microphones[i], &std::optional<double>::has_value));
+        const auto count = static_cast<float>(std::ranges::count_if(
+            microphones[i], [](const std::optional<double>& db) { return db.has_value(); }));
         const float width = std::min(0.8F * slot / std::max(count, 2.0F), 36.0F);
         float left = zero.x - count * width / 2;
         for (std::size_t bar = 0; bar < barNames.size(); ++bar) {
