@@ -35,6 +35,13 @@ Drift driftOf(const Setup& setup);
 /// A fresh design for setupAfter(), with the regularisation of `measured`. Throws InputError or Cancelled.
 Design designAfter(const Design& measured, const Drift& drift, const Job& job = {});
 
+/// Drift::speedChange as one sound alone shows it.
+struct SpeedEstimate {
+    double change = 0;
+    /// Its standard error, from the noise and the errors of the measurement.
+    double error = 0;
+};
+
 /// What one stretch of sound showed.
 struct DriftReading {
     /// Nothing if there was too little to go on, or a fault: keep playing what plays. It stays equal to the
@@ -47,6 +54,8 @@ struct DriftReading {
     std::optional<Problem> fault;
     /// The background noise in the terms of residualDb, which within 3 dB of it is only an upper bound.
     std::optional<double> noiseDb;
+    /// Given with `drift`, and new each time, so that a caller can weigh faint sounds against loud ones.
+    std::optional<SpeedEstimate> speed;
 };
 
 /// Finds the drift from whatever the loudspeakers play: tones, bursts, noise or speech. It needs to know

@@ -33,7 +33,7 @@ DriftReading DriftEstimator::hear(const AudioClip& sent, const AudioClip& heard,
         throw std::invalid_argument("the clips need the design's sample rate, channels and live microphones");
     }
     const DriftFollower::Finding finding = parts->follower.hearWhole(sent, heard, job);
-    return {finding.drift, finding.residualDb, finding.fault, finding.noiseDb};
+    return {finding.drift, finding.residualDb, finding.fault, finding.noiseDb, finding.speed};
 }
 
 } // namespace hushfield

@@ -188,6 +188,7 @@ void DriftFollower::conclude(Finding& finding, bool isWhole, const Job& job) {
         given = drift;
     }
     finding.drift = given;
+    finding.speed = {fit->state.speedChange, 1 / std::sqrt(2 * fit->summed(&SubbandFit::bySpeed).curvature)};
     search.state = fit->state;
     unsureFrames = 0;
     rooms.push_back({frames.back().time, fit->state, fit->fits, residual / (energies.unmasked + 1e-300)});
