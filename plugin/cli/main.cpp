@@ -1,5 +1,6 @@
 #include "cli/command.h"
 #include "cli/system/console.h"
+#include "cli/system/font_folder.h"
 #include "cli/terminal_job.h"
 
 #include <hushfield/support/text.h>
@@ -119,6 +120,7 @@ Registration::Registration(const char* name, const char* summary, void (*define)
 int main(int argc, char** argv) {
     using namespace hushfield;
     try {
+        cli::narrowFontSearch();
         return cli::runCommandLine(cli::argumentsInUtf8(argc, argv));
     } catch (const InputError& error) {
         std::cerr << "error: " << error.what() << '\n';

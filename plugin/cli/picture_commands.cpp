@@ -1,6 +1,7 @@
 #include "cli/arguments.h"
 #include "cli/command.h"
 #include "plot/png.h"
+#include "support/fonts.h"
 
 #include <hushfield/analysis/figures.h>
 #include <hushfield/analysis/response_charts.h>
@@ -106,10 +107,11 @@ std::string fieldPng(const FieldOptions& options, const FieldMap& map, const Set
                                        options.dark ? plot::darkStyle() : plot::lightStyle());
 }
 
-/// JUCE opens every installed font before its first letter, which takes longer than many a map.
+/// JUCE takes half a millisecond over each letter that it has not seen yet, so a map's go ahead of it.
 void loadFonts() {
-    const juce::Image image(juce::Image::RGB, 16, 16, true, juce::SoftwareImageType());
-    juce::Graphics(image).drawSingleLineText("0", 0, 12);
+    textWidth(
+        fontOfHeight(12),
+        "Predicted residual, simulated room xyz = (dB) -.0123456789 Source Masker Target Contours every");
 }
 
 void printFieldJson(const FieldMap& map, double seconds) {

@@ -46,39 +46,52 @@ std::string mapPng(const MapPicture& picture, const Setup& setup, const std::str
 }
 
 #ifdef HUSHFIELD_SYSTEM_LIBPNG
+// JUCE's own writer takes longer than a map does, and cannot be told to compress less.
 std::string encodePng(const juce::Image& image) {
+    const auto fail = [](png_structp, png_const_charp why) {
+        throw std::runtime_error(std::string("the picture could not be encoded as PNG: ") + why);
+    };
+    png_structp png = png_create_write_struct(PNG_LIBPNG_VER_STRING, nullptr, fail, nullptr);
+    png_infop info = png_create_info_struct(png);
+    const juce::ScopeGuard cleanUp{[&] { png_destroy_write_struct(&png, &info); }};
+    if (info == nullptr) {
+        throw std::bad_alloc();
+    }
+    std::string bytes;
+    const auto append = [](png_structp writer, png_bytep data, std::size_t size) {
+        static_cast<std::string*>(png_get_io_ptr(writer))->append(reinterpret_cast<const char*>(data), size);
+    };
+    png_set_write_fn(png, &bytes, append, [](png_structp) {});
+    png_set_filter(png, PNG_FILTER_TYPE_BASE, PNG_FILTER_UP);
+    png_set_compression_level(png, 1);
+
     const bool hasAlpha = image.hasAlphaChannel();
     const juce::Image::BitmapData pixels(image, juce::Image::BitmapData::readOnly);
-    // JUCE's own writer takes longer than a map does, and cannot be told to compress less.
-    png_image header{.version = PNG_IMAGE_VERSION,
-                     .width = static_cast<png_uint_32>(pixels.width),
-                     .height = static_cast<png_uint_32>(pixels.height),
-                     .format = hasAlpha ? PNG_FORMAT_RGBA : PNG_FORMAT_RGB,
-                     .flags = PNG_IMAGE_FLAG_FAST};
-    std::vector<png_byte> samples(PNG_IMAGE_SIZE(header));
-    png_byte* sample = samples.data();
+    png_set_IHDR(png, info, pixels.width, pixels.height, 8,
+                 hasAlpha ? PNG_COLOR_TYPE_RGBA : PNG_COLOR_TYPE_RGB, PNG_INTERLACE_NONE,
+                 PNG_COMPRESSION_TYPE_DEFAULT, PNG_FILTER_TYPE_DEFAULT);
+    png_set_sRGB(png, info, PNG_sRGB_INTENT_PERCEPTUAL);
+    png_write_info(png, info);
+    std::vector<png_byte> row(png_get_rowbytes(png, info));
     for (int y = 0; y < pixels.height; ++y) {
-        for (int x = 0; x < pixels.width; ++x) {
-            const auto append = [&](const auto& colour) {
-                *sample++ = colour.getRed();
-                *sample++ = colour.getGreen();
-                *sample++ = colour.getBlue();
-            };
-            if (hasAlpha) {
-                const juce::Colour colour = pixels.getPixelColour(x, y);
-                append(colour);
-                *sample++ = colour.getAlpha();
-            } else {
-                append(*reinterpret_cast<const juce::PixelRGB*>(pixels.getPixelPointer(x, y)));
-            }
+        png_byte* sample = row.data();
+        const auto put = [&](const auto& colour) {
+            *sample++ = colour.getRed();
+            *sample++ = colour.getGreen();
+            *sample++ = colour.getBlue();
+        };
+        for (int x = 0; hasAlpha && x < pixels.width; ++x) {
+            const juce::Colour colour = pixels.getPixelColour(x, y);
+            put(colour);
+            *sample++ = colour.getAlpha();
         }
+        if (!hasAlpha) {
+            const auto* const line = reinterpret_cast<const juce::PixelRGB*>(pixels.getLinePointer(y));
+            std::for_each(line, line + pixels.width, put);
+        }
+        png_write_row(png, row.data());
     }
-    png_alloc_size_t size = PNG_IMAGE_PNG_SIZE_MAX(header);
-    std::string bytes(size, 0);
-    if (png_image_write_to_memory(&header, bytes.data(), &size, 0, samples.data(), 0, nullptr) == 0) {
-        throw std::runtime_error("the picture could not be encoded as PNG");
-    }
-    bytes.resize(size);
+    png_write_end(png, nullptr);
     return bytes;
 }
 #else

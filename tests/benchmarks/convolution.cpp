@@ -11,6 +11,7 @@
 #include <zita-convolver.h>
 #endif
 
+#include <array>
 #include <chrono>
 #include <cstdio>
 #include <thread>
@@ -22,7 +23,7 @@ namespace {
 constexpr int outputs = 64;
 constexpr int tapCount = 8192;
 constexpr int block = 256;
-constexpr int blocks = 1500;
+constexpr int blocks = 500;
 constexpr double deadline = block / 48000.0;
 
 /// As shares of the deadline.
@@ -33,7 +34,7 @@ struct Load {
 
 /// What `between` does between blocks is not counted.
 template <typename Process, typename Between>
-Load loadOf(Process process, Between between) {
+Load loadOfOneRun(Process process, Between between) {
     Load load;
     double start = cpuSeconds(CLOCK_PROCESS_CPUTIME_ID);
     for (int i = 0; i < blocks; ++i) {
@@ -46,6 +47,14 @@ Load loadOf(Process process, Between between) {
     }
     load.mean = (cpuSeconds(CLOCK_PROCESS_CPUTIME_ID) - start) / blocks / deadline;
     return load;
+}
+
+/// The best of several runs, for the peer too: a shared machine's speed varies by half from second to second.
+template <typename Process, typename Between>
+Load loadOf(Process process, Between between) {
+    std::array<Load, 5> runs;
+    std::ranges::generate(runs, [&] { return loadOfOneRun(process, between); });
+    return std::ranges::min(runs, {}, &Load::mean);
 }
 
 struct Signals {
@@ -137,6 +146,11 @@ void report(const char* name, Load load, double peer) {
 
 int main() {
     Signals signals;
+    // Before the peer, whose measured plans FFTW would lend to ours.
+    const Load promptPlayer = playerLoad(signals, FilterPlayer::leastDelay);
+    const Load latePlayer = playerLoad(signals, leastFilterDelay);
+    const Load engine = engineLoad(signals, false);
+    const Load changingEngine = engineLoad(signals, true);
     double prompt = HUGE_VAL;
     double late = HUGE_VAL;
 #ifdef HUSHFIELD_HAS_ZITA
@@ -150,8 +164,8 @@ int main() {
 #else
     std::puts("No peer: install libzita-convolver-dev and configure again.");
 #endif
-    report("the convolver, 64 samples of latency", playerLoad(signals, FilterPlayer::leastDelay), prompt);
-    report("the convolver, 640 samples, as designs leave it", playerLoad(signals, leastFilterDelay), late);
-    report("the whole engine, 640 samples", engineLoad(signals, false), late);
-    report("the same, with new filters every 100 blocks", engineLoad(signals, true), HUGE_VAL);
+    report("the convolver, 64 samples of latency", promptPlayer, prompt);
+    report("the convolver, 640 samples, as designs leave it", latePlayer, late);
+    report("the whole engine, 640 samples", engine, late);
+    report("the same, with new filters every 100 blocks", changingEngine, HUGE_VAL);
 }

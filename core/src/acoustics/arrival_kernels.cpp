@@ -1,6 +1,6 @@
 #include "acoustics/arrival_kernels.h"
 
-#include "acoustics/vector_targets.h"
+#include "support/vector_targets.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "acoustics/arrival_kernels.cpp"
@@ -41,19 +41,18 @@ HWY_INLINE std::array<Vector, 3> splineSide(Vector u) {
             polynomial({10, -20, -20, 20, 50, 26})};
 }
 
-void spreadSplines(const Sources& sources, Vec3 point, const TimeAxis& axis, Complex* out) {
+void spreadSplines(const Sources& sources, SourceRun run, Vec3 point, const TimeAxis& axis, Complex* out) {
     std::array<std::array<double, arrivalBatch>, splineWidth> weights;
     std::array<double, 2 * arrivalBatch> phasors;
     std::array<double, arrivalBatch> wholes;
     const std::size_t mask = axis.size - 1;
-    for (std::size_t first = 0; first < sources.count; first += arrivalBatch) {
-        const std::size_t count = std::min(arrivalBatch, sources.count - first);
+    for (std::size_t first = run.first; first < run.last; first += arrivalBatch) {
+        const std::size_t count = std::min(arrivalBatch, run.last - first);
         for (std::size_t i = 0; i < count; i += hn::Lanes(Tag())) {
             const Vector r = rangeOf(Tag(), sources, first + i, point);
-            Vector real;
-            Vector imaginary;
-            delayedPhasor(hn::Div(hn::LoadU(Tag(), &sources.strength[first + i]), r),
-                          hn::Mul(r, all(axis.k / (2 * pi))), real, imaginary);
+            const auto [real, imaginary] =
+                delayedPhasor(hn::Div(hn::LoadU(Tag(), &sources.strength[first + i]), r),
+                              hn::Mul(r, all(axis.k / (2 * pi))));
             hn::StoreInterleaved2(real, imaginary, Tag(), &phasors[2 * i]);
             const Vector position = hn::Mul(r, all(axis.pointsPerMetre));
             const Vector whole = hn::Floor(position);
@@ -84,7 +83,7 @@ void spreadSplines(const Sources& sources, Vec3 point, const TimeAxis& axis, Com
     }
 }
 
-void spreadTriangles(const FaintSources& sources, Vec3 point, const TimeAxis& axis,
+void spreadTriangles(const FaintSources& sources, SourceRun run, Vec3 point, const TimeAxis& axis,
                      std::complex<float>* out) {
     const hn::CappedTag<float, widestVector> tag;
     const hn::RebindToSigned<decltype(tag)> integers;
@@ -94,8 +93,8 @@ void spreadTriangles(const FaintSources& sources, Vec3 point, const TimeAxis& ax
     const auto mask = hn::Set(integers, static_cast<std::int32_t>(axis.size - 1));
     std::array<float, 4 * arrivalBatch> shares;
     std::array<std::int32_t, arrivalBatch> starts;
-    for (std::size_t first = 0; first < sources.x.size(); first += arrivalBatch) {
-        const std::size_t count = std::min(arrivalBatch, sources.x.size() - first);
+    for (std::size_t first = run.first; first < run.last; first += arrivalBatch) {
+        const std::size_t count = std::min(arrivalBatch, run.last - first);
         for (std::size_t i = 0; i < count; i += hn::Lanes(tag)) {
             const auto r = rangeOf(tag, sources, first + i, point);
             // As delayedPhasor(), with a series that is true to -70 dB.
@@ -147,12 +146,13 @@ FaintSources::FaintSources(const Sources& padded)
     : x(padded.x.begin(), padded.x.end()), y(padded.y.begin(), padded.y.end()),
       z(padded.z.begin(), padded.z.end()), strength(padded.strength.begin(), padded.strength.end()) {}
 
-void spreadArrivals(const Sources& sources, Vec3 point, const TimeAxis& axis, Complex* out) {
-    HWY_DYNAMIC_DISPATCH(spreadSplines)(sources, point, axis, out);
+void spreadArrivals(const Sources& sources, SourceRun run, Vec3 point, const TimeAxis& axis, Complex* out) {
+    HWY_DYNAMIC_DISPATCH(spreadSplines)(sources, run, point, axis, out);
 }
 
-void spreadArrivals(const FaintSources& sources, Vec3 point, const TimeAxis& axis, std::complex<float>* out) {
-    HWY_DYNAMIC_DISPATCH(spreadTriangles)(sources, point, axis, out);
+void spreadArrivals(const FaintSources& sources, SourceRun run, Vec3 point, const TimeAxis& axis,
+                    std::complex<float>* out) {
+    HWY_DYNAMIC_DISPATCH(spreadTriangles)(sources, run, point, axis, out);
 }
 
 } // namespace hushfield::waves

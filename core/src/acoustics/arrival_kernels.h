@@ -28,8 +28,9 @@ struct TimeAxis {
 inline constexpr std::size_t splineWidth = 6;
 
 /// Adds each source's strength e^{-ikr} / r at `point` to the axis, as 120 times a quintic B-spline.
-void spreadArrivals(const Sources& sources, Vec3 point, const TimeAxis& axis, Complex* out);
+void spreadArrivals(const Sources& sources, SourceRun run, Vec3 point, const TimeAxis& axis, Complex* out);
 /// The same as a triangle of height 1.
-void spreadArrivals(const FaintSources& sources, Vec3 point, const TimeAxis& axis, std::complex<float>* out);
+void spreadArrivals(const FaintSources& sources, SourceRun run, Vec3 point, const TimeAxis& axis,
+                    std::complex<float>* out);
 
 } // namespace hushfield::waves

@@ -22,17 +22,18 @@ std::array<double, splineWidth> splineWeights(double t) {
 
 ArrivalSpectrum::ArrivalSpectrum(const FrequencyGrid& frequencies)
     : grid(frequencies), centerIndex(grid.count / 2),
-      fft(std::bit_ceil(std::max(1024U, oversampling * static_cast<unsigned>(grid.count)))),
-      spread(fft.samples().size() + splineWidth), corrections(grid.count) {
+      fft(std::bit_ceil(std::max(1024U, oversampling * static_cast<unsigned>(grid.count))),
+          ComplexFft<double>::Direction::forward),
+      spread(fft.input().size() + splineWidth), corrections(grid.count) {
     for (int i = 0; i < grid.count; ++i) {
-        const double x = pi * (i - centerIndex) / static_cast<double>(fft.samples().size());
+        const double x = pi * (i - centerIndex) / static_cast<double>(fft.input().size());
         corrections[i] = (i == centerIndex ? 1 : std::pow(x / std::sin(x), splineWidth)) / 120;
     }
 }
 
 void ArrivalSpectrum::add(std::span<const Complex> phasors, std::span<const double> times,
                           double secondsPerUnit) {
-    const std::size_t size = fft.samples().size();
+    const std::size_t size = fft.input().size();
     const double pointsPerUnit = secondsPerUnit * grid.step * static_cast<double>(size);
     for (std::size_t i = 0; i < phasors.size(); ++i) {
         const double position = times[i] * pointsPerUnit;
@@ -46,14 +47,20 @@ void ArrivalSpectrum::add(std::span<const Complex> phasors, std::span<const doub
     }
 }
 
-void ArrivalSpectrum::addImages(const ImageLattice& lattice, Vec3 loudspeaker, Vec3 point, double speed) {
-    const std::size_t size = fft.samples().size();
+void ArrivalSpectrum::addImages(const ImageLattice& lattice, Vec3 loudspeaker, Vec3 point, double speed,
+                                double errorEnergy) {
+    const std::size_t size = fft.input().size();
     const waves::TimeAxis axis{wavenumber(centerFrequency(), speed),
                                grid.step * static_cast<double>(size) / speed, size};
     faint.assign(size + 2, {});
+    // Triangles are true to -34 dB, and the whole lattice to -100 dB.
+    const std::size_t firstFaint = lattice.tierBelow(2500 * std::max(errorEnergy, 1e-10));
+    const std::size_t firstLeftOut = lattice.tierBelow(errorEnergy);
     for (const ImageFamily& family : lattice.families) {
-        waves::spreadArrivals(family.strong, point - family.mirror(loudspeaker), axis, spread.data());
-        waves::spreadArrivals(family.faint, point - family.mirror(loudspeaker), axis, faint.data());
+        const Vec3 seen = point - family.mirror(loudspeaker);
+        waves::spreadArrivals(family.offsets, family.tiers(0, firstFaint), seen, axis, spread.data());
+        waves::spreadArrivals(family.rounded, family.tiers(firstFaint, firstLeftOut), seen, axis,
+                              faint.data());
     }
     faint[0] += faint[size];
     faint[size] = faint[0];
@@ -66,20 +73,15 @@ void ArrivalSpectrum::addImages(const ImageLattice& lattice, Vec3 loudspeaker, V
 }
 
 void ArrivalSpectrum::moveInto(Complex* out, std::size_t stride) {
-    const std::span<double> samples = fft.samples();
+    const std::size_t size = fft.input().size();
     for (int j = 0; j < splineWidth; ++j) {
-        spread[j] += spread[samples.size() + j];
+        spread[j] += spread[size + j];
     }
-    for (const bool imaginary : {false, true}) {
-        for (std::size_t i = 0; i < samples.size(); ++i) {
-            samples[i] = imaginary ? spread[i].imag() : spread[i].real();
-        }
-        fft.forward();
-        const std::span<const Complex> bins = fft.spectrum();
-        for (int i = 0; i < grid.count; ++i) {
-            const Complex bin = i < centerIndex ? std::conj(bins[centerIndex - i]) : bins[i - centerIndex];
-            out[i * stride] += corrections[i] * (imaginary ? Complex(-bin.imag(), bin.real()) : bin);
-        }
+    std::copy_n(spread.begin(), size, fft.input().begin());
+    fft.transform();
+    const std::span<const Complex> bins = fft.output();
+    for (int i = 0; i < grid.count; ++i) {
+        out[i * stride] += corrections[i] * bins[static_cast<std::size_t>(i - centerIndex) & (size - 1)];
     }
     std::ranges::fill(spread, Complex());
 }

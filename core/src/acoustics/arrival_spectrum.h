@@ -22,8 +22,10 @@ public:
     /// Impulse i arrives at times[i] * secondsPerUnit. Its phasor includes that delay.
     void add(std::span<const Complex> phasors, std::span<const double> times, double secondsPerUnit);
 
-    /// The impulses that a loudspeaker's images send to a point.
-    void addImages(const ImageLattice& lattice, Vec3 loudspeaker, Vec3 point, double speed);
+    /// The impulses that a loudspeaker's images send to a point. Faint images that hold no more than
+    /// `errorEnergy` of it all are left out.
+    void addImages(const ImageLattice& lattice, Vec3 loudspeaker, Vec3 point, double speed,
+                   double errorEnergy);
 
     /// Adds the spectrum to out[frequency * stride], and starts afresh.
     void moveInto(Complex* out, std::size_t stride);
@@ -31,7 +33,7 @@ public:
 private:
     FrequencyGrid grid;
     int centerIndex;
-    RealFft<double> fft;
+    ComplexFft<double> fft;
     /// One period of 1 / step seconds, and what the last impulses spread past its end.
     std::vector<Complex> spread;
     /// The same for faint images.

@@ -1,6 +1,7 @@
 #include "acoustics/ball_search.h"
 
 #include <array>
+#include <numeric>
 #include <utility>
 
 namespace hushfield {
@@ -206,36 +207,51 @@ void BallGrid::addSphere(double radius, int count) {
     std::ranges::copy(probesOnSphere(ball.center, radius, count), std::back_inserter(samples));
 }
 
-// On a Fibonacci lattice the indices of neighbours differ by Fibonacci numbers.
-bool BallGrid::isLocalMaximum(int index, std::span<const double> sampled) const {
-    const auto sphere = std::find_if(spheres.begin(), spheres.end(),
-                                     [&](const Sphere& s) { return index < s.first + s.count; });
-    if (sphere == spheres.end()) {
-        return true;
+// On a Fibonacci lattice the indices of neighbours differ by Fibonacci numbers, mostly by the largest few.
+// The loops do not branch on the values, whose order no processor can predict.
+std::vector<int> BallGrid::localMaxima(const Sphere& sphere, std::span<const double> sampled,
+                                       double threshold) const {
+    const int last = sphere.first + sphere.count - 1;
+    std::vector<int> maxima(sphere.count);
+    std::iota(maxima.begin(), maxima.end(), sphere.first);
+    const auto keepIf = [&](const auto& isKept) {
+        std::size_t kept = 0;
+        for (const int index : maxima) {
+            maxima[kept] = index;
+            kept += isKept(index) ? 1 : 0;
+        }
+        maxima.resize(kept);
+    };
+    keepIf([&](int index) { return sampled[index] >= threshold; });
+    const double reachSquared = 1.7 * 4 * pi * sphere.radius * sphere.radius / sphere.count;
+    int offset = 1;
+    int next = 2;
+    while (next * next < 8 * sphere.count) {
+        next += std::exchange(offset, next);
     }
-    const double reachSquared = 1.7 * 4 * pi * sphere->radius * sphere->radius / sphere->count;
-    for (int offset = 1, next = 2; offset * offset < 8 * sphere->count; next += std::exchange(offset, next)) {
-        for (const int other : {index - offset, index + offset}) {
-            if (other < sphere->first || other >= sphere->first + sphere->count ||
-                sampled[other] <= sampled[index]) {
-                continue;
-            }
-            const Vec3 apart = samples[other].position - samples[index].position;
-            if (dot(apart, apart) < reachSquared) {
-                return false;
-            }
+    for (; offset < next; next = std::exchange(offset, next - offset)) {
+        for (const int step : {-offset, offset}) {
+            keepIf([&](int index) {
+                const int other = index + step >= sphere.first && index + step <= last ? index + step : index;
+                const Vec3 apart = samples[other].position - samples[index].position;
+                return std::min(sampled[other] - sampled[index], reachSquared - dot(apart, apart)) <= 0;
+            });
         }
     }
-    return true;
+    return maxima;
 }
 
 std::vector<Peak> BallGrid::peaks(std::span<const double> sampled, const ProbeValues& values, int limit,
                                   double tolerance, const Job& job) const {
-    const double threshold = sampledShareOfPeak * *std::max_element(sampled.begin(), sampled.end());
+    const double threshold = sampledShareOfPeak * std::ranges::max(sampled);
     std::vector<Peak> starts;
-    for (int i = 0; i < static_cast<int>(samples.size()); ++i) {
-        if ((isContinuous() && i >= firstSuspect) ||
-            (sampled[i] >= threshold && isLocalMaximum(i, sampled))) {
+    for (const Sphere& sphere : spheres) {
+        for (const int i : localMaxima(sphere, sampled, threshold)) {
+            starts.push_back({samples[i], sampled[i]});
+        }
+    }
+    for (int i = isContinuous() ? firstSuspect - 1 : 0; i < std::ssize(samples); ++i) {
+        if ((isContinuous() && i >= firstSuspect) || sampled[i] >= threshold) {
             starts.push_back({samples[i], sampled[i]});
         }
     }
@@ -284,8 +300,14 @@ Peak BallGrid::maximum(const ProbeValues& values, const Job& job) const {
 
 std::vector<Probe> probesOnSphere(Vec3 center, double radius, int count) {
     std::vector<Probe> probes(count);
-    for (int i = 0; i < count; ++i) {
-        probes[i].position = center + radius * fibonacciDirection(i, count);
+    // As fibonacciDirection(), with each bearing turned from the last.
+    const Vec3 first = fibonacciDirection(0, 1);
+    Complex bearing(first.x, first.y);
+    const Complex turn = bearing * bearing;
+    for (int i = 0; i < count; ++i, bearing *= turn) {
+        const double z = 1 - (2.0 * i + 1) / count;
+        const double ring = std::sqrt(1 - z * z);
+        probes[i].position = center + radius * Vec3{ring * bearing.real(), ring * bearing.imag(), z};
     }
     return probes;
 }

@@ -59,7 +59,8 @@ private:
         double radius = 0;
     };
     void addSphere(double radius, int count);
-    bool isLocalMaximum(int index, std::span<const double> sampled) const;
+    std::vector<int> localMaxima(const Sphere& sphere, std::span<const double> sampled,
+                                 double threshold) const;
 
     Target ball;
     std::vector<Probe> samples;

@@ -74,11 +74,6 @@ class MeasuredEnvironment final : public Environment {
         return found;
     }
 
-    std::shared_ptr<const Paths> pathsFrom(const Scene&, const std::vector<Channel>&,
-                                           const Job&) const override {
-        return nullptr;
-    }
-
     // The bearing is unknown, but a random shift is alike along any one axis.
     double shortening(Vec3 shift, Vec3) const override { return shift.x; }
 };
@@ -130,11 +125,6 @@ Arrivals Environment::arrivals(const Scene& scene, std::span<const Channel> mask
     }
     found.spread += coreRadius(scene.source.profile) / speed;
     return found;
-}
-
-std::shared_ptr<const Paths> Environment::pathsFrom(const Scene& scene, const std::vector<Channel>& moved,
-                                                    const Job& job) const {
-    return makePaths(scene, moved, job);
 }
 
 double Environment::spreadOfArrivals(std::span<const Channel> channels, const ZoneBall& ball) const {

@@ -34,9 +34,6 @@ public:
     virtual Arrivals arrivals(const Scene& scene, std::span<const Channel> maskers,
                               std::span<const Probe> probes) const;
 
-    /// The paths from loudspeakers that have moved. Null if nothing is known of other places.
-    virtual std::shared_ptr<const Paths> pathsFrom(const Scene& scene, const std::vector<Channel>& moved,
-                                                   const Job& job) const;
     /// The metres by which a loudspeaker's `shift` shortens its path to probes in the direction `bearing`.
     virtual double shortening(Vec3 shift, Vec3 bearing) const { return dot(shift, bearing); }
 

@@ -1,6 +1,7 @@
 #include "acoustics/image_lattice.h"
 
 #include <mutex>
+#include <utility>
 
 namespace hushfield {
 namespace {
@@ -8,7 +9,6 @@ namespace {
 /// -100 dB, at which the room's modes have converged too; and -60 dB, as in a reverberation time.
 constexpr double convergedEnergy = 1e-10;
 constexpr double decayedEnergy = 1e-6;
-constexpr double faintEnergy = 2.5e-7;
 /// 64 MB of images, and some milliseconds for one loudspeaker at one point.
 constexpr std::size_t mostImages = 1000000;
 
@@ -61,18 +61,21 @@ bool forEachImage(const Room& room, double weakest, Visit visit) {
     return count <= mostImages;
 }
 
+/// Of the direct sound, halfway across the room.
+double directEnergyIn(const Room& room) {
+    return 4 / dot(room.size, room.size);
+}
+
 struct Truncation {
     double weakest = 0;
     double leftOut = 1;
     double reach = 0;
-    /// The threshold below which images are faint.
-    double faintBelow = 0;
 };
 
 /// Lowers the threshold in steps, and extrapolates what is left from what the last two steps added.
 Truncation truncate(const Room& room, const Job& job) {
     constexpr double stepRatio = 0.25;
-    const double directEnergy = 4 / dot(room.size, room.size);
+    const double directEnergy = directEnergyIn(room);
     Truncation found{.weakest = directEnergy};
     double energy = directEnergy;
     double lastAdded = directEnergy;
@@ -99,44 +102,95 @@ Truncation truncate(const Room& room, const Job& job) {
         lastAdded = std::max(added, weakest);
         found.weakest = weakest;
         found.leftOut = std::max(added * decay / (1 - decay), weakest) / energy;
-        if (found.leftOut < faintEnergy) {
-            found.faintBelow = std::max(found.faintBelow, weakest);
-        }
     }
     return found;
+}
+
+struct Image {
+    std::size_t family = 0;
+    std::size_t tier = 0;
+    Vec3 offset;
+    double strength = 0;
+    double squaredDistance = 0;
+};
+
+template <typename Visit>
+void forEachImageInTiers(const Room& room, double weakest, Visit visit) {
+    const double directEnergy = directEnergyIn(room);
+    forEachImage(room, weakest, [&](const std::array<int, 3>& copies, double strength, double squared) {
+        const int halvings = std::ilogb(directEnergy * squared / (strength * strength));
+        Image image{.tier = static_cast<std::size_t>(std::max(0, halvings / 2)),
+                    .strength = strength,
+                    .squaredDistance = squared};
+        for (int axis = 0; axis < 3; ++axis) {
+            const int mirrored = std::abs(copies[axis]) % 2;
+            image.family += mirrored << axis;
+            image.offset[axis] = (copies[axis] + mirrored) * room.size[axis];
+        }
+        visit(image);
+    });
+}
+
+/// Fills in the tiers, and returns how many images each family has in each.
+std::vector<std::array<std::size_t, 8>> surveyTiers(ImageLattice& lattice, const Room& room, double weakest) {
+    std::vector<std::array<std::size_t, 8>> counts;
+    std::vector<ImageTier>& tiers = lattice.tiers;
+    double total = directEnergyIn(room);
+    const double diagonal = length(room.size);
+    forEachImageInTiers(room, weakest, [&](const Image& image) {
+        if (image.tier >= tiers.size()) {
+            tiers.resize(image.tier + 1);
+            counts.resize(image.tier + 1);
+        }
+        ++counts[image.tier][image.family];
+        ImageTier& tier = tiers[image.tier];
+        const double energy = image.strength * image.strength / image.squaredDistance;
+        tier = {tier.energy + energy, std::min(tier.nearest, std::sqrt(image.squaredDistance) - diagonal)};
+        total += energy;
+    });
+    ImageTier weaker;
+    for (auto tier = tiers.rbegin(); tier != tiers.rend(); ++tier) {
+        *tier = weaker = {weaker.energy + tier->energy / total, std::min(weaker.nearest, tier->nearest)};
+    }
+    return counts;
 }
 
 ImageLattice buildLattice(const Room& room, const Job& job) {
     const Truncation truncation = truncate(room, job);
     ImageLattice lattice{.leftOutDb = powerToDb(truncation.leftOut),
                          .reach = truncation.reach + length(room.size)};
-    std::array<waves::Sources, 8> faint;
-    forEachImage(room, truncation.weakest,
-                 [&](const std::array<int, 3>& copies, double strength, double squared) {
-                     std::size_t family = 0;
-                     Vec3 offset;
-                     for (int axis = 0; axis < 3; ++axis) {
-                         const int mirrored = std::abs(copies[axis]) % 2;
-                         family += mirrored << axis;
-                         offset[axis] = (copies[axis] + mirrored) * room.size[axis];
-                     }
-                     lattice.families[family].offsets.add(offset, strength);
-                     const bool isFaint = strength * strength < truncation.faintBelow * squared;
-                     (isFaint ? faint[family] : lattice.families[family].strong).add(offset, strength);
-                 });
-    for (int family = 0; family < 8; ++family) {
+    // A counting sort.
+    std::vector<std::array<std::size_t, 8>> places = surveyTiers(lattice, room, truncation.weakest);
+    for (std::size_t index = 0; ImageFamily& family : lattice.families) {
         for (int axis = 0; axis < 3; ++axis) {
-            lattice.families[family].signs[axis] = (family >> axis & 1) != 0 ? -1 : 1;
+            family.signs[axis] = (index >> axis & 1) != 0 ? -1 : 1;
         }
-        lattice.families[family].offsets.pad();
-        lattice.families[family].strong.pad();
-        faint[family].pad();
-        lattice.families[family].faint = waves::FaintSources(faint[family]);
+        std::size_t count = 0;
+        family.starts.push_back(0);
+        for (std::array<std::size_t, 8>& tier : places) {
+            const std::size_t own = std::exchange(tier[index], count);
+            count += own;
+            family.starts.push_back(waves::inWholeVectors(count));
+        }
+        family.offsets.resize(count);
+        ++index;
+    }
+    forEachImageInTiers(room, truncation.weakest, [&](const Image& image) {
+        lattice.families[image.family].offsets.set(places[image.tier][image.family]++, image.offset,
+                                                   image.strength);
+    });
+    for (ImageFamily& family : lattice.families) {
+        family.offsets.pad();
+        family.rounded = waves::FaintSources(family.offsets);
     }
     return lattice;
 }
 
 } // namespace
+
+std::size_t ImageLattice::tierBelow(double energy) const {
+    return std::ranges::count_if(tiers, [&](const ImageTier& tier) { return tier.energy > energy; });
+}
 
 std::shared_ptr<const ImageLattice> imageLattice(const Room& room, const Job& job) {
     // Placing maskers and trying tolerances make paths again and again in one room.

@@ -7,12 +7,9 @@
 namespace hushfield {
 
 /// A ball in which the reflections are wanted at one wavenumber, and how exactly.
-struct ExpansionPlan {
-    Vec3 center;
-    double k = 0;
-    /// Images nearer to the centre than this are summed one by one.
-    double nearest = 0;
-    int degree = 0;
+struct ExpansionPlan : waves::Expansion {
+    double radius = 0;
+    double tolerance = 0;
 };
 
 /// Nothing if the ball is too many wavelengths wide, or the wavelength too long, for an expansion.

@@ -2,6 +2,7 @@
 
 #include "acoustics/environment.h"
 #include "acoustics/measured_paths.h"
+#include "acoustics/modelled_paths.h"
 #include "acoustics/planes/free_plane.h"
 #include "acoustics/room_paths.h"
 #include "acoustics/wave_kernels.h"
@@ -26,11 +27,11 @@ public:
     int channelCount() const override { return static_cast<int>(sources.count); }
 
     void transfer(double frequency, std::span<const Probe> probes, std::span<Complex> out) const override {
-        waves::radiate(sources, origin, speed, {frequency, 0, 1}, probes, out);
+        waves::radiate(sources, origin, frequency / speed, probes, out);
     }
 
     void spectrum(const FrequencyGrid& grid, const Probe& probe, std::span<Complex> out) const override {
-        waves::radiate(sources, origin, speed, grid, {&probe, 1}, out);
+        waves::radiate(sources, probe.position - origin, speed, grid, out);
     }
 
     void superpose(double frequency, std::span<const Complex> weights, std::size_t sourceCount,
@@ -46,6 +47,10 @@ public:
     std::unique_ptr<const PlaneWaves> onPlane(double frequency, const DrivenChannels& driven,
                                               const PlaneGrid& grid, const Job&) const override {
         return freePlane(driven.among(positions), wavenumber(frequency, speed), grid);
+    }
+
+    std::shared_ptr<const Paths> from(std::vector<Vec3> loudspeakers) const override {
+        return freeFieldPaths(std::move(loudspeakers), speed);
     }
 
 private:

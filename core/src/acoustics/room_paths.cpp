@@ -1,10 +1,11 @@
 #include "acoustics/room_paths.h"
 
 #include "acoustics/arrival_spectrum.h"
-#include "acoustics/in_parallel.h"
 #include "acoustics/local_reflections.h"
+#include "acoustics/modelled_paths.h"
 #include "acoustics/planes/room_plane.h"
 #include "acoustics/zone.h"
+#include "support/in_parallel.h"
 
 #include <hushfield/scene/reverberation.h>
 #include <hushfield/support/limits.h>
@@ -66,6 +67,10 @@ public:
                 wallProblem("these walls absorb too little for the sum over image sources to converge."));
         }
     }
+
+    RoomPaths(const RoomPaths& other, std::vector<Vec3> positions, double spectrumError)
+        : room(other.room), speed(other.speed), zones(other.zones), loudspeakers(std::move(positions)),
+          direct(freeFieldPaths(loudspeakers, speed)), lattice(other.lattice), errorEnergy(spectrumError) {}
 
     PathModel model() const override { return PathModel::room; }
     int channelCount() const override { return direct->channelCount(); }
@@ -130,7 +135,7 @@ public:
         std::vector<Complex> reflections(channels * count);
         forEachInParallel(channels, lattice->threadsRepaid(channels), [&](std::size_t channel) {
             std::unique_ptr<ArrivalSpectrum> arrivals = takeArrivals(grid);
-            arrivals->addImages(*lattice, loudspeakers[channel], probe.position, speed);
+            arrivals->addImages(*lattice, loudspeakers[channel], probe.position, speed, errorEnergy);
             arrivals->moveInto(reflections.data() + channel * count, 1);
             const std::scoped_lock lock(cacheMutex);
             idleArrivals.push_back(std::move(arrivals));
@@ -147,6 +152,14 @@ public:
         const double k = wavenumber(frequency, speed);
         return roomPlane(room, farthestOnPlane(lattice->reach, k, grid, driven.isPartOfBand),
                          driven.among(loudspeakers), k, grid, job);
+    }
+
+    std::shared_ptr<const Paths> from(std::vector<Vec3> positions) const override {
+        return std::make_shared<RoomPaths>(*this, std::move(positions), errorEnergy);
+    }
+
+    std::shared_ptr<const Paths> coarsened(double errorDb) const override {
+        return std::make_shared<RoomPaths>(*this, loudspeakers, fromDb(2 * errorDb));
     }
 
 private:
@@ -245,6 +258,8 @@ private:
     std::vector<Vec3> loudspeakers;
     std::shared_ptr<const Paths> direct;
     std::shared_ptr<const ImageLattice> lattice;
+    /// What spectrum() may leave out.
+    double errorEnergy = 0;
 
     // Only a saving: which method serves a probe depends on the call alone, so results repeat exactly.
     mutable std::mutex cacheMutex;

@@ -1,19 +1,19 @@
 #include "acoustics/spherical_waves.h"
 
-#include "acoustics/wave_kernels.h"
+#include <memory>
 
 namespace hushfield::waves {
 namespace {
 
-std::vector<std::vector<LegendreStep>> tabulateLegendreSteps() {
-    std::vector<std::vector<LegendreStep>> table(highestDegree + 1);
+std::unique_ptr<const LegendreSteps> tabulateLegendreSteps() {
+    auto table = std::make_unique<LegendreSteps>();
     double sectoral = 1;
     for (int m = 0; m <= highestDegree; ++m) {
         sectoral *= m < 2 ? 1 : std::sqrt((2.0 * m - 1) / (2 * m));
-        table[m].push_back({sectoral, 0});
+        (*table)[m][m] = {sectoral, 0};
         for (int n = m + 1; n <= highestDegree + 1; ++n) {
             const double norm = std::sqrt(n * n - m * m);
-            table[m].push_back({(2 * n - 1) / norm, std::sqrt((n - 1) * (n - 1) - m * m) / norm});
+            (*table)[m][n] = {(2 * n - 1) / norm, std::sqrt((n - 1) * (n - 1) - m * m) / norm};
         }
     }
     return table;
@@ -21,9 +21,9 @@ std::vector<std::vector<LegendreStep>> tabulateLegendreSteps() {
 
 } // namespace
 
-const LegendreStep* legendreSteps(int m) {
+const LegendreSteps& legendreSteps() {
     static const auto table = tabulateLegendreSteps();
-    return table[m].data();
+    return *table;
 }
 
 int degreeNeeded(double k, double radius, double distance, double tolerance) {

@@ -1,5 +1,9 @@
 #pragma once
 
+#include "acoustics/wave_kernels.h"
+
+#include <array>
+
 namespace hushfield::waves {
 
 /// Q_n^m = fromLast cos(theta) Q_{n-1}^m - fromOlder Q_{n-2}^m, for Schmidt's associated Legendre functions.
@@ -8,9 +12,9 @@ struct LegendreStep {
     double fromOlder = 0;
 };
 
-/// The steps of order m to the degrees from m to highestDegree + 1.
-/// The first holds Q_m^m / sin^m(theta) in `fromLast`.
-const LegendreStep* legendreSteps(int m);
+/// [m][n] is the step of order m to degree n. [m][m] holds Q_m^m / sin^m(theta) in `fromLast`.
+using LegendreSteps = std::array<std::array<LegendreStep, highestDegree + 2>, highestDegree + 1>;
+const LegendreSteps& legendreSteps();
 
 /// The degree at which the expansion of a point source at `distance` from the centre is true to a relative
 /// `tolerance` within `radius`. Above highestDegree if none is.

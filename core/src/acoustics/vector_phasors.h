@@ -33,8 +33,18 @@ inline constexpr std::array<double, 22> halfTurnSeries = [] {
     return series;
 }();
 
+struct Phasors {
+    Vector real;
+    Vector imaginary;
+};
+
+HWY_INLINE Phasors times(const Phasors& a, const Phasors& b) {
+    return {hn::NegMulAdd(a.imaginary, b.imaginary, hn::Mul(a.real, b.real)),
+            hn::MulAdd(a.imaginary, b.real, hn::Mul(a.real, b.imaginary))};
+}
+
 /// amplitude e^{-2 pi i turns}. Counted in turns, a phase is reduced without any rounding.
-HWY_INLINE void delayedPhasor(Vector amplitude, Vector turns, Vector& real, Vector& imaginary) {
+HWY_INLINE Phasors delayedPhasor(Vector amplitude, Vector turns) {
     const Vector rest = hn::Sub(turns, hn::Round(turns));
     const Vector square = hn::Mul(rest, rest);
     const Vector fourth = hn::Mul(square, square);
@@ -49,8 +59,8 @@ HWY_INLINE void delayedPhasor(Vector amplitude, Vector turns, Vector& real, Vect
     };
     const Vector cosine = hn::MulAdd(chain(18), square, chain(20));
     const Vector sine = hn::Mul(hn::MulAdd(chain(19), square, chain(21)), rest);
-    real = hn::Mul(amplitude, hn::Mul(hn::Sub(cosine, sine), hn::Add(cosine, sine)));
-    imaginary = hn::Mul(hn::Add(amplitude, amplitude), hn::Mul(sine, cosine));
+    return {hn::Mul(amplitude, hn::Mul(hn::Sub(cosine, sine), hn::Add(cosine, sine))),
+            hn::Mul(hn::Add(amplitude, amplitude), hn::Mul(sine, cosine))};
 }
 
 } // namespace hushfield::waves::HWY_NAMESPACE

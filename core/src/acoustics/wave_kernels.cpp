@@ -1,11 +1,12 @@
 #include "acoustics/wave_kernels.h"
 
 #include "acoustics/spherical_waves.h"
-#include "acoustics/vector_targets.h"
+#include "support/vector_targets.h"
 
 #include <hwy/aligned_allocator.h>
 
 #include <array>
+#include <utility>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "acoustics/wave_kernels.cpp"
@@ -26,54 +27,90 @@ HWY_INLINE Vector dotOf(Vector ax, Vector ay, Vector az, Vector bx, Vector by, V
 }
 
 /// Stores a whole vector, or as much of it as fits before `end`.
-HWY_INLINE void storePhasors(Vector real, Vector imaginary, Complex* at, const Complex* end) {
+HWY_INLINE void storePhasors(const Phasors& values, Complex* at, const Complex* end) {
     if (at + hn::Lanes(Tag()) <= end) {
-        hn::StoreInterleaved2(real, imaginary, Tag(), reinterpret_cast<double*>(at));
+        hn::StoreInterleaved2(values.real, values.imaginary, Tag(), reinterpret_cast<double*>(at));
         return;
     }
     std::array<Complex, widestVector> last;
-    hn::StoreInterleaved2(real, imaginary, Tag(), reinterpret_cast<double*>(last.data()));
+    hn::StoreInterleaved2(values.real, values.imaginary, Tag(), reinterpret_cast<double*>(last.data()));
     std::copy_n(last.begin(), end - at, at);
 }
 
-/// May write past the row, up to `end`: the next row overwrites that.
-HWY_INLINE void radiateRow(const Sources& sources, Vec3 probe, double turnsPerMetre, Complex* row,
-                           const Complex* end) {
-    // A phase is that from the origin, whose rounding all sources share, plus that of the path difference.
-    const double reach = std::max(length(probe), nearestDistance);
-    const Vector fromOrigin = all(reach * turnsPerMetre);
-    const Vector sharedTurns = hn::Sub(fromOrigin, hn::Round(fromOrigin));
-    for (std::size_t i = 0; i < sources.count; i += hn::Lanes(Tag())) {
-        const Vector x = load(sources.x, i);
-        const Vector y = load(sources.y, i);
-        const Vector z = load(sources.z, i);
-        const Vector dx = hn::Sub(all(probe.x), x);
-        const Vector dy = hn::Sub(all(probe.y), y);
-        const Vector dz = hn::Sub(all(probe.z), z);
-        const Vector r = hn::Max(hn::Sqrt(dotOf(dx, dy, dz, dx, dy, dz)), all(nearestDistance));
-        // reach - r = (reach^2 - r^2) / (reach + r), in which nothing cancels.
-        const Vector squares =
-            dotOf(x, y, z, hn::Add(all(probe.x), dx), hn::Add(all(probe.y), dy), hn::Add(all(probe.z), dz));
-        const Vector sum = hn::Add(r, all(reach));
-        const Vector inverse = hn::Div(all(1), hn::Mul(r, sum));
-        const Vector lead = hn::Mul(squares, hn::Mul(inverse, r));
-        Vector real;
-        Vector imaginary;
-        delayedPhasor(hn::Mul(inverse, sum), hn::NegMulAdd(lead, all(turnsPerMetre), sharedTurns), real,
-                      imaginary);
-        storePhasors(real, imaginary, row + i, end);
+/// From a vector of sources to a probe.
+struct Ways {
+    /// 1 / r
+    Vector spreading;
+    /// By how much each is shorter than `reach`, the way from the origin.
+    Vector lead;
+    double reach;
+
+    /// A phase is that from the origin, whose rounding all sources share, plus that of the path difference.
+    HWY_INLINE Vector turns(double turnsPerMetre) const {
+        const Vector shared = all(reach * turnsPerMetre);
+        return hn::NegMulAdd(lead, all(turnsPerMetre), hn::Sub(shared, hn::Round(shared)));
+    }
+};
+
+HWY_INLINE Ways waysTo(Vec3 probe, double reach, const Sources& sources, std::size_t i) {
+    const Vector x = load(sources.x, i);
+    const Vector y = load(sources.y, i);
+    const Vector z = load(sources.z, i);
+    const Vector dx = hn::Sub(all(probe.x), x);
+    const Vector dy = hn::Sub(all(probe.y), y);
+    const Vector dz = hn::Sub(all(probe.z), z);
+    const Vector r = hn::Max(hn::Sqrt(dotOf(dx, dy, dz, dx, dy, dz)), all(nearestDistance));
+    // reach - r = (reach^2 - r^2) / (reach + r), in which nothing cancels.
+    const Vector squares =
+        dotOf(x, y, z, hn::Add(all(probe.x), dx), hn::Add(all(probe.y), dy), hn::Add(all(probe.z), dz));
+    const Vector sum = hn::Add(r, all(reach));
+    const Vector inverse = hn::Div(all(1), hn::Mul(r, sum));
+    return {hn::Mul(inverse, sum), hn::Mul(squares, hn::Mul(inverse, r)), reach};
+}
+
+// In both of these a vector may pass the end of its row, where a later one overwrites it.
+void radiateToProbes(const Sources& sources, Vec3 origin, double turnsPerMetre, std::span<const Probe> probes,
+                     std::span<Complex> out) {
+    // Amplitudes and turns first: with the series, their chain is too long for one to overlap the next.
+    const std::size_t count = probes.size() * sources.count;
+    const auto storage = hwy::AllocateAligned<double>(2 * (count + widestVector));
+    double* const amplitudes = storage.get();
+    double* const turns = amplitudes + count + widestVector;
+    for (std::size_t row = 0; const Probe& probe : probes) {
+        const Vec3 point = probe.position - origin;
+        const double reach = std::max(length(point), nearestDistance);
+        for (std::size_t i = 0; i < sources.count; i += hn::Lanes(Tag())) {
+            const Ways ways = waysTo(point, reach, sources, i);
+            hn::StoreU(ways.spreading, Tag(), amplitudes + row + i);
+            hn::StoreU(ways.turns(turnsPerMetre), Tag(), turns + row + i);
+        }
+        row += sources.count;
+    }
+    hn::StoreU(all(0), Tag(), amplitudes + count);
+    hn::StoreU(all(0), Tag(), turns + count);
+    for (std::size_t i = 0; i < count; i += hn::Lanes(Tag())) {
+        storePhasors(delayedPhasor(hn::LoadU(Tag(), amplitudes + i), hn::LoadU(Tag(), turns + i)),
+                     out.data() + i, out.data() + count);
     }
 }
 
-void radiateRows(const Sources& sources, Vec3 origin, double speed, const FrequencyGrid& grid,
-                 std::span<const Probe> probes, std::span<Complex> out) {
-    Complex* row = out.data();
-    const Complex* end = row + grid.count * probes.size() * sources.count;
-    for (int i = 0; i < grid.count; ++i) {
-        const double turnsPerMetre = (grid.first + i * grid.step) / speed;
-        for (const Probe& probe : probes) {
-            radiateRow(sources, probe.position - origin, turnsPerMetre, row, end);
-            row += sources.count;
+void radiateOverGrid(const Sources& sources, Vec3 point, double speed, const FrequencyGrid& grid,
+                     std::span<Complex> out) {
+    // Each frequency's path is the last one's turned by one step, but so many steps add up rounding.
+    constexpr int longestRun = 32;
+    const std::size_t lanes = hn::Lanes(Tag());
+    const Complex* end = out.data() + grid.count * sources.count;
+    const double reach = std::max(length(point), nearestDistance);
+    for (int first = 0; first < grid.count; first += longestRun) {
+        for (std::size_t vector = (sources.count + lanes - 1) / lanes; vector-- > 0;) {
+            const Ways ways = waysTo(point, reach, sources, vector * lanes);
+            const Phasors step = delayedPhasor(all(1), ways.turns(grid.step / speed));
+            Phasors path =
+                delayedPhasor(ways.spreading, ways.turns((grid.first + first * grid.step) / speed));
+            for (int bin = first; bin < std::min(grid.count, first + longestRun); ++bin) {
+                storePhasors(path, out.data() + bin * sources.count + vector * lanes, end);
+                path = times(path, step);
+            }
         }
     }
 }
@@ -108,15 +145,13 @@ void superposeLanes(std::span<const Vec3> sources, std::span<const Complex> weig
             const Vector r = next;
             next = afterNext;
             afterNext = distanceTo(i + 2);
-            Vector real;
-            Vector imaginary;
-            delayedPhasor(hn::Div(all(1), r), hn::Mul(r, turnsPerMetre), real, imaginary);
+            const auto [real, imaginary] = delayedPhasor(hn::Div(all(1), r), hn::Mul(r, turnsPerMetre));
             const Vector weightReal = all(weights[i].real());
             const Vector weightImaginary = all(weights[i].imag());
             sumReal = hn::MulAdd(real, weightReal, hn::NegMulAdd(imaginary, weightImaginary, sumReal));
             sumImaginary = hn::MulAdd(real, weightImaginary, hn::MulAdd(imaginary, weightReal, sumImaginary));
         }
-        storePhasors(sumReal, sumImaginary, out.data() + first, out.data() + probes.size());
+        storePhasors({sumReal, sumImaginary}, out.data() + first, out.data() + probes.size());
     }
 }
 
@@ -145,9 +180,8 @@ Complex sumArrivals(const Sources& sources, Vec3 point, double k) {
     Vector imaginarySum = all(0);
     for (std::size_t i = 0; i < sources.count; i += hn::Lanes(Tag())) {
         const Vector r = rayTo(sources, i, point).r;
-        Vector real;
-        Vector imaginary;
-        delayedPhasor(hn::Div(load(sources.strength, i), r), hn::Mul(r, turnsPerMetre), real, imaginary);
+        const auto [real, imaginary] =
+            delayedPhasor(hn::Div(load(sources.strength, i), r), hn::Mul(r, turnsPerMetre));
         realSum = hn::Add(realSum, real);
         imaginarySum = hn::Add(imaginarySum, imaginary);
     }
@@ -156,73 +190,98 @@ Complex sumArrivals(const Sources& sources, Vec3 point, double k) {
 
 using ByDegree = std::array<Vector, highestDegree + 2>;
 
-/// Calls use(n, cosine term, sine term) with the solid harmonics r^n Q_n^m(cos theta) {cos, sin}(m phi), in
-/// the order of an expansion. Q is normalised as Schmidt's, so that P_n(cos angle) is a plain sum over m.
-template <typename Use>
-HWY_INLINE void forEachHarmonic(Vector x, Vector y, Vector z, Vector squaredRadius, int degree, Use use) {
-    Vector cosine = all(1);
-    Vector sine = all(0);
-    for (int m = 0; m <= degree; ++m) {
-        const LegendreStep* step = legendreSteps(m);
-        Vector previous = all(0);
-        Vector legendre = all(step->fromLast);
-        for (int n = m; n <= degree; ++n) {
-            use(n, hn::Mul(legendre, cosine), hn::Mul(legendre, sine));
-            ++step;
-            const Vector older = hn::Mul(hn::Mul(all(step->fromOlder), squaredRadius), previous);
-            previous = legendre;
-            legendre = hn::MulSub(hn::Mul(all(step->fromLast), z), legendre, older);
+/// A source's direction from the centre, and -ik h_n(kr), the outgoing spherical Hankel function of each
+/// degree.
+struct OutgoingWaves {
+    Phasors across;
+    Vector up;
+    std::array<Phasors, highestDegree + 2> hankel;
+};
+
+HWY_INLINE void findOutgoing(const Sources& sources, std::size_t i, const Expansion& expansion,
+                             OutgoingWaves& waves, std::vector<std::size_t>& tooNear) {
+    const Ray ray = rayTo(sources, i, expansion.center);
+    const auto isNear = hn::Lt(ray.r, all(expansion.nearest));
+    std::array<std::uint8_t, widestVector> nearBits{};
+    hn::StoreMaskBits(Tag(), isNear, nearBits.data());
+    for (std::size_t lane = 0; nearBits[0] >> lane != 0 && i + lane < sources.count; ++lane) {
+        if ((nearBits[0] >> lane & 1) != 0) {
+            tooNear.push_back(i + lane);
         }
-        const Vector turned = hn::NegMulAdd(sine, y, hn::Mul(cosine, x));
-        sine = hn::MulAdd(cosine, y, hn::Mul(sine, x));
-        cosine = turned;
     }
-}
-
-/// Continues real[0] + i imaginary[0] = e^{-ikr} / r to -ik h_n(kr), the outgoing spherical Hankel function.
-HWY_INLINE void raiseHankel(Vector inverseKr, int degree, ByDegree& real, ByDegree& imaginary) {
-    real[1] = hn::MulSub(inverseKr, real[0], imaginary[0]);
-    imaginary[1] = hn::MulAdd(inverseKr, imaginary[0], real[0]);
-    for (int n = 1; n < degree; ++n) {
+    const Vector inverse = hn::Div(all(1), hn::Max(ray.r, all(expansion.nearest)));
+    waves.across = {hn::Mul(ray.x, inverse), hn::Mul(ray.y, inverse)};
+    waves.up = hn::Mul(ray.z, inverse);
+    const Vector inverseKr = hn::Mul(inverse, all(1 / expansion.k));
+    Phasors value = delayedPhasor(hn::IfThenZeroElse(isNear, hn::Mul(load(sources.strength, i), inverse)),
+                                  hn::Mul(ray.r, all(expansion.k / (2 * pi))));
+    Phasors lower{value.imaginary, hn::Neg(value.real)};
+    for (int n = 0; n <= expansion.degree; ++n) {
+        waves.hankel[n] = value;
         const Vector factor = hn::Mul(all(2 * n + 1), inverseKr);
-        real[n + 1] = hn::MulSub(factor, real[n], real[n - 1]);
-        imaginary[n + 1] = hn::MulSub(factor, imaginary[n], imaginary[n - 1]);
+        lower = std::exchange(value, {hn::MulSub(factor, value.real, lower.real),
+                                      hn::MulSub(factor, value.imaginary, lower.imaginary)});
     }
 }
 
-void expandSources(const Sources& sources, Vec3 center, double nearest, double k, int degree,
-                   std::span<Complex> coefficients, std::vector<std::size_t>& tooNear) {
-    const auto storage = hwy::AllocateAligned<double>(2 * coefficients.size() * widestVector);
-    std::fill_n(storage.get(), 2 * coefficients.size() * widestVector, 0.0);
-    auto* const sums = reinterpret_cast<Vector*>(storage.get());
-    ByDegree real;
-    ByDegree imaginary;
-    for (std::size_t i = 0; i < sources.count; i += hn::Lanes(Tag())) {
-        const Ray ray = rayTo(sources, i, center);
-        const auto isNear = hn::Lt(ray.r, all(nearest));
-        std::array<std::uint8_t, widestVector> nearBits{};
-        hn::StoreMaskBits(Tag(), isNear, nearBits.data());
-        for (std::size_t lane = 0; nearBits[0] >> lane != 0 && i + lane < sources.count; ++lane) {
-            if ((nearBits[0] >> lane & 1) != 0) {
-                tooNear.push_back(i + lane);
+/// Vectors of sources that go through the recurrences side by side, and share each sum's load and store.
+constexpr std::size_t abreast = widestVector / hn::MaxLanes(Tag());
+
+HWY_INLINE void addOutgoing(const std::array<OutgoingWaves, abreast>& waves, const LegendreSteps& steps,
+                            int degree, Vector* sum) {
+    std::array<Phasors, abreast> around;
+    around.fill({all(1), all(0)});
+    for (int m = 0; m <= degree; ++m) {
+        std::array<Vector, abreast> previous;
+        std::array<Vector, abreast> legendre;
+        previous.fill(all(0));
+        legendre.fill(all(steps[m][m].fromLast));
+        for (int n = m; n <= degree; ++n, sum += 4) {
+            std::array<Vector, 4> sums{sum[0], sum[1], sum[2], sum[3]};
+            const LegendreStep step = steps[m][n + 1];
+            HWY_UNROLL(8)
+            for (std::size_t i = 0; i < abreast; ++i) {
+                const Vector real = hn::Mul(legendre[i], waves[i].hankel[n].real);
+                const Vector imaginary = hn::Mul(legendre[i], waves[i].hankel[n].imaginary);
+                sums[0] = hn::MulAdd(real, around[i].real, sums[0]);
+                sums[1] = hn::MulAdd(imaginary, around[i].real, sums[1]);
+                sums[2] = hn::MulAdd(real, around[i].imaginary, sums[2]);
+                sums[3] = hn::MulAdd(imaginary, around[i].imaginary, sums[3]);
+                const Vector older = hn::Mul(all(step.fromOlder), previous[i]);
+                previous[i] = legendre[i];
+                legendre[i] = hn::MulSub(hn::Mul(all(step.fromLast), waves[i].up), legendre[i], older);
+            }
+            HWY_UNROLL(4)
+            for (std::size_t i = 0; i < sums.size(); ++i) {
+                sum[i] = sums[i];
             }
         }
-        const Vector inverse = hn::Div(all(1), hn::Max(ray.r, all(nearest)));
-        delayedPhasor(hn::IfThenZeroElse(isNear, hn::Mul(load(sources.strength, i), inverse)),
-                      hn::Mul(ray.r, all(k / (2 * pi))), real[0], imaginary[0]);
-        raiseHankel(hn::Mul(inverse, all(1 / k)), degree, real, imaginary);
-        Vector* sum = sums;
-        forEachHarmonic(hn::Mul(ray.x, inverse), hn::Mul(ray.y, inverse), hn::Mul(ray.z, inverse), all(1),
-                        degree, [&](int n, Vector cosine, Vector sine) HWY_ATTR {
-                            sum[0] = hn::MulAdd(real[n], cosine, sum[0]);
-                            sum[1] = hn::MulAdd(imaginary[n], cosine, sum[1]);
-                            sum[2] = hn::MulAdd(real[n], sine, sum[2]);
-                            sum[3] = hn::MulAdd(imaginary[n], sine, sum[3]);
-                            sum += 4;
-                        });
+        HWY_UNROLL(8)
+        for (std::size_t i = 0; i < abreast; ++i) {
+            around[i] = times(around[i], waves[i].across);
+        }
     }
-    for (std::size_t i = 0; i < coefficients.size(); ++i) {
-        coefficients[i] += Complex(total(sums[2 * i]), total(sums[2 * i + 1]));
+}
+
+void expandSources(const Sources& sources, SourceRun run, const Expansion& expansion, int fullDegree,
+                   std::span<Complex> coefficients, std::vector<std::size_t>& tooNear) {
+    const std::size_t doubles = 2 * coefficientCount(expansion.degree) * hn::Lanes(Tag());
+    const auto storage = hwy::AllocateAligned<double>(doubles);
+    std::fill_n(storage.get(), doubles, 0.0);
+    auto* sums = reinterpret_cast<Vector*>(storage.get());
+    const LegendreSteps& steps = legendreSteps();
+    std::array<OutgoingWaves, abreast> waves;
+    for (std::size_t first = run.first; first < run.last; first += widestVector) {
+        for (std::size_t i = 0; i < abreast; ++i) {
+            findOutgoing(sources, first + i * hn::Lanes(Tag()), expansion, waves[i], tooNear);
+        }
+        addOutgoing(waves, steps, expansion.degree, sums);
+    }
+    Complex* order = coefficients.data();
+    for (int m = 0; m <= expansion.degree; order += 2 * (fullDegree + 1 - m++)) {
+        for (int i = 0; i < 2 * (expansion.degree + 1 - m); ++i, sums += 2) {
+            order[i] += Complex(total(sums[0]), total(sums[1]));
+        }
     }
 }
 
@@ -260,10 +319,23 @@ HWY_INLINE void regularWaves(std::span<const Vec3> points, double k, int degree,
     const Vector squared = dotOf(x, y, z, x, y, z);
     ByDegree radial;
     regularRadials(squared, degree, radial);
-    forEachHarmonic(x, y, z, squared, degree, [&](int n, Vector cosine, Vector sine) HWY_ATTR {
-        *wave++ = hn::Mul(radial[n], cosine);
-        *wave++ = hn::Mul(radial[n], sine);
-    });
+    // The solid harmonics r^n Q_n^m(cos theta) {cos, sin}(m phi). Q is normalised as Schmidt's, so that
+    // P_n(cos angle) is a plain sum over m.
+    const LegendreSteps& steps = legendreSteps();
+    Phasors around{all(1), all(0)};
+    for (int m = 0; m <= degree; ++m) {
+        Vector previous = all(0);
+        Vector legendre = all(steps[m][m].fromLast);
+        for (int n = m; n <= degree; ++n) {
+            const Vector size = hn::Mul(radial[n], legendre);
+            *wave++ = hn::Mul(size, around.real);
+            *wave++ = hn::Mul(size, around.imaginary);
+            const Vector older = hn::Mul(hn::Mul(all(steps[m][n + 1].fromOlder), squared), previous);
+            previous = legendre;
+            legendre = hn::MulSub(hn::Mul(all(steps[m][n + 1].fromLast), z), legendre, older);
+        }
+        around = times(around, {x, y});
+    }
 }
 
 void evaluateExpansions(std::span<const Complex> coefficients, double k, int degree,
@@ -301,7 +373,8 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace hushfield::waves {
 
-HWY_EXPORT(radiateRows);
+HWY_EXPORT(radiateToProbes);
+HWY_EXPORT(radiateOverGrid);
 HWY_EXPORT(superposeLanes);
 HWY_EXPORT(sumArrivals);
 HWY_EXPORT(expandSources);
@@ -315,6 +388,21 @@ void Sources::add(Vec3 position, double sourceStrength) {
     ++count;
 }
 
+void Sources::resize(std::size_t sources) {
+    for (std::vector<double>* values : {&x, &y, &z, &strength}) {
+        values->reserve(inWholeVectors(sources));
+        values->resize(sources);
+    }
+    count = sources;
+}
+
+void Sources::set(std::size_t index, Vec3 position, double sourceStrength) {
+    x[index] = position.x;
+    y[index] = position.y;
+    z[index] = position.z;
+    strength[index] = sourceStrength;
+}
+
 void Sources::pad() {
     while (x.size() % widestVector != 0) {
         add({x.back(), y.back(), z.back()}, 0);
@@ -322,9 +410,14 @@ void Sources::pad() {
     }
 }
 
-void radiate(const Sources& sources, Vec3 origin, double speed, const FrequencyGrid& grid,
-             std::span<const Probe> probes, std::span<Complex> out) {
-    HWY_DYNAMIC_DISPATCH(radiateRows)(sources, origin, speed, grid, probes, out);
+void radiate(const Sources& sources, Vec3 origin, double turnsPerMetre, std::span<const Probe> probes,
+             std::span<Complex> out) {
+    HWY_DYNAMIC_DISPATCH(radiateToProbes)(sources, origin, turnsPerMetre, probes, out);
+}
+
+void radiate(const Sources& sources, Vec3 point, double speed, const FrequencyGrid& grid,
+             std::span<Complex> out) {
+    HWY_DYNAMIC_DISPATCH(radiateOverGrid)(sources, point, speed, grid, out);
 }
 
 void superpose(std::span<const Vec3> sources, std::span<const Complex> weights, double wavelength,
@@ -336,11 +429,9 @@ Complex sumAt(const Sources& sources, Vec3 point, double k) {
     return HWY_DYNAMIC_DISPATCH(sumArrivals)(sources, point, k);
 }
 
-std::vector<std::size_t> expand(const Sources& sources, Vec3 center, double nearest, double k, int degree,
-                                std::span<Complex> coefficients) {
-    std::vector<std::size_t> tooNear;
-    HWY_DYNAMIC_DISPATCH(expandSources)(sources, center, nearest, k, degree, coefficients, tooNear);
-    return tooNear;
+void expand(const Sources& sources, SourceRun run, const Expansion& expansion, int fullDegree,
+            std::span<Complex> coefficients, std::vector<std::size_t>& tooNear) {
+    HWY_DYNAMIC_DISPATCH(expandSources)(sources, run, expansion, fullDegree, coefficients, tooNear);
 }
 
 void evaluate(std::span<const Complex> coefficients, double k, int degree, std::span<const Vec3> points,

@@ -8,6 +8,10 @@ namespace hushfield::waves {
 /// The loops take this many doubles at a time at most, so their arrays are padded to a multiple of it.
 inline constexpr std::size_t widestVector = 8;
 
+constexpr std::size_t inWholeVectors(std::size_t count) {
+    return (count + widestVector - 1) / widestVector * widestVector;
+}
+
 /// Nearer to a point source than this, in metres, its field stops growing.
 inline constexpr double nearestDistance = 1e-9;
 
@@ -21,14 +25,26 @@ struct Sources {
     std::size_t count = 0;
 
     void add(Vec3 position, double sourceStrength);
+    /// Makes room for set(), and for pad().
+    void resize(std::size_t sources);
+    void set(std::size_t index, Vec3 position, double sourceStrength);
     /// Fills the last vector with silent sources. Call it once, after the last add().
     void pad();
 };
 
-/// Fills out[(frequency * probes.size() + probe) * sources.count + source] with e^{-ikr} / r.
+/// The sources from `first` up to `last`. Both are multiples of widestVector.
+struct SourceRun {
+    std::size_t first = 0;
+    std::size_t last = 0;
+};
+
+/// Fills out[probe * sources.count + source] with e^{-ikr} / r.
 /// The sources' positions are relative to `origin`, which should lie among them.
-void radiate(const Sources& sources, Vec3 origin, double speed, const FrequencyGrid& grid,
-             std::span<const Probe> probes, std::span<Complex> out);
+void radiate(const Sources& sources, Vec3 origin, double turnsPerMetre, std::span<const Probe> probes,
+             std::span<Complex> out);
+/// The same as out[frequency * sources.count + source], for a point that is relative to that origin too.
+void radiate(const Sources& sources, Vec3 point, double speed, const FrequencyGrid& grid,
+             std::span<Complex> out);
 
 /// Fills out[probe] with the sum over the sources of weight e^{-ikr} / r.
 void superpose(std::span<const Vec3> sources, std::span<const Complex> weights, double wavelength,
@@ -46,10 +62,19 @@ constexpr std::size_t coefficientCount(int degree) {
     return static_cast<std::size_t>(degree + 1) * (degree + 2);
 }
 
-/// Adds to `coefficients` the regular spherical waves about `center` of all sources at least `nearest` from
-/// it. Returns the indices of the others.
-std::vector<std::size_t> expand(const Sources& sources, Vec3 center, double nearest, double k, int degree,
-                                std::span<Complex> coefficients);
+/// Where and how finely sources are merged into regular spherical waves.
+struct Expansion {
+    Vec3 center;
+    double k = 0;
+    /// Sources nearer to the centre than this are left out.
+    double nearest = 0;
+    int degree = 0;
+};
+
+/// Adds a run of sources to `coefficients`, which may be of a higher degree, `fullDegree`. Appends the
+/// indices of those that are left out to `tooNear`.
+void expand(const Sources& sources, SourceRun run, const Expansion& expansion, int fullDegree,
+            std::span<Complex> coefficients, std::vector<std::size_t>& tooNear);
 
 /// Adds several expansions, stored one after another, to out[point * expansions + expansion].
 /// The points are relative to the centre.

@@ -125,6 +125,29 @@ Quadrature Zone::quadrature(double frequency, int limit) const {
     return {probes, Eigen::VectorXd::Map(shares.data(), std::ssize(shares))};
 }
 
+std::vector<Probe> Zone::volumeProbes(int count) const {
+    if (!isBall() || place.radius <= 0) {
+        return fill(0);
+    }
+    // A residual of order n has an energy that grows as r^2n, and m spheres sum it exactly up to n = 2m - 1.
+    const int spheres = count < 12 ? 1 : count < 60 ? 2 : count < 200 ? 3 : 4;
+    std::vector<RadialNode> nodes = radialNodes(spheres);
+    std::ranges::reverse(nodes);
+    std::vector<Probe> probes;
+    int turns = 0;
+    for (const auto [radius, share] : nodes) {
+        const auto points = static_cast<int>(std::lround(share * count));
+        ++turns;
+        for (const Probe& onSphere : probesOnSphere({}, 1, points)) {
+            // Each sphere's lattice has another axis, so that their errors do not add up.
+            const Vec3 along = onSphere.position;
+            const Vec3 turned{along[turns % 3], along[(turns + 1) % 3], along[(turns + 2) % 3]};
+            probes.push_back({place.center + radius * place.radius * turned});
+        }
+    }
+    return probes;
+}
+
 std::vector<Probe> Zone::surface(int count) const {
     return probesOnSphere(place.center, place.radius, place.radius > 0 ? count : 0);
 }

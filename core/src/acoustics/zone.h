@@ -56,6 +56,9 @@ public:
     std::vector<Probe> fill(double frequency, int limit = 2000) const;
     /// Like fill(), but exact for a field that grows steeply towards the surface, as a cancelled one does.
     Quadrature quadrature(double frequency, int limit) const;
+    /// About `count` probes whose plain mean is that over the volume. They are not those of fill(), on which
+    /// designs are fitted.
+    std::vector<Probe> volumeProbes(int count) const;
     /// `count` probes on its surface. A point and microphones have none.
     std::vector<Probe> surface(int count) const;
     /// About how many probes it gives when asked for `wanted`.

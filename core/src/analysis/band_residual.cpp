@@ -1,9 +1,12 @@
 #include <hushfield/analysis/band_residual.h>
 
+#include "acoustics/modelled_paths.h"
 #include "analysis/zone_energy.h"
+#include "design/fields/tuning.h"
 #include "design/fields/zone_field.h"
 #include "design/filters/fir.h"
 #include "design/filters/shaping_filter.h"
+#include "support/in_parallel.h"
 
 #include <hushfield/analysis/mean_residual.h>
 #include <hushfield/analysis/residual.h>
@@ -39,6 +42,32 @@ double secondsOfResponse(const Design& design) {
 /// relative to the channel's, as measured to 2 dB: one part follows the signal and one is white.
 double roundingPower(const Design& design, const FrequencyGrid& band) {
     return 5e-16 + 1.5e-14 * band.count * band.step / (design.filters->sampleRate / 2);
+}
+
+Sounds heardInBand(const Setup& setup, const BandResponse& response, const Probe& probe) {
+    return heardOver(
+        setup, response.grid, probe,
+        Eigen::MatrixXcd::Map(response.weights.data(), std::ssize(setup.channels), response.grid.count));
+}
+
+double sumOverBand(const BandResponse& response, const Eigen::VectorXd& powers) {
+    return Eigen::VectorXd::Map(response.shares.data(), powers.size()).dot(powers);
+}
+
+/// The highest ratio of amplitudes.
+Peak worstInBand(const Design& design, const BandResponse& response, const Zone& zone, const Job& job) {
+    const auto amplitudes = [&](std::span<const Probe> probes, std::span<double> out) {
+        std::ranges::transform(energiesInBand(design, response, probes, job), out.begin(),
+                               [](BandEnergy energy) { return std::sqrt(energy.masked / energy.unmasked); });
+    };
+    // A band's energy varies more slowly over a ball than its top frequency does, and each probe costs
+    // far more than for a tone. So the grid is for a quarter of that frequency.
+    const Tuning tuning = tuningFor(*design.setup.paths);
+    const BallGrid grid = zone.grid(bandOf(design.setup.scene.signal)->high / 4, tuning.bandDetail);
+    std::vector<double> sampled(grid.probes().size());
+    amplitudes(grid.probes(), sampled);
+    const auto peaks = grid.peaks(sampled, amplitudes, tuning.bandPeaks, tuning.bandTolerance, job);
+    return peaks.empty() ? Peak{} : peaks.front();
 }
 
 std::vector<ResidualAtFrequency> spectrumBy(double (*residualDb)(const Design&, const Tone&, const Job&),
@@ -77,27 +106,56 @@ bool hasSilentMaskers(const Design& design) {
     });
 }
 
-BandEnergy energyInBand(const Design& design, const BandResponse& response, const Probe& probe) {
-    const int sources = design.setup.sourceCount();
-    const int maskers = design.setup.maskerCount();
-    const Eigen::Map<const Eigen::MatrixXcd> weights(response.weights.data(), sources + maskers,
-                                                     response.grid.count);
-    Eigen::MatrixXcd paths(weights.rows(), weights.cols());
-    design.setup.paths->spectrum(response.grid, probe, {paths.data(), response.weights.size()});
-    double alone = 0;
-    double masked = 0;
-    double apart = 0;
-    for (int bin = 0; bin < response.grid.count; ++bin) {
-        const auto heard = paths.col(bin).cwiseProduct(weights.col(bin));
-        const Complex source = heard.head(sources).sum();
-        alone += response.shares[bin] * std::norm(source);
-        masked += response.shares[bin] * std::norm(source + heard.tail(maskers).sum());
-        apart += response.shares[bin] * heard.squaredNorm();
+std::vector<BandEnergy> energiesInBand(const Design& design, const BandResponse& response,
+                                       std::span<const Probe> probes, const Job& job) {
+    std::vector<BandEnergy> energies(probes.size());
+    const std::size_t threads = threadsRepaid(*design.setup.paths, probes.size() * response.grid.count);
+    forEachInParallel(probes.size(), threads, [&](std::size_t i) {
+        job.check();
+        const Sounds heard = heardInBand(design.setup, response, probes[i]);
+        const double masked = sumOverBand(response, (heard.source + heard.maskers).cwiseAbs2() +
+                                                        roundingPower(design, response.grid) * heard.apart);
+        // With one floor for both, a place at which nothing is heard gives 0 dB.
+        constexpr double faintest = 1e-200;
+        energies[i] = {std::max(masked, faintest),
+                       std::max(sumOverBand(response, heard.source.cwiseAbs2()), faintest)};
+    });
+    return energies;
+}
+
+Design withPathsForSums(Design design, const BandResponse& response, const Job& job) {
+    constexpr double marginDb = 35;
+    const std::shared_ptr<const Paths> exact = design.setup.paths;
+    const ModelledPaths* model = asModelled(*exact);
+    const auto inTargets = [&] {
+        std::vector<Eigen::VectorXcd> totals;
+        for (const Target& target : design.setup.scene.targets) {
+            job.check();
+            const Sounds heard = heardInBand(design.setup, response, fillBall(target, 2).front());
+            totals.emplace_back(heard.source + heard.maskers);
+        }
+        return totals;
+    };
+    const auto isClose = [&](const Eigen::VectorXcd& coarse, const Eigen::VectorXcd& truth) {
+        return sumOverBand(response, (coarse - truth).cwiseAbs2()) <
+               fromDb(-2 * marginDb) * sumOverBand(response, truth.cwiseAbs2());
+    };
+    std::vector<Eigen::VectorXcd> truths;
+    for (const double errorDb : {-45, -55, -65, -75}) {
+        const std::shared_ptr<const Paths> coarse = model != nullptr ? model->coarsened(errorDb) : nullptr;
+        if (!coarse) {
+            break;
+        }
+        if (truths.empty()) {
+            truths = inTargets();
+        }
+        design.setup.paths = coarse;
+        if (std::ranges::equal(inTargets(), truths, isClose)) {
+            return design;
+        }
+        design.setup.paths = exact;
     }
-    // With one floor for both, a place at which nothing is heard gives 0 dB.
-    constexpr double faintest = 1e-200;
-    return {std::max(masked + roundingPower(design, response.grid) * apart, faintest),
-            std::max(alone, faintest)};
+    return design;
 }
 
 std::vector<Complex> channelResponses(const Filters& filters, double frequency) {
@@ -133,11 +191,11 @@ BandResponse bandResponse(const Design& design) {
 }
 
 double bandResidualPower(const Design& design, const BandResponse& response, const Probe& probe) {
-    const BandEnergy energy = energyInBand(design, response, probe);
+    const BandEnergy energy = energiesInBand(design, response, {&probe, 1}, {}).front();
     return energy.masked / energy.unmasked;
 }
 
-WorstResidual bandResidual(const ResidualMeasure& measure, const Design& design, const Job& job) {
+WorstResidual worstBandResidual(const Design& design, const Job& job) {
     const Probe middle = firstTargetProbe(design.setup);
     if (isSilentOverBand(design)) {
         return {.db = floorDb, .where = middle, .selfMasking = true};
@@ -146,15 +204,10 @@ WorstResidual bandResidual(const ResidualMeasure& measure, const Design& design,
         return {.db = 0, .where = middle};
     }
     const BandResponse response = bandResponse(design);
-    const auto energyAt = [&](const Probe& probe) { return energyInBand(design, response, probe); };
+    const Design scored = withPathsForSums(design, response, job);
     const Peak peak = highestOverTargets(
-        design.setup, [&](const Zone& zone) { return measure.ofBand(design.setup, zone, energyAt, job); },
-        job);
+        design.setup, [&](const Zone& zone) { return worstInBand(scored, response, zone, job); }, job);
     return {.db = toDb(peak.value), .where = peak.where};
-}
-
-WorstResidual worstBandResidual(const Design& design, const Job& job) {
-    return bandResidual(worstPoint(), design, job);
 }
 
 std::vector<ResidualAtFrequency> residualSpectrum(const Design& design, int count, const Job& job) {

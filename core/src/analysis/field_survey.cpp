@@ -1,16 +1,13 @@
 #include "analysis/field_survey.h"
 
-#include "acoustics/in_parallel.h"
+#include "acoustics/planes/plane_kernels.h"
 #include "analysis/tone_field.h"
 #include "design/fields/tuning.h"
+#include "support/in_parallel.h"
 
 namespace hushfield {
 
 namespace {
-
-std::size_t threadsRepaid(const Setup& setup, std::size_t points) {
-    return points * setup.channels.size() / tuningFor(*setup.paths).pathsPerThread;
-}
 
 /// Calls use(index, source, maskers) for every point, from several threads.
 template <typename Use>
@@ -19,7 +16,7 @@ void surveyTone(const Setup& setup, const Tone& tone, const SurveyPoints& points
     constexpr std::size_t batch = 256;
     const ToneField field(setup, tone);
     const std::size_t batches = (points.count + batch - 1) / batch;
-    forEachInParallel(batches, threadsRepaid(setup, points.count), [&](std::size_t index) {
+    forEachInParallel(batches, threadsRepaid(*setup.paths, points.count), [&](std::size_t index) {
         job.report(static_cast<double>(index) / static_cast<double>(batches));
         std::array<Probe, batch> probes;
         std::array<Complex, batch> source;
@@ -42,7 +39,7 @@ void surveyTone(const Setup& setup, const Tone& tone, const PlaneGrid& grid, con
     const ToneField::OnPlane plane(field, grid, bandOf(setup.scene.signal).has_value(), job);
     const std::size_t tilesAcross = (grid.columns + tileSide - 1) / tileSide;
     const std::size_t tiles = tilesAcross * ((grid.rows + tileSide - 1) / tileSide);
-    forEachInParallel(tiles, threadsRepaid(setup, grid.columns * grid.rows), [&](std::size_t index) {
+    forEachInParallel(tiles, threadsRepaid(*setup.paths, grid.columns * grid.rows), [&](std::size_t index) {
         job.report(static_cast<double>(index) / static_cast<double>(tiles));
         Tile tile{index % tilesAcross * tileSide, index / tilesAcross * tileSide};
         tile.columns = std::min(tileSide, grid.columns - tile.column);
@@ -95,15 +92,10 @@ std::vector<float> decibelsOfTones(const Design& design, const std::vector<Tone>
             }
         });
     }
-    constexpr std::size_t run = 32768;
-    forEachInParallel((size + run - 1) / run, size / (2 * run), [&](std::size_t index) {
-        for (std::size_t i = index * run; i < std::min(size, (index + 1) * run); ++i) {
-            const float power = unmasked.empty() ? values[i] : powerRatio(values[i], unmasked[i]);
-            // The natural logarithm takes a third of the time.
-            values[i] =
-                std::clamp<float>(10 / std::numbers::ln10_v<float> * std::log(power), floorDb, -floorDb);
-        }
-    });
+    if (!unmasked.empty()) {
+        std::ranges::transform(values, unmasked, values.begin(), powerRatio);
+    }
+    waves::toDecibels(values);
     return values;
 }
 

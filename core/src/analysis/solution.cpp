@@ -1,3 +1,5 @@
+#include "acoustics/environment.h"
+
 #include <hushfield/analysis/band_residual.h>
 #include <hushfield/analysis/kept_zones.h>
 #include <hushfield/analysis/mean_residual.h>
@@ -9,7 +11,7 @@
 namespace hushfield {
 
 bool leadsWithMean(const Setup& setup) {
-    return setup.paths->model() != PathModel::freeField;
+    return setup.paths->environment().hasEchoes();
 }
 
 double leadingResidualDb(const Solution& solution) {

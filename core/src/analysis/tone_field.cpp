@@ -1,5 +1,6 @@
 #include "analysis/tone_field.h"
 
+#include "acoustics/modelled_paths.h"
 #include "acoustics/wave_kernels.h"
 #include "design/fields/tuning.h"
 #include "design/filters/shaping_filter.h"
@@ -151,7 +152,7 @@ std::vector<std::size_t> ToneField::addCores(const Group& group, std::span<const
 
 ToneField::OnPlane::OnPlane(const ToneField& tone, const PlaneGrid& cells, bool isPartOfBand, const Job& job)
     : field(tone), grid(cells) {
-    if (const auto* modelled = dynamic_cast<const ModelledPaths*>(&field.paths)) {
+    if (const ModelledPaths* modelled = asModelled(field.paths)) {
         const auto wavesOf = [&](const Group& group) {
             const auto own = std::span(field.weights).subspan(group.first, group.last - group.first);
             return modelled->onPlane(field.frequency, {group.first, own, isPartOfBand}, grid, job);

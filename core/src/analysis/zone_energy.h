@@ -1,15 +1,26 @@
 #pragma once
 
-#include "analysis/residual_measure.h"
+#include "acoustics/zone.h"
 
 #include <hushfield/analysis/band_residual.h>
 #include <hushfield/analysis/forecast.h>
 
 namespace hushfield {
 
-/// About `count` probes whose plain mean is that over the zone's volume, or its microphones. They are not
-/// those on which designs are fitted.
-std::vector<Probe> volumeProbes(const Zone& zone, int count);
+/// What a design plays at evenly spaced frequencies whose energies are heard together: a tone, or a band.
+struct PlayedSpectrum {
+    FrequencyGrid grid;
+    /// Each frequency's share of the source's energy.
+    std::vector<double> shares;
+    /// The maskers' weights at each frequency, for a source of strength 1.
+    std::vector<Eigen::VectorXcd> weights;
+};
+
+/// The energy of a band at one probe, with the maskers and without.
+struct BandEnergy {
+    double masked = 0;
+    double unmasked = 0;
+};
 
 /// A ratio of powers. Where the source is not heard at all there is nothing to reduce, and it is 1.
 inline double energyRatio(double masked, double unmasked) {
@@ -27,7 +38,13 @@ std::optional<PlayedSpectrum> spectrumOfTone(const Setup& setup, const Tone& ton
 BandEnergy meanEnergy(const Setup& setup, const PlayedSpectrum& tone, const Zone& zone, const Job& job);
 BandEnergy meanEnergy(const Design& design, const BandResponse& band, const Zone& zone, const Job& job);
 
-BandEnergy energyInBand(const Design& design, const BandResponse& response, const Probe& probe);
+/// One for each probe.
+std::vector<BandEnergy> energiesInBand(const Design& design, const BandResponse& response,
+                                       std::span<const Probe> probes, const Job& job);
+/// The design with the coarsest paths that keep their error 35 dB below the energy that is left over the
+/// band, as tried at a point in each target. Single frequencies, which may be far deeper, need the design's
+/// own paths.
+Design withPathsForSums(Design design, const BandResponse& response, const Job& job);
 bool isSilentOverBand(const Design& design);
 bool hasSilentMaskers(const Design& design);
 

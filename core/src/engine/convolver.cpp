@@ -3,9 +3,11 @@
 #include "engine/spectral_sum.h"
 
 #include <hushfield/support/fft.h>
+#include <hushfield/support/units.h>
 
 #include <algorithm>
 #include <limits>
+#include <numeric>
 #include <stdexcept>
 
 namespace hushfield {
@@ -16,16 +18,17 @@ constexpr int largestPartition = 4096;
 // Doubling would need twice the stages, each with transforms of its own.
 constexpr int partitionGrowth = 4;
 // A further stage's transforms cost about as much as this many partitions.
-constexpr int partitionsPerStage = 8;
+constexpr int partitionsPerStage = 12;
+// A partition up to this size is so little work that two ticks can do it all.
+constexpr int largestHurried = 512;
 
 /// The earliest tap that leaves a partition of this size a whole period in which to do its work.
 constexpr int earliestTap(int partitionSize) {
     return 2 * (partitionSize - Convolver::tickSize);
 }
 
-/// The spectrum's last bin is real, like its first, and is kept as the first one's imaginary part.
 template <typename Real>
-void storeInGroups(std::span<std::complex<Real>> spectrum, BinGroup* groups, int stride) {
+void storeInGroups(std::span<const std::complex<Real>> spectrum, BinGroup* groups, int stride) {
     const int count = static_cast<int>(spectrum.size()) / BinGroup::size;
     for (int group = 0; group < count; ++group) {
         BinGroup& bins = groups[group * stride];
@@ -34,114 +37,144 @@ void storeInGroups(std::span<std::complex<Real>> spectrum, BinGroup* groups, int
             bins.imag[bin] = static_cast<float>(spectrum[group * BinGroup::size + bin].imag());
         }
     }
-    groups->imag[0] = static_cast<float>(spectrum.back().real());
 }
 
-void addTick(float* __restrict sum, const float* __restrict samples) {
-    for (int i = 0; i < Convolver::tickSize; ++i) {
-        sum[i] += samples[i];
+/// The taps that a lane has in one stage.
+struct LanePart {
+    int lane = 0;
+    /// The delay of the first.
+    int from = 0;
+    std::span<const double> taps;
+    /// A power of two near their norm.
+    double scale = 0;
+
+    int to() const { return from + static_cast<int>(taps.size()); }
+    double scaledTapAt(int delay) const {
+        return delay >= from && delay < to() ? taps[delay - from] / scale : 0;
     }
+};
+
+/// Of the lanes that are not silent between the delays `from` and `to`.
+std::vector<LanePart> partsBetween(std::span<const ChannelFilter> filters, int advance, int from, int to) {
+    std::vector<LanePart> parts;
+    for (int lane = 0; lane < std::ssize(filters); ++lane) {
+        const int delay = filters[lane].delay - advance;
+        const int first = std::max(delay, from);
+        const int count = std::min(delay + static_cast<int>(filters[lane].taps.size()), to) - first;
+        if (count > 0) {
+            const auto taps = std::span(filters[lane].taps).subspan(first - delay, count);
+            if (const double energy = std::inner_product(taps.begin(), taps.end(), taps.begin(), 0.0);
+                energy > 0) {
+                parts.push_back({lane, first, taps, std::exp2(std::round(std::log2(energy) / 2))});
+            }
+        }
+    }
+    return parts;
 }
 
 } // namespace
 
-/// Overlap-save with partitions of one size, for the taps from earliestTap(size) up to `end`.
+/// Overlap-save with partitions of one size, for the taps from `origin` up to `end`. Two lanes share each
+/// transform, as its real and imaginary parts, which takes half the time of two real ones.
 class Convolver::Stage {
 public:
-    Stage(std::span<const ChannelFilter> filters, int advance, int partitionSize, int end)
-        : size(partitionSize), groups(size / BinGroup::size),
-          slots((end - earliestTap(size) + size - 1) / size), window(2 * size), history(2 * slots * groups),
-          fft(2 * size) {
+    Stage(std::span<const ChannelFilter> filters, int advance, int partitionSize, int firstTap, int end)
+        : size(partitionSize), origin(firstTap), groups(2 * size / BinGroup::size),
+          slots((end - origin + size - 1) / size), history(slots * groups),
+          forward(2 * size, ComplexFft<float>::Direction::forward),
+          inverse(2 * size, ComplexFft<float>::Direction::inverse) {
         // In double, so that the stored spectra are rounded only once.
-        RealFft<double> exact(2 * size);
-        for (int lane = 0; lane < static_cast<int>(filters.size()); ++lane) {
-            addLane(lane, filters[lane].taps, filters[lane].delay - advance, end, exact);
+        ComplexFft<double> exact(2 * size, ComplexFft<double>::Direction::forward);
+        std::vector<LanePart> parts = partsBetween(filters, advance, origin, end);
+        for (std::size_t i = 0; i < parts.size(); i += 2) {
+            const LanePart spare{.lane = static_cast<int>(filters.size()), .from = parts[i].from};
+            addPair(parts[i], i + 1 < parts.size() ? parts[i + 1] : spare, exact);
         }
     }
 
     void listen(std::int64_t start, const float* input) noexcept {
+        // The last whole block of input, and the one being filled.
+        const std::span<std::complex<float>> window = forward.input();
         const int filled = static_cast<int>(start & (size - 1));
         std::copy_n(input, tickSize, &window[size + filled]);
         if (filled + tickSize < size) {
             return;
         }
-        std::ranges::copy(window, fft.samples().begin());
+        forward.transform();
         std::copy_n(&window[size], size, window.begin());
-        fft.forward();
         newest = (newest + slots - 1) % slots;
-        storeInGroups(fft.spectrum(), &history[newest], 2 * slots);
-        storeInGroups(fft.spectrum(), &history[newest + slots], 2 * slots);
+        storeInGroups(forward.output(), &history[newest], slots);
     }
 
     /// Does this tick's share of the lanes, for the last whole block of input.
     void work(std::int64_t start, Convolver& owner) noexcept {
         const int sinceBlock = static_cast<int>((start + tickSize) & (size - 1));
         const std::int64_t blockStart = start + tickSize - sinceBlock - size;
-        const std::size_t first = lanes.size() * sinceBlock / size;
-        const std::size_t last = lanes.size() * (sinceBlock + tickSize) / size;
-        for (std::size_t i = first; i < last; ++i) {
-            filterBlock(lanes[i]);
-            owner.addToRing(lanes[i].index, blockStart + earliestTap(size), fft.samples().subspan(size));
+        const int untilDue = origin - size + 2 * tickSize;
+        const std::size_t last = std::min(pairs.size(), pairs.size() * (sinceBlock + tickSize) / untilDue);
+        for (std::size_t i = pairs.size() * sinceBlock / untilDue; i < last; ++i) {
+            Pair& pair = pairs[i];
+            BinGroup* const spectra = pair.spectra.data();
+            const SpectralSum sum{history.data(),
+                                  slots,
+                                  (newest + pair.first) % slots,
+                                  spectra,
+                                  spectra + 2 * groups,
+                                  pair.count,
+                                  groups,
+                                  spectra + groups};
+            // Neighbours take turns, so that every block has the same work.
+            const bool looksAhead = ((blockStart & size) == 0) == (i % 2 == 0);
+            (looksAhead ? sumSpectra : finishSpectra)(sum, inverse.input().data());
+            inverse.transform();
+            owner.addToRings(pair.lanes, pair.scales, blockStart + origin, inverse.output().subspan(size));
         }
     }
 
 private:
-    /// The partitions in which a lane has taps.
-    struct Lane {
-        int index = 0;
+    struct Pair {
+        std::array<int, 2> lanes{};
+        /// The spectra are over these, so that a loud lane's rounding does not swamp a faint one.
+        std::array<float, 2> scales{};
+        /// The partitions in which either has taps.
         int first = 0;
         int count = 0;
+        /// The first partition, what is carried, and the later partitions.
         std::vector<BinGroup> spectra;
     };
 
-    void addLane(int index, std::span<const double> taps, int delay, int end, RealFft<double>& exact) {
-        const int origin = earliestTap(size);
-        const int from = std::max(delay, origin);
-        const int to = std::min(delay + static_cast<int>(taps.size()), end);
-        if (from >= to) {
-            return;
-        }
-        Lane lane{.index = index, .first = (from - origin) / size};
-        lane.count = (to - 1 - origin) / size + 1 - lane.first;
-        lane.spectra.resize(lane.count * groups);
-        for (int partition = 0; partition < lane.count; ++partition) {
-            const int start = origin + (lane.first + partition) * size;
-            const std::span<double> samples = exact.samples();
-            std::ranges::fill(samples, 0.0);
-            for (int tap = std::max(from, start); tap < std::min(to, start + size); ++tap) {
-                samples[tap - start] = taps[tap - delay] / (2 * size);
+    void addPair(const LanePart& real, const LanePart& imaginary, ComplexFft<double>& exact) {
+        Pair pair{.lanes = {real.lane, imaginary.lane},
+                  .scales = {static_cast<float>(real.scale), static_cast<float>(imaginary.scale)},
+                  .first = (std::min(real.from, imaginary.from) - origin) / size};
+        pair.count = (std::max(real.to(), imaginary.to()) - 1 - origin) / size + 1 - pair.first;
+        pair.spectra.resize((pair.count + 1) * groups);
+        for (int partition = 0; partition < pair.count; ++partition) {
+            const int start = origin + (pair.first + partition) * size;
+            for (int i = 0; i < size; ++i) {
+                exact.input()[i] =
+                    Complex(real.scaledTapAt(start + i), imaginary.scaledTapAt(start + i)) / (2.0 * size);
             }
-            exact.forward();
-            storeInGroups(exact.spectrum(), &lane.spectra[partition], lane.count);
+            exact.transform();
+            if (partition == 0) {
+                storeInGroups(exact.output(), pair.spectra.data(), 1);
+            } else {
+                storeInGroups(exact.output(), &pair.spectra[2 * groups + partition - 1], pair.count - 1);
+            }
         }
-        lanes.push_back(std::move(lane));
-    }
-
-    void filterBlock(const Lane& lane) noexcept {
-        const BinGroup* input = &history[newest + lane.first];
-        const std::span<std::complex<float>> spectrum = fft.spectrum();
-        sumSpectra({input, 2 * slots, lane.spectra.data(), lane.count, groups}, spectrum.data());
-        float lowest = 0;
-        float highest = 0;
-        for (int partition = 0; partition < lane.count; ++partition) {
-            lowest += input[partition].real[0] * lane.spectra[partition].real[0];
-            highest += input[partition].imag[0] * lane.spectra[partition].imag[0];
-        }
-        spectrum.front() = lowest;
-        spectrum.back() = highest;
-        fft.inverse();
+        pairs.push_back(std::move(pair));
     }
 
     int size;
+    int origin;
     int groups;
     int slots;
-    /// The last whole block of input, and the one being filled.
-    std::vector<float> window;
-    /// The spectra of past blocks, newest first. Each is there twice, so that no run of them wraps.
+    /// The spectra of past blocks: see SpectralSum.
     std::vector<BinGroup> history;
     int newest = 0;
-    std::vector<Lane> lanes;
-    RealFft<float> fft;
+    std::vector<Pair> pairs;
+    ComplexFft<float> forward;
+    ComplexFft<float> inverse;
 };
 
 Convolver::Convolver(std::span<const ChannelFilter> filters, int advance)
@@ -160,26 +193,29 @@ Convolver::Convolver(std::span<const ChannelFilter> filters, int advance)
     }
 
     int size = tickSize;
-    while (size < std::min(longest, largestPartition) && earliestTap(2 * size) <= earliest) {
+    const auto fits = [&](int partition) {
+        return (partition <= largestHurried ? partition : earliestTap(partition)) <= earliest;
+    };
+    while (size < std::min(longest, largestPartition) && fits(2 * size)) {
         size *= 2;
     }
     for (int end = 0; end < reach; size *= partitionGrowth) {
         const int next = size * partitionGrowth;
         const int left = std::min(longest, reach - earliestTap(next));
         const bool nextPays = next <= largestPartition && left / size - left / next > partitionsPerStage;
+        const int origin = std::max(end, std::min(earliestTap(size), earliest / tickSize * tickSize));
         end = nextPays ? earliestTap(next) : reach;
-        stages.emplace_back(filters, advance, size, end);
+        stages.emplace_back(filters, advance, size, origin, end);
         ringSize = 2 * size;
     }
-    rings.resize(laneCount * ringStride());
+    rings.resize((laneCount + 1) * ringStride());
 }
 
 Convolver::~Convolver() = default;
 
 void Convolver::tick(std::int64_t start, const float* input, bool withOutput) noexcept {
-    for (int lane = 0; lane < laneCount; ++lane) {
-        std::fill_n(&rings[lane * ringStride() + current], tickSize, 0.0F);
-    }
+    static_assert(tickSize == 64);
+    clearRuns(&rings[current], ringStride(), laneCount);
     current = static_cast<int>(start & (ringSize - 1));
     for (Stage& stage : stages) {
         stage.listen(start, input);
@@ -189,10 +225,15 @@ void Convolver::tick(std::int64_t start, const float* input, bool withOutput) no
     }
 }
 
-void Convolver::addToRing(int lane, std::int64_t start, std::span<const float> samples) noexcept {
-    float* ring = &rings[lane * ringStride()];
-    for (int done = 0; done < static_cast<int>(samples.size()); done += tickSize) {
-        addTick(ring + ((start + done) & (ringSize - 1)), &samples[done]);
+void Convolver::addToRings(std::array<int, 2> lanes, std::array<float, 2> scales, std::int64_t start,
+                           std::span<const std::complex<float>> samples) noexcept {
+    while (!samples.empty()) {
+        const auto at = static_cast<std::size_t>(start & (ringSize - 1));
+        const std::size_t count = std::min(samples.size(), ringSize - at);
+        addParts(samples.first(count), scales, &rings[lanes[0] * ringStride() + at],
+                 &rings[lanes[1] * ringStride() + at]);
+        samples = samples.subspan(count);
+        start += static_cast<std::int64_t>(count);
     }
 }
 

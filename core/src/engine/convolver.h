@@ -2,6 +2,8 @@
 
 #include <hushfield/design/filters.h>
 
+#include <array>
+#include <complex>
 #include <cstdint>
 #include <span>
 
@@ -25,20 +27,21 @@ public:
     const float* output(int lane) const noexcept { return &rings[lane * ringStride() + current]; }
 
     int memory() const noexcept { return reach + 2 * ringSize; }
-    int lead() const noexcept { return ringSize; }
+    int lead() const noexcept { return ringSize + ringSize / 2; }
 
 private:
     class Stage;
 
     // The padding keeps the lanes from sharing a few cache sets.
     std::size_t ringStride() const noexcept { return ringSize + 16; }
-    void addToRing(int lane, std::int64_t start, std::span<const float> samples) noexcept;
+    void addToRings(std::array<int, 2> lanes, std::array<float, 2> scales, std::int64_t start,
+                    std::span<const std::complex<float>> samples) noexcept;
 
     int laneCount = 0;
     /// The delay of the last tap, plus one.
     int reach = 0;
     std::vector<Stage> stages;
-    /// Each lane's coming output, as far as it is known.
+    /// Each lane's coming output, as far as it is known, and a spare one for a lane that has no partner.
     std::vector<float> rings;
     int ringSize = tickSize;
     int current = 0;

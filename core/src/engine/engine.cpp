@@ -2,6 +2,7 @@
 #include "engine/hand_over.h"
 #include "engine/voice.h"
 
+#include <cstring>
 #include <stdexcept>
 
 namespace hushfield {
@@ -179,7 +180,7 @@ private:
         }
         const int used =
             bus == nullptr ? 0 : std::max(current->outputCount(), outgoing ? outgoing->outputCount() : 0);
-        std::fill_n(mix.begin(), used, Chunk<float>{});
+        std::memset(mix.data(), 0, used * sizeof(Chunk<float>));
         lowestGain = std::min(lowestGain, current->render(chunk, fadeIn, bus));
         if (outgoing) {
             outgoing->render(chunk, fadeOut, bus);

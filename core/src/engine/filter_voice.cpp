@@ -1,5 +1,7 @@
 #include "engine/voice.h"
 
+#include <Eigen/Core>
+
 #include <stdexcept>
 
 namespace hushfield {
@@ -26,11 +28,9 @@ FilterPlayer makeEarlyPlayer(const Playback& playback) {
             playback.noise ? std::optional(playback.noise->seed) : std::nullopt};
 }
 
-void raiseToMagnitudes(const float* __restrict samples, float* __restrict peaks, int frames) {
-    for (int i = 0; i < wholeVectors(frames); ++i) {
-        const float magnitude = std::abs(samples[i]);
-        peaks[i] = peaks[i] > magnitude ? peaks[i] : magnitude;
-    }
+void raiseToMagnitudes(const float* samples, float* peaks, int frames) {
+    auto highest = Eigen::ArrayXf::Map(peaks, wholeVectors(frames));
+    highest = highest.max(Eigen::ArrayXf::Map(samples, highest.size()).abs());
 }
 
 void addWithGains(const float* __restrict samples, const float* __restrict gains, float* __restrict output,

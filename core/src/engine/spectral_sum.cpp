@@ -1,5 +1,7 @@
 #include "engine/spectral_sum.h"
 
+#include "support/vector_targets.h"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "engine/spectral_sum.cpp"
 #include <hwy/foreach_target.h>
@@ -7,36 +9,112 @@
 
 HWY_BEFORE_NAMESPACE();
 namespace hushfield::HWY_NAMESPACE {
+namespace {
 
-void sumSpectraInVectors(const SpectralSum& sum, float* out) {
-    namespace hn = hwy::HWY_NAMESPACE;
-    const hn::CappedTag<float, BinGroup::size> tag;
-    const int width = static_cast<int>(hn::Lanes(tag));
+namespace hn = hwy::HWY_NAMESPACE;
+using Floats = hn::CappedTag<float, BinGroup::size>;
+constexpr int floatLanes = static_cast<int>(hn::MaxLanes(Floats()));
+
+/// The sums for one group, in registers.
+class GroupSum {
+public:
+    HWY_INLINE GroupSum() {
+        eachVector([&](int i, int) HWY_ATTR { real[i] = imag[i] = hn::Zero(Floats()); });
+    }
+
+    HWY_INLINE explicit GroupSum(const BinGroup& start) {
+        eachVector([&](int i, int bin) HWY_ATTR {
+            real[i] = hn::Load(Floats(), &start.real[bin]);
+            imag[i] = hn::Load(Floats(), &start.imag[bin]);
+        });
+    }
+
+    HWY_INLINE void addProduct(const GroupSum& a, const BinGroup& bins) {
+        const GroupSum b(bins);
+        eachVector([&](int i, int) HWY_ATTR {
+            real[i] = hn::NegMulAdd(a.imag[i], b.imag[i], hn::MulAdd(a.real[i], b.real[i], real[i]));
+            imag[i] = hn::MulAdd(a.imag[i], b.real[i], hn::MulAdd(a.real[i], b.imag[i], imag[i]));
+        });
+    }
+
+    HWY_INLINE void storeIn(BinGroup& bins) const {
+        eachVector([&](int i, int bin) HWY_ATTR {
+            hn::Store(real[i], Floats(), &bins.real[bin]);
+            hn::Store(imag[i], Floats(), &bins.imag[bin]);
+        });
+    }
+
+    HWY_INLINE void storeIn(std::complex<float>* bins) const {
+        eachVector([&](int i, int bin) HWY_ATTR {
+            hn::StoreInterleaved2(real[i], imag[i], Floats(), reinterpret_cast<float*>(bins + bin));
+        });
+    }
+
+private:
+    static constexpr int vectors = BinGroup::size / floatLanes;
+
+    template <typename Step>
+    static HWY_INLINE void eachVector(const Step& step) {
+        HWY_UNROLL(4)
+        for (int i = 0; i < vectors; ++i) {
+            step(i, i * floatLanes);
+        }
+    }
+
+    std::array<hn::Vec<Floats>, vectors> real;
+    std::array<hn::Vec<Floats>, vectors> imag;
+};
+
+void sumSpectraInVectors(const SpectralSum& sum, std::complex<float>* out) {
+    const BinGroup* later = sum.later;
     for (int group = 0; group < sum.groups; ++group) {
-        const BinGroup* input = sum.input + group * sum.inputStride;
-        const BinGroup* filter = sum.filter + group * sum.partitions;
-        for (int bin = 0; bin < BinGroup::size; bin += width) {
-            // Four sums, so that no multiplication waits for another.
-            auto realReal = hn::Zero(tag);
-            auto imagImag = hn::Zero(tag);
-            auto realImag = hn::Zero(tag);
-            auto imagReal = hn::Zero(tag);
-            for (int partition = 0; partition < sum.partitions; ++partition) {
-                const auto inputReal = hn::Load(tag, input[partition].real.data() + bin);
-                const auto inputImag = hn::Load(tag, input[partition].imag.data() + bin);
-                const auto filterReal = hn::Load(tag, filter[partition].real.data() + bin);
-                const auto filterImag = hn::Load(tag, filter[partition].imag.data() + bin);
-                realReal = hn::MulAdd(inputReal, filterReal, realReal);
-                imagImag = hn::MulAdd(inputImag, filterImag, imagImag);
-                realImag = hn::MulAdd(inputReal, filterImag, realImag);
-                imagReal = hn::MulAdd(inputImag, filterReal, imagReal);
-            }
-            hn::StoreInterleaved2(hn::Sub(realReal, imagImag), hn::Add(realImag, imagReal), tag,
-                                  out + 2 * (group * BinGroup::size + bin));
+        const BinGroup* const ring = sum.input + group * sum.slots;
+        GroupSum present;
+        GroupSum next;
+        int slot = sum.newest;
+        for (int partition = 1; partition < sum.partitions; ++partition) {
+            const GroupSum filter(*later++);
+            next.addProduct(filter, ring[slot]);
+            slot = slot + 1 == sum.slots ? 0 : slot + 1;
+            present.addProduct(filter, ring[slot]);
+        }
+        present.addProduct(GroupSum(sum.first[group]), ring[sum.newest]);
+        present.storeIn(out + group * BinGroup::size);
+        next.storeIn(sum.carried[group]);
+    }
+}
+
+void finishSpectraInVectors(const SpectralSum& sum, std::complex<float>* out) {
+    for (int group = 0; group < sum.groups; ++group) {
+        GroupSum present(sum.carried[group]);
+        present.addProduct(GroupSum(sum.first[group]), sum.input[group * sum.slots + sum.newest]);
+        present.storeIn(out + group * BinGroup::size);
+    }
+}
+
+void addPartsInVectors(std::span<const std::complex<float>> samples, std::array<float, 2> scales, float* real,
+                       float* imaginary) {
+    const Floats tag;
+    for (std::size_t i = 0; i < samples.size(); i += floatLanes) {
+        auto first = hn::Zero(tag);
+        auto second = hn::Zero(tag);
+        hn::LoadInterleaved2(tag, reinterpret_cast<const float*>(&samples[i]), first, second);
+        hn::StoreU(hn::MulAdd(first, hn::Set(tag, scales[0]), hn::LoadU(tag, real + i)), tag, real + i);
+        hn::StoreU(hn::MulAdd(second, hn::Set(tag, scales[1]), hn::LoadU(tag, imaginary + i)), tag,
+                   imaginary + i);
+    }
+}
+
+void clearRunsInVectors(float* first, std::size_t stride, int count) {
+    for (int run = 0; run < count; ++run, first += stride) {
+        HWY_UNROLL(16)
+        for (int i = 0; i < 64; i += floatLanes) {
+            hn::StoreU(hn::Zero(Floats()), Floats(), first + i);
         }
     }
 }
 
+} // namespace
 } // namespace hushfield::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -44,23 +122,25 @@ HWY_AFTER_NAMESPACE();
 namespace hushfield {
 
 HWY_EXPORT(sumSpectraInVectors);
+HWY_EXPORT(finishSpectraInVectors);
+HWY_EXPORT(addPartsInVectors);
+HWY_EXPORT(clearRunsInVectors);
 
 void sumSpectra(const SpectralSum& sum, std::complex<float>* out) noexcept {
-    HWY_DYNAMIC_DISPATCH(sumSpectraInVectors)(sum, reinterpret_cast<float*>(out));
+    HWY_DYNAMIC_DISPATCH(sumSpectraInVectors)(sum, out);
 }
 
-void sumSpectraPlainly(const SpectralSum& sum, std::complex<float>* out) noexcept {
-    for (int bin = 0; bin < sum.groups * BinGroup::size; ++bin) {
-        const int group = bin / BinGroup::size;
-        const int place = bin % BinGroup::size;
-        out[bin] = 0;
-        for (int partition = 0; partition < sum.partitions; ++partition) {
-            const BinGroup& input = sum.input[group * sum.inputStride + partition];
-            const BinGroup& filter = sum.filter[group * sum.partitions + partition];
-            out[bin] += std::complex(input.real[place], input.imag[place]) *
-                        std::complex(filter.real[place], filter.imag[place]);
-        }
-    }
+void finishSpectra(const SpectralSum& sum, std::complex<float>* out) noexcept {
+    HWY_DYNAMIC_DISPATCH(finishSpectraInVectors)(sum, out);
+}
+
+void addParts(std::span<const std::complex<float>> samples, std::array<float, 2> scales, float* real,
+              float* imaginary) noexcept {
+    HWY_DYNAMIC_DISPATCH(addPartsInVectors)(samples, scales, real, imaginary);
+}
+
+void clearRuns(float* first, std::size_t stride, int count) noexcept {
+    HWY_DYNAMIC_DISPATCH(clearRunsInVectors)(first, stride, count);
 }
 
 } // namespace hushfield

@@ -20,6 +20,7 @@ struct Fftw<double> {
     using Bin = fftw_complex;
     static constexpr auto planForward = fftw_plan_dft_r2c_1d;
     static constexpr auto planInverse = fftw_plan_dft_c2r_1d;
+    static constexpr auto planComplex = fftw_plan_dft_1d;
     static constexpr auto execute = fftw_execute;
     static constexpr auto destroy = fftw_destroy_plan;
 };
@@ -30,6 +31,7 @@ struct Fftw<float> {
     using Bin = fftwf_complex;
     static constexpr auto planForward = fftwf_plan_dft_r2c_1d;
     static constexpr auto planInverse = fftwf_plan_dft_c2r_1d;
+    static constexpr auto planComplex = fftwf_plan_dft_1d;
     static constexpr auto execute = fftwf_execute;
     static constexpr auto destroy = fftwf_destroy_plan;
 };
@@ -103,6 +105,59 @@ void RealFft<Real>::inverse() noexcept {
 
 template class RealFft<float>;
 template class RealFft<double>;
+
+template <typename Real>
+struct ComplexFft<Real>::Plan {
+    using Library = Fftw<Real>;
+
+    Plan(std::size_t size, Direction direction)
+        : input(alignedPart(inputStorage, size)), output(alignedPart(outputStorage, size)) {
+        const std::scoped_lock lock(plannerLock);
+        steps = Library::planComplex(static_cast<int>(size), reinterpret_cast<Library::Bin*>(input.data()),
+                                     reinterpret_cast<Library::Bin*>(output.data()),
+                                     direction == Direction::forward ? FFTW_FORWARD : FFTW_BACKWARD,
+                                     FFTW_ESTIMATE);
+    }
+
+    ~Plan() {
+        const std::scoped_lock lock(plannerLock);
+        Library::destroy(steps);
+    }
+
+    std::vector<std::complex<Real>> inputStorage;
+    std::vector<std::complex<Real>> outputStorage;
+    std::span<std::complex<Real>> input;
+    std::span<std::complex<Real>> output;
+    typename Library::Plan steps = nullptr;
+};
+
+template <typename Real>
+ComplexFft<Real>::ComplexFft(std::size_t size, Direction direction)
+    : plan(std::make_unique<Plan>(size, direction)) {}
+template <typename Real>
+ComplexFft<Real>::~ComplexFft() = default;
+template <typename Real>
+ComplexFft<Real>::ComplexFft(ComplexFft&&) noexcept = default;
+template <typename Real>
+ComplexFft<Real>& ComplexFft<Real>::operator=(ComplexFft&&) noexcept = default;
+
+template <typename Real>
+std::span<std::complex<Real>> ComplexFft<Real>::input() noexcept {
+    return plan->input;
+}
+
+template <typename Real>
+std::span<const std::complex<Real>> ComplexFft<Real>::output() const noexcept {
+    return plan->output;
+}
+
+template <typename Real>
+void ComplexFft<Real>::transform() noexcept {
+    Fftw<Real>::execute(plan->steps);
+}
+
+template class ComplexFft<float>;
+template class ComplexFft<double>;
 
 std::vector<double> convolve(std::span<const double> a, std::span<const double> b) {
     if (a.empty() || b.empty()) {

@@ -79,9 +79,15 @@ TEST_CASE("the free field is the plain formula for any number of channels and pr
             const double r = distance(probes[i / channels].position, positions[i % channels]);
             REQUIRE(std::abs(values[i] * r - std::polar(1.0, -wavenumber(frequency, 343) * r)) < 1e-11);
         }
-        std::vector<Complex> spectrum(3 * positions.size());
-        paths->spectrum({frequency - 10, 5, 3}, probes[0], spectrum);
-        REQUIRE(std::abs(spectrum.back() - values[channels - 1]) < 1e-10);
+        constexpr int bins = 70;
+        std::vector<Complex> spectrum(bins * positions.size());
+        paths->spectrum({frequency, 5, bins}, probes[0], spectrum);
+        for (int i = 0; i < bins * channels; ++i) {
+            const double r = distance(probes[0].position, positions[i % channels]);
+            const int bin = i / channels;
+            REQUIRE(std::abs(spectrum[i] * r - std::polar(1.0, -wavenumber(frequency + 5 * bin, 343) * r)) <
+                    1e-11);
+        }
     }
 }
 

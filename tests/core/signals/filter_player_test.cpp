@@ -53,21 +53,56 @@ Lanes slice(const Lanes& lanes, int from, int count) {
 
 } // namespace
 
-TEST_CASE("The vector sum of spectra agrees with the plain one") {
+TEST_CASE("The sums of spectra for a block and the next are the plain ones") {
+    constexpr int groups = 4;
+    constexpr int slots = 6;
+    const int partitions = GENERATE(1, 2, 5);
     Random random(1);
-    std::vector<BinGroup> groups(60);
-    for (BinGroup& group : groups) {
-        std::ranges::copy(randomSamples<float>(random, BinGroup::size), group.real.begin());
-        std::ranges::copy(randomSamples<float>(random, BinGroup::size), group.imag.begin());
+    std::vector<BinGroup> input(groups * slots);
+    std::vector<BinGroup> filter(groups * partitions);
+    for (std::vector<BinGroup>* all : {&input, &filter}) {
+        for (BinGroup& group : *all) {
+            std::ranges::copy(randomSamples<float>(random, BinGroup::size), group.real.begin());
+            std::ranges::copy(randomSamples<float>(random, BinGroup::size), group.imag.begin());
+        }
     }
-    const SpectralSum sum{&groups[1], 9, &groups[40], GENERATE(1, 2, 5), 4};
-    std::vector<std::complex<float>> fast(64);
-    std::vector<std::complex<float>> plain(64);
-    sumSpectra(sum, fast.data());
-    sumSpectraPlainly(sum, plain.data());
-    for (std::size_t bin = 0; bin < fast.size(); ++bin) {
-        REQUIRE(std::abs(fast[bin] - plain[bin]) < 2e-6);
+    std::vector<BinGroup> carried(groups);
+    for (const auto& [newest, sumUp] : {std::pair(4, &sumSpectra), {3, &finishSpectra}}) {
+        std::vector<std::complex<float>> fast(groups * BinGroup::size);
+        sumUp({input.data(), slots, newest, filter.data(), filter.data() + groups, partitions, groups,
+               carried.data()},
+              fast.data());
+        for (int bin = 0; bin < std::ssize(fast); ++bin) {
+            const int group = bin / BinGroup::size;
+            const auto valueOf = [&](const BinGroup& bins) {
+                return std::complex(bins.real[bin % BinGroup::size], bins.imag[bin % BinGroup::size]);
+            };
+            std::complex<float> plain;
+            for (int p = 0; p < partitions; ++p) {
+                plain += valueOf(input[group * slots + (newest + p) % slots]) *
+                         valueOf(filter[p == 0 ? group : groups + group * (partitions - 1) + p - 1]);
+            }
+            REQUIRE(std::abs(fast[bin] - plain) < 2e-6);
+        }
     }
+}
+
+TEST_CASE("A faint lane is as exact beside a loud one as by itself, and a silent one stays silent") {
+    Random random(8);
+    const std::array shaping{1.0};
+    const std::array filters{ChannelFilter{512, randomSamples<double>(random, 3000)},
+                             ChannelFilter{700, randomSamples<double>(random, 3000, 1e-6)},
+                             ChannelFilter{512, randomSamples<double>(random, 3000)},
+                             ChannelFilter{512, std::vector<double>(3000)}};
+    const auto input = randomSamples<float>(random, 8000);
+    FilterPlayer player(shaping, filters, std::nullopt);
+    const Lanes lanes = play(player, input);
+    const std::vector<double> exact(input.begin(), input.end());
+    for (int at = 4000; at < 8000; at += 37) {
+        // Where the samples are about 2e-5.
+        REQUIRE(lanes[1][at] == Approx(plainSample(exact, filters[1], at)).epsilon(0).margin(5e-11));
+    }
+    CHECK(energyOf(lanes[3]) == 0);
 }
 
 TEST_CASE("The player convolves as the definition does, with no latency of its own") {

@@ -33,6 +33,26 @@ private:
     std::unique_ptr<Plans> plans;
 };
 
+/// The same for complex samples, from input() to output(). Not scaled, and the input is kept.
+template <typename Real>
+class ComplexFft {
+public:
+    enum class Direction { forward, inverse };
+
+    ComplexFft(std::size_t size, Direction direction);
+    ~ComplexFft();
+    ComplexFft(ComplexFft&&) noexcept;
+    ComplexFft& operator=(ComplexFft&&) noexcept;
+
+    std::span<std::complex<Real>> input() noexcept;
+    std::span<const std::complex<Real>> output() const noexcept;
+    void transform() noexcept;
+
+private:
+    struct Plan;
+    std::unique_ptr<Plan> plan;
+};
+
 /// The full linear convolution, of length a + b - 1.
 std::vector<double> convolve(std::span<const double> a, std::span<const double> b);
 

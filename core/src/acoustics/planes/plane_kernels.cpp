@@ -1,6 +1,6 @@
 #include "acoustics/planes/plane_kernels.h"
 
-#include "acoustics/vector_targets.h"
+#include "support/vector_targets.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "acoustics/planes/plane_kernels.cpp"
@@ -8,6 +8,7 @@
 // After foreach_target.h, which includes this file again for each target.
 #include "acoustics/vector_phasors.h"
 
+#include <hwy/contrib/algo/transform-inl.h>
 #include <hwy/contrib/math/math-inl.h>
 
 HWY_BEFORE_NAMESPACE();
@@ -49,23 +50,10 @@ void addProductLanes(const Sheet<double>& left, std::size_t firstRow, const Shee
     }
 }
 
-struct Phasors {
-    Vector real;
-    Vector imaginary;
-};
-
-HWY_INLINE Phasors times(const Phasors& a, const Phasors& b) {
-    return {hn::NegMulAdd(a.imaginary, b.imaginary, hn::Mul(a.real, b.real)),
-            hn::MulAdd(a.imaginary, b.real, hn::Mul(a.real, b.imaginary))};
-}
-
 /// scale e^{-rate x}, but never so small that a product of three is subnormal, and slow.
 HWY_INLINE Phasors decayed(double scale, Complex rate, Vector x) {
     const Vector size = hn::Exp(Tag(), hn::Max(hn::Mul(x, all(-rate.real())), all(-150)));
-    Phasors value;
-    delayedPhasor(hn::Mul(size, all(scale)), hn::Mul(x, all(rate.imag() / (2 * pi))), value.real,
-                  value.imaginary);
-    return value;
+    return delayedPhasor(hn::Mul(size, all(scale)), hn::Mul(x, all(rate.imag() / (2 * pi))));
 }
 
 void sumGaussiansLanes(std::span<const ImageRun> runs, Complex rate, std::span<const double> places,
@@ -98,6 +86,17 @@ void sumGaussiansLanes(std::span<const ImageRun> runs, Complex rate, std::span<c
     }
 }
 
+void toDecibelsLanes(std::span<float> powers) {
+    const hn::ScalableTag<float> tag;
+    const auto least = static_cast<float>(fromDb(2 * floorDb));
+    hn::Transform(tag, powers.data(), powers.size(), [&](auto lanes, auto power) HWY_ATTR {
+        const auto db =
+            hn::Mul(hn::Log10(lanes, hn::Clamp(power, hn::Set(lanes, least / 2), hn::Set(lanes, 2 / least))),
+                    hn::Set(lanes, 10));
+        return hn::Clamp(db, hn::Set(lanes, floorDb), hn::Set(lanes, -floorDb));
+    });
+}
+
 } // namespace
 } // namespace hushfield::waves::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
@@ -107,6 +106,7 @@ namespace hushfield::waves {
 
 HWY_EXPORT(addProductLanes);
 HWY_EXPORT(sumGaussiansLanes);
+HWY_EXPORT(toDecibelsLanes);
 
 void addProduct(const Sheet<double>& left, std::size_t firstRow, const Sheet<Complex>& right,
                 const ProductShape& shape, Complex* out) {
@@ -116,6 +116,10 @@ void addProduct(const Sheet<double>& left, std::size_t firstRow, const Sheet<Com
 void sumGaussians(std::span<const ImageRun> runs, Complex rate, std::span<const double> places,
                   Complex* out) {
     HWY_DYNAMIC_DISPATCH(sumGaussiansLanes)(runs, rate, places, out);
+}
+
+void toDecibels(std::span<float> powers) {
+    HWY_DYNAMIC_DISPATCH(toDecibelsLanes)(powers);
 }
 
 } // namespace hushfield::waves

@@ -52,4 +52,7 @@ struct ImageRun {
 /// whole blocks, and each run leads away from them.
 void sumGaussians(std::span<const ImageRun> runs, Complex rate, std::span<const double> places, Complex* out);
 
+/// Turns powers into decibels, no further from 0 than floorDb.
+void toDecibels(std::span<float> powers);
+
 } // namespace hushfield::waves

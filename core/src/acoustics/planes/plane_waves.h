@@ -70,12 +70,4 @@ public:
     virtual void fill(const Tile& tile, TileValues out) const = 0;
 };
 
-/// The library's own free field and room, which give a whole grid far faster than its points one by one.
-class ModelledPaths : public Paths {
-public:
-    /// Null if that would be no faster.
-    virtual std::unique_ptr<const PlaneWaves> onPlane(double frequency, const DrivenChannels& driven,
-                                                      const PlaneGrid& grid, const Job& job) const = 0;
-};
-
 } // namespace hushfield

@@ -1,10 +1,10 @@
 #include "acoustics/planes/room_plane.h"
 
 #include "acoustics/image_lattice.h"
-#include "acoustics/in_parallel.h"
 #include "acoustics/planes/axis_nodes.h"
 #include "acoustics/planes/free_plane.h"
 #include "acoustics/planes/gaussian_sum.h"
+#include "support/in_parallel.h"
 
 #include <utility>
 

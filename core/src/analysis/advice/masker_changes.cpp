@@ -44,7 +44,7 @@ public:
             SampledTone& tone = tones.emplace_back(SampledTone{partial.frequency});
             ProbeFields rows;
             for (const Zone& zone : zones) {
-                const std::vector<Probe> probes = volumeProbes(zone, probesEach);
+                const std::vector<Probe> probes = zone.volumeProbes(probesEach);
                 const ProbeFields fields = fieldsAt(setup, tone.frequency, probes, job);
                 tone.probes.insert(tone.probes.end(), probes.begin(), probes.end());
                 tone.scales.conservativeResize(std::ssize(tone.probes));

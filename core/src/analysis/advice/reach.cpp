@@ -88,7 +88,7 @@ std::optional<ReachPoint> roughReachAt(const Setup& setup, double frequency, con
     const PathError error = model.pathError(wavenumber(frequency, setup.speed));
     ReachPoint point{frequency, floorDb, floorDb};
     for (const Zone& zone : targetZones(setup)) {
-        const std::vector<Probe> probes = volumeProbes(zone, roughProbes);
+        const std::vector<Probe> probes = zone.volumeProbes(roughProbes);
         const ProbeFields ideal = fieldsAt(setup, frequency, probes, job);
         // A drift of the air does as much harm one way as the other.
         const ProbeFields drifted =

@@ -18,6 +18,22 @@ void noteLargestDrive(Forecast& result, const Setup& setup, const PlayedSpectrum
     }
 }
 
+/// About `count`. A tone adds its peaks without errors, so that the forecast for small tolerances meets the
+/// worst residual.
+std::vector<Probe> trialProbes(const Setup& setup, const Zone& zone, const PlayedSpectrum& spectrum,
+                               int count, const Job& job) {
+    const FrequencyGrid& grid = spectrum.grid;
+    const BallGrid samples = zone.grid(grid.first + grid.step * (grid.count - 1));
+    std::vector<Probe> probes = samples.scatter(count);
+    if (grid.count == 1 && samples.isContinuous()) {
+        const auto peaks =
+            probesOf(ZoneField(setup, zone, grid.first, job).peaks(spectrum.weights[0], 1e-4, job));
+        probes.insert(probes.end(), peaks.begin(),
+                      peaks.begin() + std::min<std::size_t>(peaks.size(), 4 + count / 8));
+    }
+    return probes;
+}
+
 void simulateWorst(Forecast& result, const Setup& setup, const ForecastPlan& plan, std::uint64_t seed,
                    const Job& job) {
     const ErrorTrials trials(setup, plan.effort.trials, seed);
@@ -29,7 +45,7 @@ void simulateWorst(Forecast& result, const Setup& setup, const ForecastPlan& pla
         for (const Zone& zone : targets) {
             const Job step = job.part(done / parts, (done + 1) / parts);
             const std::vector<Probe> probes =
-                worstPoint().trialProbes(setup, zone, spectrum, plan.effort.pointsPerTarget, step);
+                trialProbes(setup, zone, spectrum, plan.effort.pointsPerTarget, step);
             worst = worst.cwiseMax(
                 simulateTrials(setup, spectrum, zone, probes, trials.all(), step).worstRatios());
             ++done;
@@ -55,7 +71,7 @@ MedianAndP95 leadingForecast(const Setup& setup, const Forecast& expected) {
 
 Forecast forecast(const Design& design, const Job& job, std::uint64_t seed) {
     const Setup& setup = design.setup;
-    const ForecastPlan plan(design);
+    const ForecastPlan plan(design, job);
     Forecast result{.mean = simulateMean(design, plan, seed, job.part(0, 0.3))};
     if (plan.spectra.empty()) {
         result.medianDb = result.p95Db = floorDb;
@@ -66,9 +82,9 @@ Forecast forecast(const Design& design, const Job& job, std::uint64_t seed) {
          plan.band ? std::vector{spectrumOfBand(setup, *plan.band, 1)} : plan.spectra) {
         noteLargestDrive(result, setup, spectrum);
     }
-    simulateWorst(result, setup, plan, seed, job.part(0.3, 0.8));
+    simulateWorst(result, plan.forSums.setup, plan, seed, job.part(0.3, 0.8));
     result.keptChange = simulateKeptChanges(design, plan, seed, job.part(0.8, 0.9));
-    result.outside = spillOf(setup, plan.spectra, job);
+    result.outside = spillOf(plan.forSums.setup, plan.spectra, job);
     job.report(1);
     return result;
 }

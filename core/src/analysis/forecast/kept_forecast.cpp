@@ -44,7 +44,7 @@ std::vector<MedianAndP95> simulateKeptChanges(const Design& design, const Foreca
     std::vector<MedianAndP95> changes;
     for (const Zone& zone : zones) {
         const std::vector<Probe> probes =
-            zone.hasEchoes() ? volumeProbes(zone, count) : zone.grid(0).scatter(count);
+            zone.hasEchoes() ? zone.volumeProbes(count) : zone.grid(0).scatter(count);
         Eigen::VectorXd highest = Eigen::VectorXd::Zero(std::ssize(draws));
         for (const PlayedSpectrum& spectrum : plan.spectra) {
             const TrialTally tally{.maskersAlone = true,

@@ -37,17 +37,18 @@ TargetTrials simulateMeanOf(const Design& design, const ForecastPlan& plan, cons
                             const Zone& zone, const Job& job) {
     const Setup& setup = design.setup;
     const std::vector<Probe> probes =
-        volumeProbes(zone, std::min(plan.effort.pointsPerTarget, mostMeanProbes));
+        zone.volumeProbes(std::min(plan.effort.pointsPerTarget, mostMeanProbes));
     const std::size_t together = trials.together().size();
     TargetTrials target{Eigen::VectorXd::Zero(std::ssize(trials.all()))};
     target.without = target.with;
     const auto count = static_cast<double>(plan.spectra.size());
     for (double done = 0; const PlayedSpectrum& spectrum : plan.spectra) {
         const Job step = job.part(done / count, (done + 1) / count);
-        addSpectrum(
-            target, simulateTrials(setup, spectrum, zone, probes, trials.all(), step, {.averaged = together}),
-            plan.band ? meanEnergy(design, *plan.band, zone, step) : meanEnergy(setup, spectrum, zone, step),
-            together);
+        addSpectrum(target,
+                    simulateTrials(setup, spectrum, zone, probes, trials.all(), step, {.averaged = together}),
+                    plan.band ? meanEnergy(plan.forSums, *plan.band, zone, step)
+                              : meanEnergy(setup, spectrum, zone, step),
+                    together);
         ++done;
     }
     return target;
@@ -86,7 +87,7 @@ MeanForecast simulateMean(const Design& design, const ForecastPlan& plan, std::u
 }
 
 MeanForecast forecastMean(const Design& design, const Job& job, std::uint64_t seed) {
-    return simulateMean(design, ForecastPlan(design), seed, job);
+    return simulateMean(design, ForecastPlan(design, job), seed, job);
 }
 
 } // namespace hushfield

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "analysis/residual_measure.h"
+#include "analysis/zone_energy.h"
 
 #include <hushfield/analysis/forecast.h>
 

@@ -1,10 +1,12 @@
 #include "analysis/forecast/trials.h"
 
-#include "acoustics/in_parallel.h"
+#include "design/fields/trial_batch.h"
 #include "design/fields/tuning.h"
 #include "design/fields/zone_field.h"
+#include "support/in_parallel.h"
 
 #include <numeric>
+#include <utility>
 
 namespace hushfield {
 namespace {
@@ -56,7 +58,8 @@ double percentileDb(Eigen::VectorXd powers, double share) {
 
 } // namespace
 
-ForecastPlan::ForecastPlan(const Design& design) : effort(effortFor(design)) {
+ForecastPlan::ForecastPlan(const Design& design, const Job& job)
+    : effort(effortFor(design)), forSums(design) {
     for (const Tone& tone : design.tones) {
         if (auto spectrum = spectrumOfTone(design.setup, tone)) {
             spectra.push_back(std::move(*spectrum));
@@ -64,6 +67,7 @@ ForecastPlan::ForecastPlan(const Design& design) : effort(effortFor(design)) {
     }
     if (design.filters) {
         band = bandResponse(design);
+        forSums = withPathsForSums(design, *band, job);
         if (std::reduce(band->shares.begin(), band->shares.end()) > 0) {
             const int stride = (band->grid.count - 1) / effort.frequenciesInBand + 1;
             spectra.push_back(spectrumOfBand(design.setup, *band, stride));
@@ -140,47 +144,47 @@ TrialEnergies simulateTrials(const Setup& setup, const PlayedSpectrum& spectrum,
     TrialEnergies sum{Eigen::MatrixXd::Zero(parts.rows() * count, std::ssize(trials))};
     sum.without = sum.with;
     const auto shareOf = [&](int bin) { return models.size() == 1 ? 1 : spectrum.shares[bin]; };
-    const auto hear = [&](int bin, const ProbeFields& at, Eigen::VectorXcd& sound) {
-        sound.noalias() = at.maskers * spectrum.weights[bin];
-        if (!tally.maskersAlone) {
-            sound += at.source;
-        }
-        return shareOf(bin) * sound.cwiseAbs2();
-    };
-    // The blocks do not depend on the number of cores, so neither does the rounding.
-    constexpr std::size_t block = 64;
-    const std::size_t blocks = (trials.size() + block - 1) / block;
-    Eigen::MatrixXd expected = Eigen::MatrixXd::Zero(spectrum.grid.count, static_cast<Eigen::Index>(blocks));
+    const double sourceShare = tally.maskersAlone ? 0 : 1;
+    // The groups do not depend on the number of cores, so neither does the rounding.
+    const auto groups = TrialBatch::groupsOf(models.front(), trials);
+    Eigen::MatrixXd expected = Eigen::MatrixXd::Zero(spectrum.grid.count, std::ssize(groups));
     const std::size_t paths = trials.size() * models.size() * probes.size() * setup.channels.size();
-    forEachInParallel(blocks, paths / pathsWorthAThread, [&](std::size_t index) {
-        ProbeFields fields;
-        Eigen::VectorXcd sound;
-        Eigen::VectorXd left;
+    forEachInParallel(groups.size(), paths / pathsWorthAThread, [&](std::size_t index) {
+        const std::vector<Eigen::Index>& group = groups[index];
+        const auto averaged = std::ranges::count_if(
+            group, [&](Eigen::Index trial) { return std::cmp_less(trial, tally.averaged); });
+        TrialBatch batch(models.front(), trials, group);
+        Eigen::MatrixXd with = Eigen::MatrixXd::Zero(sum.with.rows(), std::ssize(group));
+        Eigen::MatrixXd without = with;
+        Eigen::MatrixXd left;
         for (int i = 0; i < spectrum.grid.count; ++i) {
-            for (std::size_t trial = index * block; trial < std::min(trials.size(), (index + 1) * block);
-                 ++trial) {
-                job.check();
-                models[i].apply(trials[trial], fields);
-                left = hear(i, fields, sound);
-                for (Eigen::Index part = 0; part < parts.rows(); ++part) {
-                    if (const double weight = parts(part, i); weight > 0) {
-                        sum.with.col(trial).segment(part * count, count) += weight * left;
-                        sum.without.col(trial).segment(part * count, count) +=
-                            weight * shareOf(i) * fields.source.cwiseAbs2();
-                    }
+            job.check();
+            if (i > 0) {
+                batch.moveTo(models[i]);
+            }
+            const Eigen::MatrixXcd& maskers = batch.maskers(spectrum.weights[i]);
+            left = (maskers + sourceShare * batch.source()).cwiseAbs2();
+            for (Eigen::Index part = 0; part < parts.rows(); ++part) {
+                if (const double weight = parts(part, i) * shareOf(i); weight > 0) {
+                    with.middleRows(part * count, count) += weight * left;
+                    without.middleRows(part * count, count) += weight * batch.source().cwiseAbs2();
                 }
-                expected(i, index) += trial < tally.averaged ? left.mean() / tally.averaged : 0;
+            }
+            if (averaged > 0) {
+                expected(i, index) = shareOf(i) * left.leftCols(averaged).sum() / (count * tally.averaged);
             }
         }
-        job.report(static_cast<double>(index + 1) / static_cast<double>(blocks));
+        sum.with(Eigen::all, group) = with;
+        sum.without(Eigen::all, group) = without;
+        job.report(static_cast<double>(index + 1) / static_cast<double>(groups.size()));
     });
-    Eigen::VectorXcd sound;
     for (int i = 0; i < spectrum.grid.count; ++i) {
         const ProbeFields& nominal = models[i].nominal();
         sum.floorPower += shareOf(i) * std::pow(sourceFloor(nominal, zone.isBall()), 2);
-        sum.spectrum.push_back({spectrum.grid.first + i * spectrum.grid.step,
-                                shareOf(i) * nominal.source.cwiseAbs2().mean(),
-                                hear(i, nominal, sound).mean()});
+        sum.spectrum.push_back(
+            {spectrum.grid.first + i * spectrum.grid.step, shareOf(i) * nominal.source.cwiseAbs2().mean(),
+             shareOf(i) *
+                 (nominal.maskers * spectrum.weights[i] + sourceShare * nominal.source).cwiseAbs2().mean()});
         sum.spectrum.back().expected = expected.row(i).sum();
     }
     return sum;

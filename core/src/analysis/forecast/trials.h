@@ -16,9 +16,11 @@ struct ForecastEffort {
 
 /// What a forecast simulates.
 struct ForecastPlan {
-    explicit ForecastPlan(const Design& design);
+    ForecastPlan(const Design& design, const Job& job);
 
     ForecastEffort effort;
+    /// See withPathsForSums().
+    Design forSums;
     /// For noise and input.
     std::optional<BandResponse> band;
     /// One for each tone that sounds, or one for the band at fewer frequencies. Empty for a silent source.

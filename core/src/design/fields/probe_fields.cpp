@@ -1,42 +1,94 @@
 #include "design/fields/probe_fields.h"
 
 #include "acoustics/environment.h"
-
-#include <functional>
+#include "design/fields/tuning.h"
+#include "support/in_parallel.h"
+#include "support/matrix_products.h"
 
 namespace hushfield {
 namespace {
 
-/// Takes a frequency's index, a probe's index and the path from each channel.
-using PathSink = std::function<void(int, Eigen::Index, const Complex*)>;
+/// A row for each channel, and a column for each probe or frequency.
+using PathColumns = Eigen::Ref<const Eigen::MatrixXcd>;
 
-void forEachPathRow(const Paths& paths, const FrequencyGrid& grid, std::span<const Probe> probes,
-                    const Job& job, const PathSink& sink) {
-    // A few probes at a time, so that slow paths can be cancelled and many channels need little memory.
-    const std::size_t slice = grid.count == 1 ? 64 : 1;
-    const std::size_t width = paths.channelCount();
-    std::vector<Complex> buffer(std::min(slice, probes.size()) * grid.count * width);
-    for (std::size_t first = 0; first < probes.size(); first += slice) {
+std::span<Complex> elementsOf(Eigen::MatrixXcd& matrix, Eigen::Index columns) {
+    return {matrix.data(), static_cast<std::size_t>(matrix.rows() * columns)};
+}
+
+/// Calls use(first probe, paths) for a few probes at a time, so that slow paths can be cancelled and many
+/// channels need little memory.
+template <typename Use>
+void forEachSlice(const Paths& paths, double frequency, std::span<const Probe> probes, const Job& job,
+                  const Use& use) {
+    Eigen::MatrixXcd buffer(paths.channelCount(), std::min<Eigen::Index>(64, std::ssize(probes)));
+    for (Eigen::Index first = 0; first < std::ssize(probes); first += buffer.cols()) {
         job.check();
-        const auto some = probes.subspan(first, std::min(slice, probes.size() - first));
-        if (grid.count == 1) {
-            paths.transfer(grid.first, some, std::span(buffer).first(some.size() * width));
-        } else {
-            paths.spectrum(grid, some.front(), buffer);
-        }
-        for (int bin = 0; bin < grid.count; ++bin) {
-            for (std::size_t i = 0; i < some.size(); ++i) {
-                sink(bin, static_cast<Eigen::Index>(first + i), buffer.data() + (bin + i) * width);
-            }
-        }
+        const Eigen::Index count = std::min(buffer.cols(), std::ssize(probes) - first);
+        paths.transfer(frequency, probes.subspan(first, count), elementsOf(buffer, count));
+        use(first, buffer.leftCols(count));
     }
+}
+
+/// Calls use(first frequency, paths) for as many frequencies at a time as suit the paths.
+template <typename Use>
+void forEachSlice(const Paths& paths, const FrequencyGrid& grid, const Probe& probe, const Use& use) {
+    const int most = std::min(tuningFor(paths).binsAtOnce, grid.count);
+    Eigen::MatrixXcd buffer(paths.channelCount(), most);
+    for (int first = 0; first < grid.count; first += most) {
+        const int count = std::min(most, grid.count - first);
+        paths.spectrum({grid.first + first * grid.step, grid.step, count}, probe, elementsOf(buffer, count));
+        use(first, buffer.leftCols(count));
+    }
+}
+
+/// Calls use(frequency's index, first probe, paths), from several threads.
+template <typename Use>
+void forEachSlice(const Paths& paths, const FrequencyGrid& grid, std::span<const Probe> probes,
+                  const Job& job, const Use& use) {
+    if (grid.count == 1) {
+        forEachSlice(paths, grid.first, probes, job,
+                     [&](Eigen::Index first, const PathColumns& some) { use(0, first, some); });
+        return;
+    }
+    forEachInParallel(probes.size(), threadsRepaid(paths, probes.size() * grid.count), [&](std::size_t row) {
+        job.check();
+        forEachSlice(paths, grid, probes[row], [&](int first, const PathColumns& some) {
+            for (int bin = 0; bin < some.cols(); ++bin) {
+                use(first + bin, static_cast<Eigen::Index>(row), some.middleCols(bin, 1));
+            }
+        });
+    });
+}
+
+Sounds noSounds(Eigen::Index count) {
+    return {Eigen::VectorXcd(count), Eigen::VectorXcd(count), Eigen::VectorXd::Zero(count)};
+}
+
+/// `weights` has a column for each of `paths`, or one for all.
+void hear(const PathColumns& paths, const PathColumns& weights, Eigen::Index sources, Sounds& heard,
+          Eigen::Index first) {
+    const auto sum = [&](Eigen::Index from, Eigen::Index count, Eigen::VectorXcd& into) {
+        const auto ownPaths = paths.middleRows(from, count);
+        const auto ownWeights = weights.middleRows(from, count);
+        sumProductsDown(viewOf<const Complex>(ownPaths), viewOf<const Complex>(ownWeights), &into[first],
+                        &heard.apart[first]);
+    };
+    sum(0, sources, heard.source);
+    sum(sources, paths.rows() - sources, heard.maskers);
+}
+
+/// Eigen's own does not use vectors for complex numbers.
+template <typename Matrix>
+double normOf(const Matrix& matrix) {
+    return Eigen::VectorXd::Map(reinterpret_cast<const double*>(matrix.data()), 2 * matrix.size()).norm();
 }
 
 } // namespace
 
 Eigen::VectorXcd ProbeFields::totals(const Eigen::VectorXcd& weights) const {
-    Eigen::VectorXcd total = source;
-    total.noalias() += maskers * weights;
+    Eigen::VectorXcd total(source.size());
+    multiplyInto(total, maskers, weights);
+    total += source;
     return total;
 }
 
@@ -55,8 +107,10 @@ void ProbeFields::append(const ProbeFields& below) {
 }
 
 void ProbeFields::scaleRows(const Eigen::VectorXd& scales) {
-    source = scales.asDiagonal() * source;
-    maskers = scales.asDiagonal() * maskers;
+    const Eigen::ArrayXd twice = scales.transpose().replicate(2, 1).reshaped();
+    Eigen::ArrayXd::Map(reinterpret_cast<double*>(source.data()), twice.size()) *= twice;
+    Eigen::ArrayXXd::Map(reinterpret_cast<double*>(maskers.data()), twice.size(), maskers.cols()).colwise() *=
+        twice;
 }
 
 ProbeFields ProbeFields::rowsAt(const std::vector<Eigen::Index>& rows) const {
@@ -75,13 +129,14 @@ std::vector<ProbeFields> fieldsOver(const Setup& setup, const FrequencyGrid& gri
         fields.source.setZero(probes.size());
         fields.maskers.resize(probes.size(), setup.maskerCount());
     }
-    forEachPathRow(*setup.paths, grid, probes, job, [&](int bin, Eigen::Index row, const Complex* path) {
+    forEachSlice(*setup.paths, grid, probes, job, [&](int bin, Eigen::Index first, const PathColumns& paths) {
         ProbeFields& fields = spectrum[bin];
-        for (const double share : shares) {
-            fields.source[row] += share * *path++;
+        for (Eigen::Index channel = 0; channel < std::ssize(shares); ++channel) {
+            fields.source.segment(first, paths.cols()) += shares[channel] * paths.row(channel).transpose();
         }
         if (fields.maskers.size() > 0) { // a row of an empty matrix is an offset from a null pointer
-            fields.maskers.row(row) = Eigen::RowVectorXcd::Map(path, fields.maskers.cols());
+            fields.maskers.middleRows(first, paths.cols()) =
+                paths.bottomRows(fields.maskers.cols()).transpose();
         }
     });
     return spectrum;
@@ -90,20 +145,48 @@ std::vector<ProbeFields> fieldsOver(const Setup& setup, const FrequencyGrid& gri
 std::vector<Eigen::MatrixXcd> pathMatrices(const Paths& paths, const FrequencyGrid& grid,
                                            std::span<const Probe> probes, const Job& job) {
     std::vector<Eigen::MatrixXcd> matrices(grid.count, Eigen::MatrixXcd(probes.size(), paths.channelCount()));
-    forEachPathRow(paths, grid, probes, job, [&](int bin, Eigen::Index row, const Complex* path) {
-        matrices[bin].row(row) = Eigen::RowVectorXcd::Map(path, matrices[bin].cols());
+    forEachSlice(paths, grid, probes, job, [&](int bin, Eigen::Index first, const PathColumns& some) {
+        matrices[bin].middleRows(first, some.cols()) = some.transpose();
     });
     return matrices;
 }
 
+Eigen::MatrixXcd withSourceShares(const Setup& setup,
+                                  const Eigen::Ref<const Eigen::MatrixXcd>& maskerWeights) {
+    Eigen::MatrixXcd weights(setup.channels.size(), maskerWeights.cols());
+    for (Eigen::Index channel = 0; const double share : setup.source->shares) {
+        weights.row(channel++).setConstant(share);
+    }
+    weights.bottomRows(maskerWeights.rows()) = maskerWeights;
+    return weights;
+}
+
+Sounds heardAt(const Setup& setup, double frequency, std::span<const Probe> probes,
+               const Eigen::VectorXcd& maskerWeights, const Job& job) {
+    const Eigen::MatrixXcd weights = withSourceShares(setup, maskerWeights);
+    Sounds heard = noSounds(std::ssize(probes));
+    forEachSlice(*setup.paths, frequency, probes, job, [&](Eigen::Index first, const PathColumns& paths) {
+        hear(paths, weights, setup.sourceCount(), heard, first);
+    });
+    return heard;
+}
+
+Sounds heardOver(const Setup& setup, const FrequencyGrid& grid, const Probe& probe,
+                 const Eigen::Ref<const Eigen::MatrixXcd>& weights) {
+    Sounds heard = noSounds(grid.count);
+    forEachSlice(*setup.paths, grid, probe, [&](int first, const PathColumns& paths) {
+        hear(paths, weights.middleCols(first, paths.cols()), setup.sourceCount(), heard, first);
+    });
+    return heard;
+}
+
 double meanSourceAmplitude(const ProbeFields& fields) {
-    const double loudest = std::max(fields.source.norm(), 1e-12 * fields.maskers.norm());
+    const double loudest = std::max(normOf(fields.source), 1e-12 * normOf(fields.maskers));
     return std::max(loudest / std::sqrt(fields.source.size()), 1e-50);
 }
 
 double sourceFloor(const ProbeFields& fields, bool continuous) {
-    // A search of a ball finds any node, so -40 dB. Separate probes need only a guard against 0 / 0.
-    return (continuous ? 1e-2 : 1e-6) * meanSourceAmplitude(fields);
+    return nodeFloorShare(continuous) * meanSourceAmplitude(fields);
 }
 
 Eigen::VectorXd inverseSourceAmplitudes(const ProbeFields& fields, double floor) {

@@ -31,8 +31,31 @@ std::vector<ProbeFields> fieldsOver(const Setup& setup, const FrequencyGrid& gri
 std::vector<Eigen::MatrixXcd> pathMatrices(const Paths& paths, const FrequencyGrid& grid,
                                            std::span<const Probe> probes, const Job& job);
 
+/// What given weights play, at each of some probes or of some frequencies.
+struct Sounds {
+    Eigen::VectorXcd source;
+    /// All together.
+    Eigen::VectorXcd maskers;
+    /// The sum of the powers that the channels bring, each by itself.
+    Eigen::VectorXd apart;
+};
+
+/// Weights for all channels, with a source of strength S = 1. Both have a column for each frequency.
+Eigen::MatrixXcd withSourceShares(const Setup& setup,
+                                  const Eigen::Ref<const Eigen::MatrixXcd>& maskerWeights);
+/// Quicker than fieldsAt(), where only one set of weights is to be tried.
+Sounds heardAt(const Setup& setup, double frequency, std::span<const Probe> probes,
+               const Eigen::VectorXcd& maskerWeights, const Job& job);
+/// `weights` has a row for each channel and a column for each frequency.
+Sounds heardOver(const Setup& setup, const FrequencyGrid& grid, const Probe& probe,
+                 const Eigen::Ref<const Eigen::MatrixXcd>& weights);
+
 /// The root mean square of the source over the rows. Above 0 even where its channels cancel each other.
 double meanSourceAmplitude(const ProbeFields& fields);
+/// A search of a ball finds any node, so -40 dB. Separate probes need only a guard against 0 / 0.
+constexpr double nodeFloorShare(bool continuous) {
+    return continuous ? 1e-2 : 1e-6;
+}
 /// The least amplitude that the source counts as having in a zone that these rows sample.
 /// It keeps the residual finite where the source alone has a node.
 double sourceFloor(const ProbeFields& fields, bool continuous);

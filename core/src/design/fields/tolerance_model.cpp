@@ -1,6 +1,7 @@
 #include "design/fields/tolerance_model.h"
 
 #include "acoustics/environment.h"
+#include "acoustics/modelled_paths.h"
 
 namespace hushfield {
 namespace {
@@ -17,12 +18,13 @@ void alignPhase(ProbeFields& fields, const ProbeFields& reference) {
 }
 
 /// From the maskers alone, each moved along `axis`. Null if the paths cannot follow them.
-std::shared_ptr<const Paths> shiftedPaths(const Setup& setup, int axis, double shift, const Job& job) {
-    std::vector<Channel> moved(setup.maskers().begin(), setup.maskers().end());
-    for (Channel& masker : moved) {
-        masker.position[axis] += shift;
+std::shared_ptr<const Paths> shiftedPaths(const Setup& setup, int axis, double shift) {
+    std::vector<Vec3> moved = positionsOf(setup.maskers());
+    for (Vec3& position : moved) {
+        position[axis] += shift;
     }
-    return setup.paths->environment().pathsFrom(setup.scene, moved, job.part(0, 0));
+    const ModelledPaths* model = asModelled(*setup.paths);
+    return model != nullptr ? model->from(std::move(moved)) : nullptr;
 }
 
 } // namespace
@@ -101,7 +103,7 @@ std::vector<PerturbedFields> PerturbedFields::over(const Setup& setup, const Fre
     const double topK = wavenumber(grid.first + grid.step * (grid.count - 1), setup.speed);
     const double shift = std::min(tolerances.position, 0.01 / topK);
     for (int axis = 0; shift > 0 && setup.maskerCount() > 0 && axis < 3; ++axis) {
-        if (const auto paths = shiftedPaths(setup, axis, shift, job)) {
+        if (const auto paths = shiftedPaths(setup, axis, shift)) {
             std::vector<Eigen::MatrixXcd> moved = pathMatrices(*paths, grid, probes, job);
             for (int i = 0; i < grid.count; ++i) {
                 moved[i] = (moved[i] - all[i].nominal().maskers) * (1 / shift);
@@ -117,30 +119,6 @@ std::vector<PerturbedFields> PerturbedFields::over(const Setup& setup, const Fre
         }
     }
     return all;
-}
-
-void PerturbedFields::apply(const Errors& errors, ProbeFields& out) const {
-    const int last = static_cast<int>(bySpeed.size()) - 1;
-    const double place = errors.speed + last / 2.0;
-    const int below = std::max(0, std::min(last - 1, static_cast<int>(std::floor(place))));
-    const ProbeFields& slower = bySpeed[below];
-    const ProbeFields& faster = bySpeed[std::min(last, below + 1)];
-    const double share = place - below;
-    out.source = (1 - share) * slower.source + share * faster.source;
-    out.maskers.resize(slower.maskers.rows(), slower.maskers.cols());
-    for (Eigen::Index j = 0; j < out.maskers.cols(); ++j) {
-        const Vec3 shift = errors.shifts[j];
-        const double turn = k * environment->shortening(shift, bearings[j]);
-        const auto unmoved = (1 - share) * slower.maskers.col(j) + share * faster.maskers.col(j);
-        if (byPosition.empty() || turn == 0) {
-            out.maskers.col(j) = (errors.factors[j] * std::polar(1.0, turn)) * unmoved;
-            continue;
-        }
-        const Vec3 chord = (std::sin(turn) / turn) * shift;
-        out.maskers.col(j) =
-            errors.factors[j] * (std::cos(turn) * unmoved + chord.x * byPosition[0].col(j) +
-                                 chord.y * byPosition[1].col(j) + chord.z * byPosition[2].col(j));
-    }
 }
 
 PerturbedFields::Moments PerturbedFields::moments() const {

@@ -64,11 +64,6 @@ public:
 
     const ProbeFields& nominal() const { return bySpeed[bySpeed.size() / 2]; }
 
-    /// True but for a phase that is common to all of it. Gain and phase are exact, the speed is interpolated
-    /// between exact fields, and a shift turns the path's phase at the rate of its exact gradient.
-    /// Measured paths have no gradient, so there a shift acts as a delay.
-    void apply(const Errors& errors, ProbeFields& out) const;
-
     /// The expected squared total at probe i is the sum of
     ///     |mean.totals(w)[i]|^2, |speedSlope.totals(w)[i]|^2 and, over maskers, variance(i, j) |w[j]|^2.
     struct Moments {
@@ -79,6 +74,7 @@ public:
     Moments moments() const;
 
 private:
+    friend class TrialBatch;
     PerturbedFields(const Setup& setup, std::span<const Probe> probes);
 
     ToleranceModel model;

@@ -2,6 +2,8 @@
 
 #include "acoustics/ball_search.h"
 
+#include <limits>
+
 namespace hushfield {
 
 /// The tuned numbers that differ with the kind of paths. The defaults are for the free field.
@@ -41,12 +43,17 @@ struct Tuning {
     int curveFrequencies = 33;
     int surveyFrequencies = 96;
     int mapFrequencies = 96;
-    /// About a millisecond of a map, which repays starting a thread.
+    /// About a millisecond's worth, which repays starting a thread.
     std::size_t pathsPerThread = 200000;
+    /// The frequencies of a spectrum that are taken at once. In the free field, as many as stay in the cache.
+    int binsAtOnce = 64;
 };
 
 /// Echoes need longer filters, most of which lie after the direct sound, and make a spectrum vary quickly.
-inline constexpr Tuning measuredTuning{.taps = 8192, .tapsPerEarlyTap = 4, .forecastFrequencies = 512};
+inline constexpr Tuning measuredTuning{.taps = 8192,
+                                       .tapsPerEarlyTap = 4,
+                                       .forecastFrequencies = 512,
+                                       .binsAtOnce = std::numeric_limits<int>::max()};
 
 /// A room has echoes too. And each path sums thousands of images, once for a whole band, so there are fewer
 /// probes, places and frequencies throughout.
@@ -73,10 +80,16 @@ inline constexpr Tuning roomTuning{
     .pathsPerSpectrum = 10,
     .curveFrequencies = 17,
     .surveyFrequencies = 24,
-    .pathsPerThread = 2000};
+    .pathsPerThread = 2000,
+    .binsAtOnce = measuredTuning.binsAtOnce};
 
 inline Tuning tuningFor(const Paths& paths) {
     return std::array{Tuning{}, roomTuning, measuredTuning}.at(static_cast<std::size_t>(paths.model()));
+}
+
+/// How many threads are repaid by evaluating each channel's path so many times.
+inline std::size_t threadsRepaid(const Paths& paths, std::size_t times) {
+    return times * paths.channelCount() / tuningFor(paths).pathsPerThread;
 }
 
 } // namespace hushfield

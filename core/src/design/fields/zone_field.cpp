@@ -46,10 +46,10 @@ Eigen::MatrixXcd changeRows(const Setup& setup, const Zone& zone, double frequen
 
 ZoneField::ZoneField(const Setup& arranged, const Zone& zone, double hertz, const Job& job, double floorShare)
     : setup(&arranged), kind(zone.ball().kind), frequency(hertz), ballGrid(zone.grid(hertz)),
-      atGrid(fieldsAt(arranged, hertz, ballGrid.probes(), job)),
-      floor(
-          std::max(sourceFloor(atGrid, ballGrid.isContinuous()), floorShare * meanSourceAmplitude(atGrid))) {
-    findNodes(job);
+      atGrid(fieldsAt(arranged, hertz, ballGrid.probes(), job)) {
+    const double mean = meanSourceAmplitude(atGrid);
+    floor = std::max(nodeFloorShare(ballGrid.isContinuous()), floorShare) * mean;
+    findNodes(mean, job);
     atGrid = relative(std::move(atGrid));
 }
 
@@ -63,9 +63,9 @@ ProbeFields ZoneField::relative(ProbeFields fields) const {
 
 // Where the source dips, the residual has peaks far narrower than the samples. Dips are looked for once a
 // sample is a third of the mean.
-void ZoneField::findNodes(const Job& job) {
+void ZoneField::findNodes(double meanAmplitude, const Job& job) {
     const Eigen::VectorXd quietness = residualScales(atGrid);
-    if (!ballGrid.isContinuous() || quietness.maxCoeff() * meanSourceAmplitude(atGrid) < 3) {
+    if (!ballGrid.isContinuous() || quietness.maxCoeff() * meanAmplitude < 3) {
         return;
     }
     // The dips are found on a function that, unlike the quietness, is smooth at a node.
@@ -92,7 +92,11 @@ ProbeFields ZoneField::at(std::span<const Probe> probes, const Job& job) const {
 std::vector<Peak> ZoneField::peaks(const Eigen::VectorXcd& weights, double tolerance, const Job& job) const {
     const Eigen::VectorXd residuals = atGrid.amplitudes(weights);
     const auto between = [&](std::span<const Probe> probes, std::span<double> out) {
-        std::ranges::copy(at(probes, job).amplitudes(weights), out.begin());
+        const Sounds heard = heardAt(*setup, frequency, probes, weights, job);
+        for (Eigen::Index i = 0; i < std::ssize(out); ++i) {
+            const Complex sound = heard.maskers[i] + (kind == ZoneKind::kept ? 0 : heard.source[i]);
+            out[i] = std::sqrt(std::norm(sound) / std::max(std::norm(heard.source[i]), floor * floor));
+        }
     };
     // An optimal design has up to two equal peaks for each masker, and a ring counts many times.
     const int limit = 32 + 4 * static_cast<int>(weights.size()) + static_cast<int>(residuals.size()) / 40;

@@ -44,7 +44,7 @@ public:
     bool holdsNode() const { return hasNode; }
 
 private:
-    void findNodes(const Job& job);
+    void findNodes(double meanAmplitude, const Job& job);
     ProbeFields relative(ProbeFields fields) const;
 
     const Setup* setup;
@@ -52,7 +52,7 @@ private:
     double frequency;
     BallGrid ballGrid;
     ProbeFields atGrid;
-    double floor;
+    double floor = 0;
     bool hasNode = false;
 };
 

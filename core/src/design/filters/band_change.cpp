@@ -8,14 +8,9 @@ namespace {
 /// The powers of the source and of the maskers together at one probe, for each frequency.
 Eigen::MatrixX2d powersAt(const Setup& setup, const Probe& probe, const FrequencyGrid& grid,
                           const Eigen::Ref<const Eigen::MatrixXcd>& weights) {
-    Eigen::MatrixXcd paths(setup.channels.size(), grid.count);
-    setup.paths->spectrum(grid, probe, {paths.data(), static_cast<std::size_t>(paths.size())});
-    const auto shares = Eigen::VectorXd::Map(setup.source->shares.data(), setup.sourceCount());
+    const Sounds heard = heardOver(setup, grid, probe, weights);
     Eigen::MatrixX2d powers(grid.count, 2);
-    for (int bin = 0; bin < grid.count; ++bin) {
-        powers(bin, 0) = std::norm(paths.col(bin).head(shares.size()).cwiseProduct(shares).sum());
-        powers(bin, 1) = std::norm(paths.col(bin).tail(weights.rows()).cwiseProduct(weights.col(bin)).sum());
-    }
+    powers << heard.source.cwiseAbs2(), heard.maskers.cwiseAbs2();
     return powers;
 }
 
@@ -74,7 +69,9 @@ Quadrature bandQuadrature(const Setup& setup, const Zone& zone) {
 }
 
 Eigen::VectorXd bandChanges(const Setup& setup, const Zone& zone, const FrequencyGrid& grid,
-                            const Eigen::MatrixXd& heard, const Eigen::MatrixXcd& weights, const Job& job) {
+                            const Eigen::MatrixXd& heard, const Eigen::MatrixXcd& maskerWeights,
+                            const Job& job) {
+    const Eigen::MatrixXcd weights = withSourceShares(setup, maskerWeights);
     if (!zone.hasEchoes()) {
         return Eigen::VectorXd::NullaryExpr(heard.rows(), [&](Eigen::Index part) {
             return worstChangeIn(setup, zone, grid, heard.row(part), weights, job);

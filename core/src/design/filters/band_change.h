@@ -14,8 +14,9 @@ Quadrature bandQuadrature(const Setup& setup, const Zone& zone);
 
 /// The energy that the maskers add in each part of the band, over the source's: at the zone's worst point, or
 /// with echoes over the whole zone. `heard` is changeWindows() times each frequency's share of the energy,
-/// and `weights` has a row for each masker.
+/// and `maskerWeights` has a row for each masker.
 Eigen::VectorXd bandChanges(const Setup& setup, const Zone& zone, const FrequencyGrid& grid,
-                            const Eigen::MatrixXd& heard, const Eigen::MatrixXcd& weights, const Job& job);
+                            const Eigen::MatrixXd& heard, const Eigen::MatrixXcd& maskerWeights,
+                            const Job& job);
 
 } // namespace hushfield

@@ -1,22 +1,10 @@
 #include "design/filters/band_cost.h"
 
 #include "design/filters/fir.h"
+#include "design/solvers/hermitian.h"
+#include "support/in_parallel.h"
 
 namespace hushfield {
-namespace {
-
-/// rows^H rows.
-Eigen::MatrixXcd gramOf(const Eigen::MatrixXcd& rows) {
-    Eigen::MatrixXcd matrix(rows.cols(), rows.cols());
-    for (Eigen::Index column = 0; column < rows.cols(); ++column) {
-        const Eigen::Index below = rows.cols() - column;
-        matrix.col(column).tail(below).noalias() = rows.rightCols(below).adjoint() * rows.col(column);
-        matrix.row(column).tail(below - 1) = matrix.col(column).tail(below - 1).adjoint();
-    }
-    return matrix;
-}
-
-} // namespace
 
 Eigen::MatrixXcd fixedResponses(const FilterPlan& plan) {
     const Bins bins = plan.bins;
@@ -60,11 +48,12 @@ BandTable::BandTable(const Setup& setup, const FilterPlan& plan, std::span<const
 BandCost BandTable::cost(const Eigen::VectorXd& weights, const Job& job) const {
     const Eigen::VectorXd scales = (weights / speeds).cwiseSqrt().replicate(speeds, 1);
     BandCost cost(fields.size());
-    for (std::size_t bin = 0; bin < fields.size(); ++bin) {
-        job.check();
-        cost[bin] = gramOf(scales.asDiagonal() * fields[bin].cast<Complex>());
-        errors[bin].applyTo(cost[bin]);
-    }
+    forEachInParallel(fields.size(), threadsForBins(fields.size(), fields.front().size()),
+                      [&](std::size_t bin) {
+                          job.check();
+                          cost[bin] = gramOf(scales.asDiagonal() * fields[bin].cast<Complex>());
+                          errors[bin].applyTo(cost[bin]);
+                      });
     return cost;
 }
 

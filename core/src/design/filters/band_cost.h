@@ -9,6 +9,11 @@ namespace hushfield {
 /// [1; x]^H matrix [1; x]. Spectra come as a row for each masker and a column for each bin.
 using BandCost = std::vector<Eigen::MatrixXcd>;
 
+/// How many threads are repaid by work on a matrix of so many elements at each bin.
+inline std::size_t threadsForBins(std::size_t bins, Eigen::Index elements) {
+    return bins * static_cast<std::size_t>(elements) / 200000;
+}
+
 /// What turns the spectrum of each masker's unknowns into its weight.
 Eigen::MatrixXcd fixedResponses(const FilterPlan& plan);
 

@@ -1,6 +1,6 @@
 #include "design/filters/bin_weights.h"
 
-#include <Eigen/Cholesky>
+#include "design/solvers/hermitian.h"
 
 namespace hushfield {
 namespace {
@@ -9,10 +9,9 @@ BinWeights solveWithRidges(const Eigen::MatrixXcd& cost, const Eigen::VectorXd& 
     const Eigen::Index count = ridges.size();
     Eigen::MatrixXcd system = cost.bottomRightCorner(count, count);
     system.diagonal() += ridges;
-    const Eigen::LLT<Eigen::MatrixXcd> factors(system);
     // The inverse as a product of triangles stays positive, however badly conditioned it is.
-    const Eigen::MatrixXcd root = factors.matrixL().solve(Eigen::MatrixXcd::Identity(count, count));
-    return {-(root.adjoint() * (root * cost.col(0).tail(count))), root.adjoint() * root};
+    const Eigen::MatrixXcd root = inverseCholeskyFactor(std::move(system));
+    return {-(root.adjoint() * (root * cost.col(0).tail(count))), gramOf(root)};
 }
 
 /// Coordinate ascent on the Lagrange multipliers: sets each in turn to what puts its weight on the limit, or
@@ -23,7 +22,7 @@ bool sweepMultipliers(BinWeights& bin, const Eigen::VectorXd& limits,
     for (Eigen::Index masker = 0; masker < limits.size(); ++masker) {
         const double sensitivity = bin.inverse(masker, masker).real();
         // A weight is inversely proportional to 1 + change * sensitivity, which the floor keeps from 0.
-        const double excess = std::max(-0.9, std::abs(bin.weights[masker]) / limits[masker] - 1);
+        const double excess = std::max(-0.9, std::sqrt(std::norm(bin.weights[masker])) / limits[masker] - 1);
         const double change = std::max(-multipliers[masker], excess / sensitivity);
         if (sensitivity > 0 && std::abs(change * sensitivity) > 1e-3) {
             const Eigen::VectorXcd column = bin.inverse.col(masker);

@@ -16,24 +16,22 @@ std::optional<double> frequencyToGiveUpAt(const Setup& setup, const FilterPlan& 
     const FrequencyGrid all = plan.bins.grid(plan.sampleRate);
     const int stride = 1 + all.count / 256;
     const FrequencyGrid grid{all.first, stride * all.step, (all.count - 1) / stride + 1};
-    const Eigen::MatrixXcd weights = spectra.cwiseProduct(fixedResponses(plan));
-    const auto sourceShares = Eigen::VectorXd::Map(setup.source->shares.data(), setup.sourceCount());
+    const Eigen::MatrixXcd atEveryBin = spectra.cwiseProduct(fixedResponses(plan));
+    const Eigen::MatrixXcd weights =
+        withSourceShares(setup, Eigen::MatrixXcd(atEveryBin(Eigen::all, Eigen::seqN(0, grid.count, stride))));
 
     // Element n is the worst residual energy if the maskers play the first n frequencies.
     Eigen::ArrayXd worst = Eigen::ArrayXd::Zero(grid.count + 1);
     Eigen::ArrayXd added = worst;
-    Eigen::MatrixXcd paths(setup.channels.size(), grid.count);
     for (const Zone& zone : zones) {
         for (const Probe& probe :
              zone.grid(0).scatter(std::max(200, 1500 / static_cast<int>(zones.size())))) {
             job.check();
-            setup.paths->spectrum(grid, probe, {paths.data(), static_cast<std::size_t>(paths.size())});
+            const Sounds heard = heardOver(setup, grid, probe, weights);
             double unmasked = 1e-200;
             for (int i = 0; i < grid.count; ++i) {
-                const Complex source =
-                    paths.col(i).head(sourceShares.size()).cwiseProduct(sourceShares).sum();
-                const Complex total =
-                    source + paths.col(i).tail(weights.rows()).cwiseProduct(weights.col(i * stride)).sum();
+                const Complex source = heard.source[i];
+                const Complex total = source + heard.maskers[i];
                 unmasked += shares[i * stride] * std::norm(source);
                 added[i + 1] = added[i] + shares[i * stride] * (std::norm(total) - std::norm(source));
             }

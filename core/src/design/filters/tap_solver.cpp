@@ -1,6 +1,7 @@
 #include "design/filters/tap_solver.h"
 
-#include "design/filters/bin_weights.h"
+#include "support/in_parallel.h"
+#include "support/matrix_products.h"
 
 #include <utility>
 
@@ -78,13 +79,22 @@ Eigen::MatrixXd TapSolver::tapsOf(const Eigen::MatrixXcd& spectra) {
 
 Eigen::MatrixXcd TapSolver::idealSpectra(const Goal& goal, const Job& job) {
     Eigen::MatrixXcd spectra(gainLimits.rows(), plan.bins.count);
+    const std::vector<BinWeights> bins = solveBins(goal, job);
     for (int bin = 0; bin < plan.bins.count; ++bin) {
-        job.check();
-        const double ridge = goal.regularization * goal.pathPowers[bin];
-        spectra.col(bin) = plan.fade[bin] *
-                           solveBin(goal.cost[bin], ridge, gainLimits.col(bin), multipliers.col(bin)).weights;
+        spectra.col(bin) = plan.fade[bin] * bins[bin].weights;
     }
     return spectra;
+}
+
+std::vector<BinWeights> TapSolver::solveBins(const Goal& goal, const Job& job) {
+    std::vector<BinWeights> bins(goal.cost.size());
+    forEachInParallel(bins.size(), threadsForBins(bins.size(), goal.cost.front().size()),
+                      [&](std::size_t bin) {
+                          job.check();
+                          bins[bin] = solveBin(goal.cost[bin], goal.regularization * goal.pathPowers[bin],
+                                               gainLimits.col(bin), multipliers.col(bin));
+                      });
+    return bins;
 }
 
 TapSolver::Equations TapSolver::equationsFor(const Goal& goal, const Job& job) {
@@ -93,12 +103,12 @@ TapSolver::Equations TapSolver::equationsFor(const Goal& goal, const Job& job) {
     Equations equations{.cost = cost, .precision = goal.precision, .ridges = gainLimits};
     Eigen::MatrixXcd rightSide(maskers, plan.bins.count);
     Eigen::MatrixXcd ideal(maskers, plan.bins.count);
+    std::vector<BinWeights> bins = solveBins(goal, job);
     for (int bin = 0; bin < plan.bins.count; ++bin) {
-        job.check();
         const double ridge = goal.regularization * goal.pathPowers[bin];
         const double fade = plan.fade[bin];
-        BinWeights solved = solveBin(cost[bin], ridge, gainLimits.col(bin), multipliers.col(bin));
-        idealGains.col(bin) = solved.weights.cwiseAbs();
+        BinWeights& solved = bins[bin];
+        idealGains.col(bin) = solved.weights.cwiseAbs2().cwiseSqrt();
         ideal.col(bin) = fade * solved.weights;
         rightSide.col(bin) = -importance[bin] * fade * cost[bin].col(0).tail(maskers);
         equations.inverses.push_back(std::move(solved.inverse));
@@ -120,7 +130,7 @@ Eigen::MatrixXd TapSolver::apply(const Equations& equations, const Eigen::Matrix
     Eigen::VectorXcd product(maskers);
     for (int bin = 0; bin < plan.bins.count; ++bin) {
         auto x = spectra.col(bin);
-        product.noalias() = equations.cost[bin].bottomRightCorner(maskers, maskers) * x;
+        multiplyInto(product, equations.cost[bin].bottomRightCorner(maskers, maskers), x);
         x = importance[bin] * (product + equations.ridges.col(bin).cwiseProduct(x)) - equations.outside * x;
     }
     return tapsOf(spectra) + equations.outside * taps;
@@ -131,7 +141,7 @@ Eigen::MatrixXd TapSolver::precondition(const Equations& equations, const Eigen:
     Eigen::VectorXcd product(spectra.rows());
     for (int bin = 0; bin < plan.bins.count; ++bin) {
         auto x = spectra.col(bin);
-        product.noalias() = equations.inverses[bin] * x;
+        multiplyInto(product, equations.inverses[bin], x);
         x = product / importance[bin] - x / equations.outside;
     }
     return tapsOf(spectra) + taps / equations.outside;
@@ -208,7 +218,7 @@ void TapSolver::lowerLimits(Eigen::Index masker) {
     const std::span<Complex> spectrum = fineFft.spectrum();
     for (Eigen::Index fine = 0; fine < std::ssize(spectrum); ++fine) {
         const Eigen::Index bin = (fine + fineBinsPerBin / 2) / fineBinsPerBin - plan.bins.first;
-        const double gain = std::abs(spectrum[fine]);
+        const double gain = std::sqrt(std::norm(spectrum[fine]));
         if (bin >= 0 && bin < plan.bins.count && gain > ceilingAt(fine)) {
             const double lower = idealGains(masker, bin) * limitShareOfGain * maxGain / gain;
             gainLimits(masker, bin) = std::min(gainLimits(masker, bin), std::max(lower, 0.01 * maxGain));

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "design/filters/band_cost.h"
+#include "design/filters/bin_weights.h"
 
 #include <hushfield/support/fft.h>
 
@@ -38,6 +39,7 @@ public:
 private:
     struct Equations;
 
+    std::vector<BinWeights> solveBins(const Goal& goal, const Job& job);
     Equations equationsFor(const Goal& goal, const Job& job);
     Eigen::MatrixXd tapsOf(const Eigen::MatrixXcd& spectra);
     Eigen::MatrixXd apply(const Equations& equations, const Eigen::MatrixXd& taps);

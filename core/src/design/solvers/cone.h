@@ -4,95 +4,97 @@
 
 namespace hushfield {
 
-/// One second-order cone of an interior-point method with Nesterov-Todd scaling. Element 0 of each vector is
-/// a radius, and the others are a point that must lie within it.
-template <int Size>
-struct Cone {
-    using Vector = Eigen::Matrix<double, Size, 1>;
+/// A radius, and a point that must lie within it.
+template <int Dimensions>
+struct ConeVector {
+    double radius = 0;
+    Eigen::Matrix<double, Dimensions, 1> point;
 
-    /// The sum of a[i] b[i] from element `from` on.
-    static double inner(const Vector& a, const Vector& b, int from = 0) {
-        double sum = 0;
-        for (Eigen::Index i = from; i < a.size(); ++i) {
-            sum += a[i] * b[i];
-        }
-        return sum;
+    ConeVector operator+(const ConeVector& other) const {
+        return {radius + other.radius, point + other.point};
     }
+    ConeVector operator-(const ConeVector& other) const {
+        return {radius - other.radius, point - other.point};
+    }
+    ConeVector operator*(double factor) const { return {factor * radius, factor * point}; }
 
+    double dot(const ConeVector& other) const { return radius * other.radius + point.dot(other.point); }
     /// The product of the radii less that of the points.
-    static double hyperbolic(const Vector& a, const Vector& b) {
-        double sum = a[0] * b[0];
-        for (Eigen::Index i = 1; i < a.size(); ++i) {
-            sum -= a[i] * b[i];
-        }
-        return sum;
+    double hyperbolic(const ConeVector& other) const {
+        return radius * other.radius - point.dot(other.point);
     }
+    double hyperbolicNorm() const {
+        const double reach = point.norm();
+        return std::sqrt((radius - reach) * (radius + reach));
+    }
+};
+
+/// One second-order cone of an interior-point method with Nesterov-Todd scaling.
+template <int Dimensions>
+struct Cone {
+    using Vector = ConeVector<Dimensions>;
 
     /// Its point is `dimensions` columns of a program, from `column` on.
     Cone(Eigen::Index column, Eigen::Index dimensions, bool atLevel)
-        : first(column), width(dimensions), levelled(atLevel), slack(Vector::Zero(1 + width)), dual(slack),
-          violation(slack), complementarity(slack), slackStep(slack), scaledSlackStep(slack),
-          scaledDualStep(slack), axis(slack), point(slack) {}
+        : first(column), width(dimensions), levelled(atLevel),
+          slack{0, Eigen::Matrix<double, Dimensions, 1>::Zero(width)}, dual(slack), violation(slack),
+          complementarity(slack), slackStep(slack), scaledSlackStep(slack), scaledDualStep(slack),
+          axis(slack), scaled(slack), scaledViolation(slack) {}
 
-    /// Finds the symmetric map W for which W dual = W^-1 slack, which is `point`.
-    void scale() {
-        const auto norm = [](const Vector& v) {
-            const double tail = std::sqrt(inner(v, v, 1));
-            return std::sqrt((v[0] - tail) * (v[0] + tail));
-        };
-        const double slackNorm = norm(slack);
-        const double dualNorm = norm(dual);
-        determinant = slackNorm * dualNorm;
-        const double twiceGamma = std::sqrt(2 + 2 * inner(slack, dual) / determinant);
-        Vector mirrored = -dual;
-        mirrored[0] = dual[0];
-        axis = (1 / (twiceGamma * slackNorm)) * slack + (1 / (twiceGamma * dualNorm)) * mirrored;
-        shrink = std::sqrt(dualNorm / slackNorm);
-        bend = 1 / (1 + axis[0]);
-        point = unscaled(slack);
+    /// Finds the symmetric map W for which W dual = W^-1 slack, which is `scaled`.
+    void findScaling() {
+        const double slackNorm = slack.hyperbolicNorm();
+        const double dualNorm = dual.hyperbolicNorm();
+        const double determinant = slackNorm * dualNorm;
+        inverseDeterminant = 1 / determinant;
+        const double factor = inverseDeterminant / std::sqrt(2 + 2 * slack.dot(dual) * inverseDeterminant);
+        axis = slack * (factor * dualNorm) + Vector{dual.radius, -dual.point} * (factor * slackNorm);
+        shrink = dualNorm * std::sqrt(inverseDeterminant);
+    }
+
+    void applyScaling() {
+        bend = 1 / (1 + axis.radius);
+        scaled = unscaled(slack);
+        scaledViolation = unscaled(violation);
     }
 
     /// W^-1 v.
     Vector unscaled(const Vector& v) const {
-        const double along = inner(axis, v, 1);
-        Vector result = v + (along * bend - v[0]) * axis;
-        result[0] = axis[0] * v[0] - along;
-        return shrink * result;
+        const double along = axis.point.dot(v.point);
+        return {shrink * (axis.radius * v.radius - along),
+                shrink * (v.point + (along * bend - v.radius) * axis.point)};
     }
 
     /// Mehrotra's correction of `complementarity`, towards the central path at `centre`.
     void correct(double centre) {
-        Vector wanted = -(scaledSlackStep[0] * scaledDualStep + scaledDualStep[0] * scaledSlackStep);
-        wanted[0] = centre - inner(scaledSlackStep, scaledDualStep);
-        // The quotient of that by `point`, in the cone's Jordan algebra.
-        const double radius = hyperbolic(point, wanted) / determinant;
-        Vector quotient = (wanted - radius * point) / point[0];
-        quotient[0] = radius;
-        complementarity += quotient;
+        const Vector wanted{centre - scaledSlackStep.dot(scaledDualStep),
+                            -scaledSlackStep.radius * scaledDualStep.point -
+                                scaledDualStep.radius * scaledSlackStep.point};
+        // The quotient of that by `scaled`, in the cone's Jordan algebra.
+        const double radius = scaled.hyperbolic(wanted) * inverseDeterminant;
+        complementarity.radius += radius;
+        complementarity.point += (wanted.point - radius * scaled.point) / scaled.radius;
     }
 
-    /// One over the longest step from `point` along `direction` that stays inside; 0 or less if any does.
+    /// One over the longest step from `scaled` along `direction` that stays inside; 0 or less if any does.
     double inverseStepLimit(const Vector& direction) const {
-        const double mixed = hyperbolic(point, direction);
-        const double square = hyperbolic(direction, direction);
-        return (std::sqrt(std::max(0.0, mixed * mixed - square * determinant)) - mixed) / determinant;
+        const double mixed = scaled.hyperbolic(direction) * inverseDeterminant;
+        const double square = direction.hyperbolic(direction) * inverseDeterminant;
+        return std::sqrt(std::max(0.0, mixed * mixed - square)) - mixed;
     }
 
     void advance(double stride) {
-        slack += stride * slackStep;
-        dual += stride * unscaled(scaledDualStep);
-        violation *= 1 - stride;
+        slack = slack + slackStep * stride;
+        dual = dual + unscaled(scaledDualStep) * stride;
+        violation = violation * (1 - stride);
     }
 
     /// The part of `columns` that belongs to its point.
     template <typename Columns>
     auto partOf(Columns& columns) const {
-        return columns.segment(first, Eigen::fix<pointSize>(width));
+        return columns.segment(first, Eigen::fix<Dimensions>(width));
     }
-    auto pointOf(const Vector& v) const { return v.tail(Eigen::fix<pointSize>(width)); }
-    auto pointOf(Vector& v) const { return v.tail(Eigen::fix<pointSize>(width)); }
 
-    static constexpr int pointSize = Size == Eigen::Dynamic ? Eigen::Dynamic : Size - 1;
     Eigen::Index first;
     Eigen::Index width;
     /// Its radius is the program's level, and not 1.
@@ -108,11 +110,12 @@ struct Cone {
     Vector scaledDualStep;
 
     Vector axis;
-    Vector point;
+    Vector scaled;
+    Vector scaledViolation;
     double shrink = 1;
     double bend = 0;
-    /// Of `point`.
-    double determinant = 1;
+    /// Of `scaled`.
+    double inverseDeterminant = 1;
 };
 
 } // namespace hushfield

@@ -1,8 +1,8 @@
 #include "design/solvers/disc_program.h"
 
 #include "design/solvers/cone.h"
-
-#include <Eigen/Cholesky>
+#include "design/solvers/hermitian.h"
+#include "support/matrix_products.h"
 
 #include <numeric>
 
@@ -10,7 +10,7 @@
 namespace hushfield {
 namespace {
 
-using DiscCone = Cone<3>;
+using DiscCone = Cone<2>;
 using BallCone = Cone<Eigen::Dynamic>;
 
 class InteriorPoint {
@@ -24,7 +24,8 @@ class InteriorPoint {
 public:
     explicit InteriorPoint(const DiscProgram& discProgram)
         : program(discProgram), size(program.gradients.rows()), unknowns(Eigen::VectorXd::Zero(size + 1)),
-          columns(program.offsets.size()), scaledGradients(size, columns.size()), normal(size + 1, size + 1) {
+          columns(program.offsets.size()), gradientRows(program.gradients.transpose()),
+          scaledGradients(size, columns.size()), normal(Eigen::MatrixXd::Zero(size + 1, size + 1)) {
         discs.reserve(program.discCount());
         for (Eigen::Index i = 0; i < program.discCount(); ++i) {
             discs.emplace_back(2 * i, 2, i < program.levelled);
@@ -46,7 +47,7 @@ public:
         if (!factorize()) {
             return false;
         }
-        forEachCone(*this, [](auto& cone) { cone.complementarity = -cone.point; });
+        forEachCone(*this, [](auto& cone) { cone.complementarity = cone.scaled * -1; });
         const double predicted = findDirection(1);
         // Mehrotra's rule for the centring parameter.
         const double centre = std::pow(1 - predicted, 3) * gap() / coneCount();
@@ -66,8 +67,8 @@ public:
                             Eigen::VectorXd(columns.size())};
         Eigen::Index index = 0;
         forEachCone(*this, [&](const auto& cone) {
-            result.radiusDuals[index++] = cone.dual[0];
-            cone.partOf(result.pointDuals) = cone.pointOf(cone.dual);
+            result.radiusDuals[index++] = cone.dual.radius;
+            cone.partOf(result.pointDuals) = cone.dual.point;
         });
         return result;
     }
@@ -78,7 +79,7 @@ private:
 
     double gap() const {
         double sum = 0;
-        forEachCone(*this, [&](const auto& cone) { sum += cone.inner(cone.slack, cone.dual); });
+        forEachCone(*this, [&](const auto& cone) { sum += cone.slack.dot(cone.dual); });
         return sum;
     }
 
@@ -92,31 +93,41 @@ private:
         const double product = program.levelled > 0 ? level() / program.levelled : 1.0 / coneCount();
         forEachCone(*this, [&](auto& cone) {
             const double radius = cone.levelled ? level() : 1;
-            cone.slack[0] = std::max(radius, reach(cone));
-            cone.pointOf(cone.slack) = cone.partOf(program.offsets);
-            cone.dual[0] = product / cone.slack[0];
-            cone.violation[0] = radius - cone.slack[0];
-            firstViolation = std::max(firstViolation, cone.slack[0] - radius);
+            cone.slack.radius = std::max(radius, reach(cone));
+            cone.slack.point = cone.partOf(program.offsets);
+            cone.dual.radius = product / cone.slack.radius;
+            cone.violation.radius = radius - cone.slack.radius;
+            firstViolation = std::max(firstViolation, cone.slack.radius - radius);
         });
     }
 
     // These two multiply a cone's gradients by the square root of the point's block of W^-2, which is
     // shrink + beta a a' for the point a of its axis.
     void scaleGradients(const DiscCone& cone, double beta) {
-        const auto& axis = cone.axis;
-        const double mixed = beta * axis[1] * axis[2];
-        const auto first = program.gradients.col(cone.first);
-        const auto second = program.gradients.col(cone.first + 1);
-        scaledGradients.col(cone.first) = (cone.shrink + beta * axis[1] * axis[1]) * first + mixed * second;
-        scaledGradients.col(cone.first + 1) =
-            mixed * first + (cone.shrink + beta * axis[2] * axis[2]) * second;
+        const Eigen::Vector2d& axis = cone.axis.point;
+        const double mixed = beta * axis.x() * axis.y();
+        const double alongX = cone.shrink + beta * axis.x() * axis.x();
+        const double alongY = cone.shrink + beta * axis.y() * axis.y();
+        const double* const from = &program.gradients(0, cone.first);
+        double* const to = &scaledGradients(0, cone.first);
+        // Two rows at a time: Eigen would take longer to set up whole columns than to multiply them.
+        for (Eigen::Index i = 0; i + 1 < size; i += 2) {
+            const Eigen::Vector2d first(from + i);
+            const Eigen::Vector2d second(from + size + i);
+            Eigen::Vector2d::Map(to + i) = alongX * first + mixed * second;
+            Eigen::Vector2d::Map(to + size + i) = mixed * first + alongY * second;
+        }
+        if (const Eigen::Index last = size - 1; size % 2 == 1) {
+            to[last] = alongX * from[last] + mixed * from[size + last];
+            to[size + last] = mixed * from[last] + alongY * from[size + last];
+        }
     }
 
     void scaleGradients(const BallCone& cone, double beta) {
         const auto gradients = program.gradients.middleCols(cone.first, cone.width);
-        const Eigen::VectorXd along = beta * gradients.lazyProduct(cone.pointOf(cone.axis));
+        const Eigen::VectorXd along = beta * gradients.lazyProduct(cone.axis.point);
         for (Eigen::Index i = 0; i < cone.width; ++i) {
-            scaledGradients.col(cone.first + i) = cone.shrink * gradients.col(i) + cone.axis[1 + i] * along;
+            scaledGradients.col(cone.first + i) = cone.shrink * gradients.col(i) + cone.axis.point[i] * along;
         }
     }
 
@@ -124,27 +135,29 @@ private:
     bool factorize() {
         double levelCurvature = program.levelled > 0 ? 0 : 1;
         bool finite = true;
+        // Each in a loop of its own, where one cone's square roots can overlap the next one's.
+        forEachCone(*this, [](auto& cone) { cone.findScaling(); });
+        forEachCone(*this, [](auto& cone) { cone.applyScaling(); });
         forEachCone(*this, [&](auto& cone) {
-            cone.scale();
-            const double stretch = 2 * cone.axis[0] * cone.axis[0] - 1;
+            const double stretch = 2 * cone.axis.radius * cone.axis.radius - 1;
             finite = finite && std::isfinite(stretch);
             scaleGradients(cone, 2 * cone.shrink / (1 + std::sqrt(stretch)));
             const double weight = cone.levelled ? cone.shrink * cone.shrink : 0;
-            cone.partOf(columns) = (-2 * weight * cone.axis[0]) * cone.pointOf(cone.axis);
+            cone.partOf(columns) = (-2 * weight * cone.axis.radius) * cone.axis.point;
             levelCurvature += weight * stretch;
         });
         if (!finite) {
             return false;
         }
-        normal.setZero();
+        multiplyIntoLower(normal.topLeftCorner(size, size), scaledGradients, scaledGradients.transpose());
         if (program.slope.size() > 0) {
-            normal.topLeftCorner(size, size) = program.curvature;
+            normal.topLeftCorner(size, size) += program.curvature;
         }
-        normal.topLeftCorner(size, size).selfadjointView<Eigen::Lower>().rankUpdate(scaledGradients);
-        normal.row(size).head(size) = (program.gradients * columns).transpose();
+        multiplyInto(normal.col(size).head(size), program.gradients, columns);
+        normal.row(size).head(size) = normal.col(size).head(size).transpose();
         normal(size, size) = levelCurvature;
         normal.diagonal() *= 1 + 1e-14; // keeps it positive definite through rounding
-        return cholesky.compute(normal).info() == Eigen::Success;
+        return factorCholesky(normal);
     }
 
     /// The Newton direction that moves the scaled points by their complementarity. Returns the step, at most
@@ -153,23 +166,23 @@ private:
         direction.setZero(size + 1);
         direction[size] = program.levelled > 0 ? -1 : 0;
         forEachCone(*this, [&](const auto& cone) {
-            const auto rightSide =
-                (cone.dual + cone.unscaled(cone.complementarity - cone.unscaled(cone.violation))).eval();
-            cone.partOf(columns) = cone.pointOf(rightSide);
-            direction[size] += cone.levelled ? rightSide[0] : 0;
+            const auto rightSide = cone.dual + cone.unscaled(cone.complementarity - cone.scaledViolation);
+            cone.partOf(columns) = rightSide.point;
+            direction[size] += cone.levelled ? rightSide.radius : 0;
         });
-        direction.head(size).noalias() = program.gradients * columns;
+        multiplyInto(direction.head(size), program.gradients, columns);
         if (program.slope.size() > 0) {
             direction.head(size) -= program.slope + program.curvature * unknowns.head(size);
         }
-        direction = cholesky.solve(direction);
+        normal.triangularView<Eigen::Lower>().solveInPlace(direction);
+        normal.triangularView<Eigen::Lower>().transpose().solveInPlace(direction);
 
-        columns.noalias() = program.gradients.transpose() * direction.head(size);
+        multiplyInto(columns, gradientRows, direction.head(size));
         double inverseLimit = share;
         forEachCone(*this, [&](auto& cone) {
             cone.slackStep = cone.violation;
-            cone.slackStep[0] += cone.levelled ? direction[size] : 0;
-            cone.pointOf(cone.slackStep) += cone.partOf(columns);
+            cone.slackStep.radius += cone.levelled ? direction[size] : 0;
+            cone.slackStep.point += cone.partOf(columns);
             cone.scaledSlackStep = cone.unscaled(cone.slackStep);
             cone.scaledDualStep = cone.complementarity - cone.scaledSlackStep;
             inverseLimit = std::max({inverseLimit, cone.inverseStepLimit(cone.scaledSlackStep),
@@ -191,9 +204,10 @@ private:
     Eigen::VectorXd direction;
     /// Scratch, with a value for each column of the gradients.
     Eigen::VectorXd columns;
+    Eigen::MatrixXd gradientRows;
     Eigen::MatrixXd scaledGradients;
+    /// The Newton system, and then its Cholesky factor.
     Eigen::MatrixXd normal;
-    Eigen::LLT<Eigen::MatrixXd> cholesky;
 };
 
 } // namespace

@@ -1,5 +1,7 @@
 #include "design/solvers/ridge_fit.h"
 
+#include "support/matrix_products.h"
+
 #include <Eigen/QR>
 
 namespace hushfield {
@@ -102,7 +104,8 @@ Whitening::Whitening(const ProbeFields& rows, double limit, const Eigen::MatrixX
 }
 
 ProbeFields Whitening::whitened(const ProbeFields& rows) const {
-    ProbeFields result{rows.totals(centre), rows.maskers * basis};
+    ProbeFields result{rows.totals(centre), Eigen::MatrixXcd(rows.maskers.rows(), basis.cols())};
+    multiplyInto(result.maskers, rows.maskers, basis);
     result.source *= 1 / depth;
     result.maskers *= 1 / depth;
     return result;

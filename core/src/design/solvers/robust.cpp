@@ -1,6 +1,6 @@
 #include "design/solvers/robust.h"
 
-#include "design/fields/tolerance_model.h"
+#include "design/fields/trial_batch.h"
 #include "design/fields/zone_field.h"
 #include "design/solvers/least_squares.h"
 
@@ -128,25 +128,31 @@ void addReweightedDesigns(std::vector<Eigen::VectorXcd>& candidates, const Sampl
     }
 }
 
-/// The worst squared residual of each column of `weights` in one trial.
-Eigen::RowVectorXd worstInTrial(const Eigen::MatrixXcd& weights, const SampledTargets& targets,
-                                const Errors& errors) {
-    Eigen::MatrixXd powers(targets.scales.size(), weights.cols());
-    ProbeFields fields;
+/// The worst squared residual in each trial, with a column for each of `weights`.
+Eigen::MatrixXd worstInTrials(const Eigen::MatrixXcd& weights, const SampledTargets& targets,
+                              std::span<const Errors> draws, const Job& job) {
+    Eigen::MatrixXd worst = Eigen::MatrixXd::Zero(std::ssize(draws), weights.cols());
     for (Eigen::Index first = 0; const PerturbedFields& target : targets.fields) {
-        target.apply(errors, fields);
-        Eigen::MatrixXcd totals = fields.maskers * weights;
-        totals.colwise() += fields.source;
-        auto own = powers.middleRows(first, totals.rows());
-        if (targets.pooled) {
-            own = totals.cwiseAbs2() / std::pow(meanSourceAmplitude(fields), 2);
-        } else {
-            own = targets.scales.segment(first, totals.rows()).cwiseAbs2().asDiagonal() * totals.cwiseAbs2();
+        const Eigen::ArrayXd squaredScales =
+            targets.scales.segment(first, target.nominal().source.size()).cwiseAbs2();
+        first += squaredScales.size();
+        for (const std::vector<Eigen::Index>& group : TrialBatch::groupsOf(target, draws)) {
+            job.check();
+            TrialBatch batch(target, draws, group);
+            // Against 0 / 0, where the source's own channels cancel each other.
+            const Eigen::ArrayXd unmasked =
+                batch.source().cwiseAbs2().colwise().mean().transpose().cwiseMax(1e-12 / squaredScales[0]);
+            for (Eigen::Index i = 0; i < weights.cols(); ++i) {
+                const Eigen::ArrayXXd powers = (batch.source() + batch.maskers(weights.col(i))).cwiseAbs2();
+                for (Eigen::Index trial = 0; trial < powers.cols(); ++trial) {
+                    const double ratio = targets.pooled ? powers.col(trial).mean() / unmasked[trial]
+                                                        : (squaredScales * powers.col(trial)).maxCoeff();
+                    worst(group[trial], i) = std::max(worst(group[trial], i), ratio);
+                }
+            }
         }
-        first += totals.rows();
     }
-    targets.pool(powers);
-    return powers.colwise().maxCoeff();
+    return worst;
 }
 
 /// The columns whose worst eighth of rows is least, the best first. That is steadier than one percentile, and
@@ -177,16 +183,16 @@ Eigen::VectorXcd winnerOfTrials(const std::vector<Eigen::VectorXcd>& candidates,
     const auto trials = static_cast<int>(std::clamp(8e5 / (targets.scales.size() * maskers), 192.0, 512.0));
     // Not the forecast's seed, which would flatter the winner.
     Random random(0x5eed);
-    Eigen::MatrixXd worst = Eigen::MatrixXd::Zero(trials, weights.cols());
-    for (int trial = 0; trial < trials; ++trial) {
-        job.report(static_cast<double>(trial) / trials);
-        if (trial == trials / 4) {
-            const std::vector<Eigen::Index> best = bestInBadTrials(worst.topRows(trial), finalists);
-            weights = weights(Eigen::all, best).eval();
-            worst = worst(Eigen::all, best).eval();
-        }
-        worst.row(trial) = worstInTrial(weights, targets, model.draw(static_cast<int>(maskers), random));
-    }
+    std::vector<Errors> draws(trials);
+    std::ranges::generate(draws, [&] { return model.draw(static_cast<int>(maskers), random); });
+    const Eigen::MatrixXd heats = worstInTrials(weights, targets, std::span(draws).first(trials / 4), job);
+    const std::vector<Eigen::Index> best = bestInBadTrials(heats, finalists);
+    weights = weights(Eigen::all, best).eval();
+    job.report(0.5);
+    Eigen::MatrixXd worst(trials, weights.cols());
+    worst.topRows(heats.rows()) = heats(Eigen::all, best);
+    worst.bottomRows(trials - heats.rows()) =
+        worstInTrials(weights, targets, std::span(draws).subspan(heats.rows()), job);
     return weights.col(bestInBadTrials(worst, 1).front());
 }
 
