@@ -33,6 +33,25 @@ inline constexpr std::array<double, 22> halfTurnSeries = [] {
     return series;
 }();
 
+/// The same to 1e-16 in 17 terms, by Chebyshev's economisation: each higher power is taken out with the
+/// Chebyshev polynomial that it leads.
+inline constexpr std::array<double, 22> economisedSeries = [] {
+    std::array<std::array<double, 22>, 22> chebyshev{{{1}, {0, 2}}}; // of 2t
+    for (std::size_t n = 2; n < chebyshev.size(); ++n) {
+        for (std::size_t power = 0; power <= n; ++power) {
+            chebyshev[n][power] = (power > 0 ? 4 * chebyshev[n - 1][power - 1] : 0) - chebyshev[n - 2][power];
+        }
+    }
+    std::array<double, 22> series = halfTurnSeries;
+    for (std::size_t n = series.size() - 1; n > 16; --n) {
+        const double share = series[n] / chebyshev[n][n];
+        for (std::size_t power = 0; power <= n; ++power) {
+            series[power] -= share * chebyshev[n][power];
+        }
+    }
+    return series;
+}();
+
 struct Phasors {
     Vector real;
     Vector imaginary;
@@ -50,15 +69,15 @@ HWY_INLINE Phasors delayedPhasor(Vector amplitude, Vector turns) {
     const Vector fourth = hn::Mul(square, square);
     // Every fourth term from `last` down: four short chains run side by side where two long ones would wait.
     const auto chain = [&](int last) HWY_ATTR {
-        Vector sum = all(halfTurnSeries[last]);
+        Vector sum = all(economisedSeries[last]);
         HWY_UNROLL(5)
         for (int n = last - 4; n >= 0; n -= 4) {
-            sum = hn::MulAdd(sum, fourth, all(halfTurnSeries[n]));
+            sum = hn::MulAdd(sum, fourth, all(economisedSeries[n]));
         }
         return sum;
     };
-    const Vector cosine = hn::MulAdd(chain(18), square, chain(20));
-    const Vector sine = hn::Mul(hn::MulAdd(chain(19), square, chain(21)), rest);
+    const Vector cosine = hn::MulAdd(chain(14), square, chain(16));
+    const Vector sine = hn::Mul(hn::MulAdd(chain(15), square, chain(13)), rest);
     return {hn::Mul(amplitude, hn::Mul(hn::Sub(cosine, sine), hn::Add(cosine, sine))),
             hn::Mul(hn::Add(amplitude, amplitude), hn::Mul(sine, cosine))};
 }

@@ -1,5 +1,6 @@
 #include "engine/convolver.h"
 
+#include "engine/chunk_kernels.h"
 #include "engine/spectral_sum.h"
 
 #include <hushfield/support/fft.h>
@@ -214,7 +215,7 @@ Convolver::Convolver(std::span<const ChannelFilter> filters, int advance)
 Convolver::~Convolver() = default;
 
 void Convolver::tick(std::int64_t start, const float* input, bool withOutput) noexcept {
-    static_assert(tickSize == 64);
+    static_assert(tickSize == clearedRun);
     clearRuns(&rings[current], ringStride(), laneCount);
     current = static_cast<int>(start & (ringSize - 1));
     for (Stage& stage : stages) {

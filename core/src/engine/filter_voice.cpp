@@ -1,6 +1,6 @@
 #include "engine/voice.h"
 
-#include <Eigen/Core>
+#include "engine/chunk_kernels.h"
 
 #include <stdexcept>
 
@@ -26,18 +26,6 @@ FilterPlayer makeEarlyPlayer(const Playback& playback) {
     }
     return {playback.filters->shaping, filters,
             playback.noise ? std::optional(playback.noise->seed) : std::nullopt};
-}
-
-void raiseToMagnitudes(const float* samples, float* peaks, int frames) {
-    auto highest = Eigen::ArrayXf::Map(peaks, wholeVectors(frames));
-    highest = highest.max(Eigen::ArrayXf::Map(samples, highest.size()).abs());
-}
-
-void addWithGains(const float* __restrict samples, const float* __restrict gains, float* __restrict output,
-                  int frames) {
-    for (int i = 0; i < wholeVectors(frames); ++i) {
-        output[i] += gains[i] * samples[i];
-    }
 }
 
 class FilterVoice final : public Voice {

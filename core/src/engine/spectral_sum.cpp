@@ -105,15 +105,6 @@ void addPartsInVectors(std::span<const std::complex<float>> samples, std::array<
     }
 }
 
-void clearRunsInVectors(float* first, std::size_t stride, int count) {
-    for (int run = 0; run < count; ++run, first += stride) {
-        HWY_UNROLL(16)
-        for (int i = 0; i < 64; i += floatLanes) {
-            hn::StoreU(hn::Zero(Floats()), Floats(), first + i);
-        }
-    }
-}
-
 } // namespace
 } // namespace hushfield::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
@@ -124,7 +115,6 @@ namespace hushfield {
 HWY_EXPORT(sumSpectraInVectors);
 HWY_EXPORT(finishSpectraInVectors);
 HWY_EXPORT(addPartsInVectors);
-HWY_EXPORT(clearRunsInVectors);
 
 void sumSpectra(const SpectralSum& sum, std::complex<float>* out) noexcept {
     HWY_DYNAMIC_DISPATCH(sumSpectraInVectors)(sum, out);
@@ -137,10 +127,6 @@ void finishSpectra(const SpectralSum& sum, std::complex<float>* out) noexcept {
 void addParts(std::span<const std::complex<float>> samples, std::array<float, 2> scales, float* real,
               float* imaginary) noexcept {
     HWY_DYNAMIC_DISPATCH(addPartsInVectors)(samples, scales, real, imaginary);
-}
-
-void clearRuns(float* first, std::size_t stride, int count) noexcept {
-    HWY_DYNAMIC_DISPATCH(clearRunsInVectors)(first, stride, count);
 }
 
 } // namespace hushfield

@@ -40,7 +40,4 @@ void finishSpectra(const SpectralSum& sum, std::complex<float>* out) noexcept;
 void addParts(std::span<const std::complex<float>> samples, std::array<float, 2> scales, float* real,
               float* imaginary) noexcept;
 
-/// Clears `count` runs of 64 samples. A compiler's own way starts too slowly for so few.
-void clearRuns(float* first, std::size_t stride, int count) noexcept;
-
 } // namespace hushfield

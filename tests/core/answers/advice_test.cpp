@@ -4,6 +4,7 @@
 #include <hushfield/analysis/advice.h>
 #include <hushfield/analysis/microphone_scores.h>
 #include <hushfield/analysis/reach.h>
+#include <hushfield/scene/presets.h>
 #include <hushfield/scene/scene_file.h>
 
 #include <catch2/catch.hpp>
@@ -49,6 +50,21 @@ TEST_CASE("The reach of one masker follows from the tolerance of its position") 
     CHECK(std::ranges::is_sorted(reach.points, {}, &ReachPoint::frequency));
     CHECK(std::ranges::max(reach.points, {}, &ReachPoint::idealDb).idealDb < -100);
     CHECK_THAT(describeReach(reach), Catch::Matches("Expect it at least 10 dB quieter up to 1[123]00 Hz\\."));
+}
+
+TEST_CASE("Past a room's limit, the reach still pays for a kept zone") {
+    Scene scene = presetScene("room");
+    scene.room->reflection.fill(0.2);
+    scene.maskers.resize(2);
+    scene.targets[0].radius = 0.3;
+    scene.keep = {{scene.targets[0].center + Vec3{0.7, 0, 0}, 0.3}};
+    scene.design.maxChangeDb = -40;
+    // The zone lies in the target's shadow, so maskers that must be 40 dB down in it can do nothing for the
+    // target.
+    for (const ReachPoint& point : reachOf(design(scene)).points) {
+        CAPTURE(point.frequency);
+        CHECK((point.frequency < 1000 || point.idealDb > -0.3));
+    }
 }
 
 TEST_CASE("A rig without maskers reaches nowhere, and is told to use some") {

@@ -137,10 +137,8 @@ private:
                 const double own = columns.col(j).squaredNorm();
                 const double power =
                     std::max(0.0, own - shared.dot(fit.inverseGram.lazyProduct(shared)).real()) +
-                    own * errorShare(offered[j], tone.frequency) + 1e-200;
-                const double overlap = std::abs(columns.col(j).dot(left));
-                const double weight = std::min(setup.scene.design.maxGain, overlap / power);
-                savings[j] += weight * (2 * overlap - weight * power);
+                    own * errorShare(offered[j], tone.frequency);
+                savings[j] += savingOf(std::abs(columns.col(j).dot(left)), power, setup.scene.design.maxGain);
             }
         }
         return offered[std::ranges::max_element(savings) - savings.begin()];

@@ -73,8 +73,13 @@ std::optional<Eigen::VectorXcd> roughWeights(const Setup& setup, double frequenc
     for (const Zone& zone : zones) {
         targets.push_back(fieldsAt(setup, frequency, zone.fill(frequency, probesEach), job));
     }
-    KeptLimits none;
-    return fitLeastSquares(energyRows(targets), std::nullopt, setup.scene.design.maxGain, none, job).weights;
+    std::vector<Eigen::MatrixXcd> changes;
+    for (const Zone& zone : keptZones(setup)) {
+        changes.emplace_back(changeRows(setup, zone, frequency, job, probesEach) /
+                             fromDb(setup.scene.design.maxChangeDb));
+    }
+    KeptLimits kept(changes);
+    return fitLeastSquares(energyRows(targets), std::nullopt, setup.scene.design.maxGain, kept, job).weights;
 }
 
 /// Out of reach: from another sample of each target, with the errors' moments in place of trials.

@@ -33,6 +33,17 @@ void addSpectrum(TargetTrials& target, TrialEnergies sampled, BandEnergy exact, 
     target.spectrum.insert(target.spectrum.end(), sampled.spectrum.begin(), sampled.spectrum.end());
 }
 
+/// The trials' coarse paths serve their sums, but single frequencies may lie below those paths' error.
+void correctSpectrum(std::vector<EnergyAtFrequency>& sampled, const Setup& exact,
+                     const PlayedSpectrum& played, std::span<const Probe> probes, const Job& job) {
+    const std::vector<ProbeFields> fields = fieldsOver(exact, played.grid, probes, job);
+    for (std::size_t i = 0; i < sampled.size(); ++i) {
+        const double ideal = played.shares[i] * fields[i].totals(played.weights[i]).cwiseAbs2().mean();
+        sampled[i].expected = withExactIdeal(sampled[i].expected, sampled[i].ideal, ideal);
+        sampled[i].ideal = ideal;
+    }
+}
+
 TargetTrials simulateMeanOf(const Design& design, const ForecastPlan& plan, const ErrorTrials& trials,
                             const Zone& zone, const Job& job) {
     const Setup& setup = design.setup;
@@ -44,8 +55,12 @@ TargetTrials simulateMeanOf(const Design& design, const ForecastPlan& plan, cons
     const auto count = static_cast<double>(plan.spectra.size());
     for (double done = 0; const PlayedSpectrum& spectrum : plan.spectra) {
         const Job step = job.part(done / count, (done + 1) / count);
-        addSpectrum(target,
-                    simulateTrials(setup, spectrum, zone, probes, trials.all(), step, {.averaged = together}),
+        TrialEnergies sampled = simulateTrials(plan.forSums.setup, spectrum, zone, probes, trials.all(), step,
+                                               {.averaged = together});
+        if (plan.forSums.setup.paths != setup.paths) {
+            correctSpectrum(sampled.spectrum, setup, spectrum, probes, step);
+        }
+        addSpectrum(target, std::move(sampled),
                     plan.band ? meanEnergy(plan.forSums, *plan.band, zone, step)
                               : meanEnergy(setup, spectrum, zone, step),
                     together);

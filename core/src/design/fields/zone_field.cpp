@@ -37,8 +37,9 @@ Probe firstTargetProbe(const Setup& setup) {
     return zones.empty() ? Probe{} : zones.front().fill(0, 1).front();
 }
 
-Eigen::MatrixXcd changeRows(const Setup& setup, const Zone& zone, double frequency, const Job& job) {
-    const Quadrature volume = zone.quadrature(frequency, 3000);
+Eigen::MatrixXcd changeRows(const Setup& setup, const Zone& zone, double frequency, const Job& job,
+                            int mostProbes) {
+    const Quadrature volume = zone.quadrature(frequency, mostProbes);
     ProbeFields fields = fieldsAt(setup, frequency, volume.probes, job);
     fields.scaleRows(volume.shares.cwiseSqrt());
     return fields.maskers * (1 / (std::sqrt(fields.source.size()) * meanSourceAmplitude(fields)));

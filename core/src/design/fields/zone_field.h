@@ -18,7 +18,8 @@ Peak highestOverTargets(const Setup& setup, const std::function<Peak(const Zone&
 Probe firstTargetProbe(const Setup& setup);
 
 /// Rows whose squared norm is the energy of the maskers' own sound over a zone, over that of the source.
-Eigen::MatrixXcd changeRows(const Setup& setup, const Zone& zone, double frequency, const Job& job);
+Eigen::MatrixXcd changeRows(const Setup& setup, const Zone& zone, double frequency, const Job& job,
+                            int mostProbes = 3000);
 
 /// The residual over one target at one frequency, for any weights of the maskers. In a kept zone it is the
 /// change: the maskers' own sound, relative to the source.

@@ -42,9 +42,7 @@ Eigen::VectorXd savingsOfEach(const std::vector<ProbeFields>& rows,
     for (std::size_t f = 0; f < rows.size(); ++f) {
         for (Eigen::Index j = 0; j < savings.size(); ++j) {
             const double overlap = std::abs(rows[f].maskers.col(j).dot(rows[f].source));
-            const double power = rows[f].maskers.col(j).squaredNorm() + errors[f][j] + 1e-200;
-            const double weight = std::min(maxGain, overlap / power);
-            savings[j] += weight * (2 * overlap - weight * power);
+            savings[j] += savingOf(overlap, rows[f].maskers.col(j).squaredNorm() + errors[f][j], maxGain);
         }
     }
     return savings;

@@ -14,6 +14,13 @@ double energyScale(const ProbeFields& target, std::size_t count);
 /// The mean power of the maskers' paths in energyRows(), to which a regularisation is relative.
 double meanPathPower(const ProbeFields& rows);
 
+/// The power that one more masker takes away at its best weight, if its sound has that `power`, and an inner
+/// product of the magnitude `overlap` with what is left.
+inline double savingOf(double overlap, double power, double maxGain) {
+    const double weight = std::min(maxGain, overlap / (power + 1e-200));
+    return weight * (2 * overlap - weight * power);
+}
+
 /// The automatic regularisation, over the residual power. A unit of drive power must then lower the residual
 /// power by 1 %, which keeps nearby loudspeakers from taking large opposed weights for almost no gain.
 inline constexpr double drivePenalty = 0.01;
