@@ -1,5 +1,6 @@
 #include "player/engine_loader.h"
 
+#include "player/glide.h"
 #include "player/scene_changes.h"
 
 namespace hushfield {
@@ -111,9 +112,13 @@ void EngineLoader::setDesign(const std::shared_ptr<const Solution>& basis, Desig
     if (!canReplace(design, *basis)) {
         throw std::invalid_argument("the adapted design does not fit the solution");
     }
+    // The way back to the paths as they were measured is the guard's, and must be quick.
+    const double seconds = design.setup.paths == basis->setup.paths
+                               ? glideSeconds
+                               : glideSecondsBetween(adapted ? *adapted : *basis, design);
     setAdapted(std::make_shared<const Design>(std::move(design)));
     // Two sets of filters cost twice the time for as long as they fade, and a band hides the change anyway.
-    reload(adapted->filters ? 0 : glideSeconds);
+    reload(adapted->filters ? 0 : seconds);
 }
 
 void EngineLoader::dropAdapted() {

@@ -18,7 +18,7 @@ struct AudioSetup {
 /// An activity never gets a longer block than this.
 inline constexpr int maxActivityFrames = 128;
 
-/// How long ActivityHost::setDesign() takes to move a tone's weights.
+/// How long ActivityHost::setDesign() takes to move a tone's weights a little.
 inline constexpr double glideSeconds = 0.38;
 
 /// A stretch of audio. Sample i of every input and every output belongs to the same moment.
@@ -67,7 +67,7 @@ public:
     /// Shows the user a notice.
     virtual void tell(Problem notice) = 0;
     /// Like setTones(), for a whole design of the solution's signal on its loudspeakers, filters included.
-    /// Tones take glideSeconds to get there, so that the change makes no sound of its own.
+    /// Tones take glideSeconds, or up to 2.5 s if they go far, so that the change makes no sound of its own.
     virtual void setDesign(Design design) { setTones(std::move(design.tones)); }
 };
 
