@@ -1,4 +1,4 @@
-#include "core/tracking/warming_room.h"
+#include "core/tracking/warming_run.h"
 
 #include <hushfield/measurement/verify.h>
 
@@ -79,32 +79,34 @@ void checkTrackingUnderDistortion(const RoomResponses& room) {
 /// Each of four microphones silent, each pair of them swapped, and each of nine loudspeakers inverted.
 constexpr int faultCount = 4 + 6 + 9;
 
-void checkGuard(const RoomResponses& room, const Signal& signal, int fault,
-                std::optional<double> regularization = {}) {
-    Scene scene = measuredSceneFor(room, signal);
-    scene.design.regularization = regularization;
-    TrackedRoom lab(room, scene);
+/// Tracks for a while, then causes the fault. Returns what the guard should call it.
+std::string causeFault(TrackedRoom& lab, int fault) {
     lab.track();
     lab.loop.run(3 + 0.04 * fault); // at every moment of the tracker's cycle
-    CAPTURE(leadingFrequency(signal), fault);
     REQUIRE(lab.loop.tracking().state == TrackingState::adapting);
-
-    std::string expected;
     if (fault < 4) {
-        lab.loop.atMicrophones = [&](Channels& inputs) { std::ranges::fill(inputs[fault], 0.0F); };
-        expected = "microphone " + std::to_string(fault + 1) + " has gone silent";
-    } else if (fault < 10) {
+        lab.loop.atMicrophones = [=](Channels& inputs) { std::ranges::fill(inputs[fault], 0.0F); };
+        return "microphone " + std::to_string(fault + 1) + " has gone silent";
+    }
+    if (fault < 10) {
         const auto pair =
             std::array<std::pair<int, int>, 6>{{{0, 1}, {0, 2}, {0, 3}, {1, 2}, {1, 3}, {2, 3}}}[fault - 4];
         lab.loop.atMicrophones = [=](Channels& inputs) {
             std::swap(inputs[pair.first], inputs[pair.second]);
         };
-        expected =
-            "microphones " + std::to_string(pair.first + 1) + " and " + std::to_string(pair.second + 1);
-    } else {
-        lab.loop.atLoudspeakers = [&](Channels& outputs) { invert(outputs[fault - 10]); };
-        expected = "output " + std::to_string(fault - 9) + " seems to be inverted";
+        return "microphones " + std::to_string(pair.first + 1) + " and " + std::to_string(pair.second + 1);
     }
+    lab.loop.atLoudspeakers = [=](Channels& outputs) { invert(outputs[fault - 10]); };
+    return "output " + std::to_string(fault - 9) + " seems to be inverted";
+}
+
+void checkGuard(const RoomResponses& room, const Signal& signal, int fault,
+                std::optional<double> regularization = {}) {
+    Scene scene = measuredSceneFor(room, signal);
+    scene.design.regularization = regularization;
+    TrackedRoom lab(room, scene);
+    CAPTURE(leadingFrequency(signal), fault);
+    const std::string expected = causeFault(lab, fault);
     lab.loop.run(2);
     CHECK_THAT(lab.player.status().notice.value_or(Problem{}).message, Contains(expected));
     CHECK_FALSE(lab.player.controls().tracking);
@@ -144,6 +146,25 @@ TEST_CASE("the guard acts on a fault within two seconds in a simulated room") {
     // Exact responses cancel this tone to below the noise, where a microphone has nothing to lose. An error
     // of -40 dB in a measurement would ask for this regularisation.
     checkGuard(lowShoebox(), ToneSignal{250}, fault, fault < 10 ? std::optional(1e-4) : std::nullopt);
+}
+
+TEST_CASE("a microphone that fails in a null below the noise leaves the design as it is") {
+    const int fault = GENERATE(range(0, 10));
+    CAPTURE(fault);
+    TrackedRoom lab(lowShoebox(), ToneSignal{250});
+    causeFault(lab, fault);
+    lab.loop.run(4);
+    CHECK(signatureOf(*lab.player.status().playing) == signatureOf(*lab.player.status().solution));
+    CHECK(lab.residualDb() < -60);
+}
+
+TEST_CASE("microphones that fail in a deep null while the air warms never make the zone run away") {
+    const auto [seed, fault] = GENERATE(table<int, QuietFault>(
+        {{0, QuietFault::allSilent}, {4, QuietFault::oneSilent}, {32, QuietFault::swapped}}));
+    CAPTURE(seed);
+    const FailureResult result = runQuietFault(seed, fault, true);
+    CHECK(result.trackedDb < result.fixedDb + 3);
+    CHECK(result.driveDb < 3);
 }
 
 TEST_CASE("microphones that are swapped or silent from the start never make the zone run away") {

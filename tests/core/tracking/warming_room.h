@@ -3,6 +3,7 @@
 // Rooms whose air warms, with microphones that the product hears and others that only the tests hear.
 
 #include "core/measurement/closed_loop.h"
+#include "support/german_locale.h"
 
 #include <hushfield/engine/engine.h>
 
@@ -96,19 +97,46 @@ inline WarmingRoom withOwnResponses(WarmingRoom plain) {
     };
 }
 
-/// Like speech: syllables of a buzz whose pitch glides, in phrases with pauses.
-class Babble {
+/// The room as a poor measurement has it: each loudspeaker's gain is off by 2 %, and each response has noise
+/// 45 dB below it.
+inline WarmingRoom withErrors(WarmingRoom exact, std::uint64_t seed) {
+    return [exact = std::move(exact), seed](const std::vector<int>& microphones, double kelvins) {
+        RoomResponses room = exact(microphones, kelvins);
+        Random random(seed);
+        for (AudioClip& clip : room) {
+            const double gain = 1 + 0.02 * random.normal();
+            for (std::vector<float>& samples : clip.channels) {
+                const double noise = fromDb(-45) * std::sqrt(totalEnergy({samples}));
+                for (float& sample : samples) {
+                    sample = static_cast<float>(gain * sample + noise * random.normal());
+                }
+            }
+        }
+        return room;
+    };
+}
+
+/// A voice of espeak-ng that says one sentence over and over, with a pause after it.
+class Speech {
 public:
-    float operator()() {
-        const double time = static_cast<double>(position++) / lowRate;
-        turns += (130 + 30 * std::sin(3.1 * time) + 15 * std::sin(7.7 * time)) / lowRate;
-        const double loudness = std::fmod(time, 3.3) > 2.4 ? 0 : std::max(0.0, std::sin(23 * time));
-        return static_cast<float>(loudness * (turns - std::floor(turns) - 0.5));
+    static constexpr double period = 3.2;
+
+    explicit Speech(const std::string& voice = "en") {
+        const TemporaryFolder folder;
+        outputOf(runProgram({"espeak-ng", "-v", voice, "-w", (folder / "speech.wav").string(),
+                             "Nobody at the target hears these words."}));
+        const AudioClip spoken = readWav(folder / "speech.wav", 10);
+        sentence = resampled({spoken}, lowRate).front().channels.front();
+        sentence.resize(static_cast<std::size_t>(period * lowRate));
+        gain = static_cast<float>(lowRate / spoken.sampleRate);
     }
 
+    float operator()() { return gain * sentence[position++ % sentence.size()]; }
+
 private:
-    std::int64_t position = 0;
-    double turns = 0;
+    std::vector<float> sentence;
+    float gain = 1;
+    std::size_t position = 0;
 };
 
 inline std::vector<int> everyOther(int first, int last) {
@@ -121,15 +149,23 @@ inline std::vector<int> everyOther(int first, int last) {
 
 /// What some outputs do in a room, once it has filled with them.
 struct Outcome {
-    Outcome(const Channels& outputs, const RoomResponses& room) {
+    /// The room may turn into a `later` one meanwhile, block by block as in TrackedRoom::warm().
+    Outcome(const Channels& outputs, const RoomResponses& room, const RoomResponses& later = {}) {
         const std::size_t filling = room.front().frameCount();
         const std::size_t length = outputs.front().size();
         Channels alone(outputs.size(), std::vector<float>(length));
         alone.front() = outputs.front();
         const auto energyOf = [&](const Channels& played) {
             Channels heard = SimulatedRoom(room, length).carry(played);
-            for (std::vector<float>& samples : heard) {
-                samples.erase(samples.begin(), samples.begin() + static_cast<std::ptrdiff_t>(filling));
+            const Channels heardLater = later.empty() ? heard : SimulatedRoom(later, length).carry(played);
+            constexpr auto block = static_cast<std::size_t>(0.04 * lowRate);
+            for (std::size_t i = 0; i < heard.size(); ++i) {
+                for (std::size_t n = 0; n < length; ++n) {
+                    const float share =
+                        static_cast<float>(n - n % block + block) / static_cast<float>(length);
+                    heard[i][n] += share * (heardLater[i][n] - heard[i][n]);
+                }
+                heard[i].erase(heard[i].begin(), heard[i].begin() + static_cast<std::ptrdiff_t>(filling));
             }
             return totalEnergy(heard);
         };
@@ -171,10 +207,11 @@ inline Design freshDesign(const Design& earlier, const RoomResponses& room) {
 
 /// A measured scene that plays in a room, with noise 50 dB below it.
 struct TrackedRoom : PlayerInRoom {
-    TrackedRoom(const RoomResponses& room, const Scene& scene) : PlayerInRoom(room) {
+    TrackedRoom(const RoomResponses& room, const Scene& scene, const std::string& voice = "en")
+        : PlayerInRoom(room) {
         loop.load(scene);
         if (std::holds_alternative<InputSignal>(scene.signal)) {
-            loop.programme = Babble();
+            loop.programme = Speech(voice);
         }
         unmasked = totalEnergy(loop.listen(false));
         loop.noise = std::sqrt(unmasked / (audio.inputCount - 1)) * fromDb(-50);
@@ -203,7 +240,8 @@ struct TrackedRoom : PlayerInRoom {
     /// Warms or cools the air steadily, once, and returns what was played meanwhile.
     Channels warm(const WarmingRoom& room, const std::vector<int>& microphones, double kelvins,
                   double seconds) {
-        const auto states = static_cast<int>(seconds > 0 ? std::ceil(4 * std::abs(kelvins)) : 1);
+        const auto states =
+            static_cast<int>(seconds > 0 ? std::ceil(statesPerKelvin * std::abs(kelvins)) : 1);
         for (int i = 1; i <= states; ++i) {
             loop.room.addState(room(microphones, kelvins * i / states));
         }
@@ -219,6 +257,8 @@ struct TrackedRoom : PlayerInRoom {
     std::string fault() const { return loop.tracking().fault.value_or(Problem{}).message; }
 
     double unmasked = 0;
+    /// The room goes from state to state in a straight line. With four, that is true to about -55 dB.
+    int statesPerKelvin = 4;
 };
 
 } // namespace hushfield::test

@@ -116,8 +116,8 @@ std::vector<double> residualsDb(const Channels& masked, const Channels& unmasked
     return residuals;
 }
 
-/// Through latency, noise and distortion, a tone must fall by 30 dB over the four microphones, and at each
-/// once it is tracked. Returns the worst microphone's residual before that.
+/// Through latency, noise and distortion, a tone must fall by 30 dB over the four microphones.
+/// Returns the worst microphone's residual.
 double checkMeasureThenPlay(const RoomResponses& room, double frequency, double distortion) {
     ProcessorInRoom lab(room);
     lab.loop.setLatency(3217.0 / 48000);

@@ -76,6 +76,10 @@ public:
     /// The seconds for which a sound rings on at the inputs, at most.
     double memory() const;
 
+    /// The next hear() looks first at this speedChange, and not at the last sound's. A deep null is found
+    /// only from nearby, and a faint sound may have led far away.
+    void expect(double speedChange);
+
     /// Takes a whole sound, such as a trial. `sent` has a channel for each of the design's channels, in their
     /// order, as it left its output: with its wiring. It follows silence, and may come from any weights or
     /// filters. `heard` has a channel for each of the scene's live microphones, over the same frames.

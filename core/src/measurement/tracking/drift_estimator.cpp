@@ -27,6 +27,10 @@ double DriftEstimator::memory() const {
     return longestLatency + parts->follower.subbands().decaySeconds();
 }
 
+void DriftEstimator::expect(double speedChange) {
+    parts->follower.expect(std::clamp(speedChange, -Subbands::reach, Subbands::reach));
+}
+
 DriftReading DriftEstimator::hear(const AudioClip& sent, const AudioClip& heard, const Job& job) {
     if (sent.channels.size() != parts->channels || heard.channels.size() != parts->microphones ||
         sent.sampleRate != parts->sampleRate || heard.sampleRate != parts->sampleRate) {

@@ -20,22 +20,28 @@ constexpr double roughestSpeed = 2e-4;
 constexpr double worthwhileForTones = 0.02;
 constexpr double worthwhileForBands = 0.08;
 /// Relative to the unmasked energy, the fit itself is no truer than this.
-constexpr double smallestChange = 1e-7;
-/// Likewise, a residual of -18 dB is worth mending whatever its cause, and one of -25 dB if that is known.
-constexpr double grossResidual = 0.016;
-constexpr double compressedResidual = 0.003;
+constexpr double smallestChange = 1e-9;
+/// The share of the drift's pace that outlasts a frame in which nothing is heard.
+constexpr double coasting = 0.9;
 
-/// By four standard deviations.
-bool showsDrift(const DriftFit& fit) {
-    const double speed = fit.state.speedChange;
-    return 2 * speed * speed * fit.summed(&SubbandFit::bySpeed).curvature > 16;
+/// True if the frame holds more than noise, by four standard deviations.
+bool hearsAnything(const DriftFrame& frame, const DriftFit& fit) {
+    double heard = 0;
+    double lines = 0;
+    for (std::size_t i = 0; i < fit.fits.size(); ++i) {
+        if (const std::optional<SubbandFit>& found = fit.fits[i]) {
+            heard += frame.subbands[i].heard.squaredNorm() / found->noise;
+            lines += static_cast<double>(frame.subbands[i].heard.size());
+        }
+    }
+    return heard > lines + 4 * std::sqrt(lines);
 }
 
-/// The loudest channel loses more of its gain than a measurement gets wrong.
-bool showsCompression(const DriftFit& fit) {
-    return std::ranges::any_of(fit.fits, [](const std::optional<SubbandFit>& subband) {
-        return subband && subband->compression.real() * subband->drives.maxCoeff() < -0.05;
-    });
+/// The drift's pace, if that stands out of the noise. Else 0.
+double rateOf(const DriftFit& fit) {
+    const CostSlope slope = fit.summed(&SubbandFit::byRate);
+    const double rate = fit.state.rate + slope.descent / slope.curvature;
+    return rate * rate * slope.curvature > 5 ? std::clamp(rate, -fastestDrift, fastestDrift) : 0;
 }
 
 std::vector<Probe> trackedMicrophones(const Design& design) {
@@ -80,27 +86,29 @@ DriftFollower::DriftFollower(const Design& measured, const Job& job)
 
 void DriftFollower::startFrom(const Drift& drift) {
     given = drift;
+    hasChanged = drift != Drift{};
     search.state.speedChange = drift.speedChange;
 }
 
 void DriftFollower::interrupt() {
     frames.clear();
     rooms.clear();
-    rate = 0;
     unsureFrames = suddenFrames = loudFrames = 0;
     recent = {};
 }
 
-Drift DriftFollower::driftAhead(const DriftFit& fit, double lead) const {
-    Drift drift{std::clamp(fit.state.speedChange + lead * rate, -Subbands::reach, Subbands::reach)};
+std::vector<LoudspeakerGains> DriftFollower::loudspeakersOf(const DriftFit& fit, double lead) const {
+    std::vector<LoudspeakerGains> loudspeakers;
     for (std::size_t i = 0; i < fit.fits.size(); ++i) {
         // What was learnt of the maskers outlasts a pause of the programme, or a trial that has none.
         const Eigen::MatrixXcd& sent = frames.back().subbands[i].sent;
         const bool isNew = fit.fits[i] && sent.bottomRows(sent.rows() - 1).squaredNorm() > 0;
-        const Eigen::VectorXcd gains = isNew ? fit.fits[i]->gains : gainsOf(given, i, sent.rows());
-        drift.loudspeakers.push_back({bands.all()[i].frequency, {gains.begin(), gains.end()}});
+        const Eigen::VectorXcd gains =
+            isNew ? Eigen::VectorXcd(fit.fits[i]->gains + lead * fit.fits[i]->gainRates)
+                  : gainsOf(given, i, sent.rows());
+        loudspeakers.push_back({bands.all()[i].frequency, {gains.begin(), gains.end()}});
     }
-    return drift;
+    return loudspeakers;
 }
 
 DriftFollower::Energies DriftFollower::energiesOf(std::span<const DriftFrame> of, const DriftFit& fit,
@@ -148,24 +156,36 @@ void DriftFollower::conclude(Finding& finding, bool isWhole, const Job& job) {
         freedom += fit->fits[i] ? fit->fits[i]->freedom : 0;
     }
     evidence /= playsTones && !isWhole ? static_cast<double>(frames.size()) : 1;
-    if (!(2 * evidence * roughestSpeed * roughestSpeed > 1)) {
+    // A fit that leaps further than air can has been misled, such as by two swapped microphones.
+    const double elapsed = widely ? 0 : frames.back().time - rooms.back().time;
+    if (!(2 * evidence * roughestSpeed * roughestSpeed > 1) ||
+        (!widely && std::abs(fit->state.speedChange - search.state.speedChange) > fastestDrift * elapsed)) {
         ++unsureFrames;
         return;
     }
 
-    const CostSlope byRate = fit->summed(&SubbandFit::byRate);
-    rate = byRate.descent * byRate.descent > 5 * byRate.curvature ? byRate.descent / byRate.curvature : 0;
-    // From the middle of the last frame's window to the middle of the time for which a new design will play.
-    const double lead = isWhole ? 0 : 0.6 * bands.frameSeconds() + fit->state.latency;
-    const Drift drift = driftAhead(*fit, lead);
+    // A perfect null sounds like a dead microphone, and would bear out any drift that the weights are made
+    // for.
+    const bool coasts = !widely && !hearsAnything(frames.back(), *fit);
+    LoopState state = coasts ? search.state : fit->state;
+    state.rate = isWhole ? 0 : coasts ? coasting * state.rate : rateOf(*fit);
+    // From the middle of the last frame's window to the end of the glide to a new design.
+    const double lead = state.rate == 0 ? 0 : 0.6 * bands.frameSeconds() + state.latency;
+    const Drift drift{state.speedAfter(lead), coasts ? given.loudspeakers : loudspeakersOf(*fit, lead)};
     const Energies energies =
         energiesOf(isWhole ? std::span(frames) : std::span(frames).last(1), *fit, drift);
+    // A pause of the programme shows nothing, and the guard must not compare later frames with it.
+    if (!isWhole && energies.unmasked < 100 * energies.noise) {
+        ++unsureFrames;
+        return;
+    }
     if (energies.corrected > std::min(0.1 * energies.apart, 0.25 * energies.unmasked) + energies.noise) {
         finding.fault = Problem{"controls.tracking", unlikeMeasurementCause};
         return;
     }
     const double residual = std::max(0.0, energies.heard - energies.noise);
-    loudFrames = residual > std::max(4 * energies.promised, 0.03 * energies.unmasked) ? loudFrames + 1 : 0;
+    const double loud = std::max({4 * energies.promised, 0.03 * energies.unmasked, 0.008 * energies.apart});
+    loudFrames = residual > loud ? loudFrames + 1 : 0;
     if (loudFrames > framesToForget) {
         finding.fault =
             Problem{"controls.tracking", "the sound at the microphones stays louder than it should, so "
@@ -175,23 +195,24 @@ void DriftFollower::conclude(Finding& finding, bool isWhole, const Job& job) {
 
     // Small errors of the measurement are mended only along with real drift. A few microphones cannot tell
     // whether mending them helps in between.
-    const bool hasDrifted =
-        given != Drift{} || showsDrift(*fit) ||
-        residual >
-            std::max(4 * energies.promised,
-                     (showsCompression(*fit) ? compressedResidual : grossResidual) * energies.unmasked);
+    travelled = state.rate == 0 ? 0 : travelled + state.rate * elapsed;
+    hasChanged = hasChanged || std::abs(travelled) > roughestSpeed || search.showsChange(frames, *fit);
     // An unmasked trial promises a large residual, so there a far smaller share counts.
     const double share = isWhole ? 1e-4 : playsTones ? worthwhileForTones : worthwhileForBands;
-    if (hasDrifted &&
+    if (hasChanged &&
         energies.change > std::max(share * energies.promised, smallestChange * energies.unmasked) &&
         energies.changeOverNoise > 3 * freedom + 10) {
         given = drift;
     }
     finding.drift = given;
     finding.speed = {fit->state.speedChange, 1 / std::sqrt(2 * fit->summed(&SubbandFit::bySpeed).curvature)};
-    search.state = fit->state;
+    // The frames from before the air came to rest would be fitted with one pace for the loudspeakers' gains.
+    if (std::abs(state.rate) < std::abs(search.state.rate) / 2 && frames.size() > 2) {
+        frames.erase(frames.begin(), frames.end() - 2);
+    }
+    search.state = state;
     unsureFrames = 0;
-    rooms.push_back({frames.back().time, fit->state, fit->fits, residual / (energies.unmasked + 1e-300)});
+    rooms.push_back({frames.back().time, state, fit->fits, residual / (energies.unmasked + 1e-300)});
     if (rooms.size() > (isWhole ? 1 : roomsKept)) {
         rooms.pop_front();
     }
@@ -215,6 +236,31 @@ bool DriftFollower::explainsJump(const DriftFrame& frame, double change, const J
 std::optional<Problem> DriftFollower::wiringFault(const FrameComparison& comparison) const {
     const std::optional<std::string> cause = comparison.wiringFault(outputs);
     return cause ? std::optional(Problem{"controls.tracking", *cause}) : std::nullopt;
+}
+
+std::optional<Problem> DriftFollower::wiringFaultOfWhole(const Job& job) const {
+    HeardRoom room = rooms.front();
+    room.time = frames.front().time - 5; // however long it was, drift is linear for no longer
+    const FrameComparison comparison(bands, frames.front(), room);
+    std::optional<Problem> fault = wiringFault(comparison);
+    if (!fault || !comparison.isFainterThanExpected()) {
+        return fault;
+    }
+    // An earlier sound, above all a faint one without maskers, does not show the room well enough to predict
+    // a null. So the microphones are silent only if this sound's own speed does not explain it either.
+    const std::optional<DriftFit> fit = DriftSearch(search).find({frames.data(), 1}, true, false, job);
+    if (!fit) {
+        return fault;
+    }
+    room.state = fit->state;
+    for (std::size_t i = 0; i < room.fits.size(); ++i) {
+        if (std::optional<SubbandFit>& subband = room.fits[i]) {
+            subband->gains = gainsOf(given, i, subband->gains.size());
+            subband->pathErrors.setZero();
+            subband->compression = 0;
+        }
+    }
+    return wiringFault(FrameComparison(bands, frames.front(), room));
 }
 
 void DriftFollower::addResidual(Finding& finding, const ResidualMeter::Energies& energies) const {
@@ -270,11 +316,7 @@ DriftFollower::Finding DriftFollower::follow(const AudioClip& sent, const AudioC
         if (finding.fault) {
             return finding;
         }
-    }
-    if (!rooms.empty()) {
-        search.state.speedChange =
-            std::clamp(rooms.back().state.speedChange + rate * (time - rooms.back().time), -Subbands::reach,
-                       Subbands::reach);
+        search.state.speedChange = rooms.back().state.speedAfter(time - rooms.back().time);
     }
     frames.push_back(std::move(frame));
     if (frames.size() > (playsTones ? toneFrames : bandFrames)) {
@@ -312,8 +354,7 @@ DriftFollower::Finding DriftFollower::hearWhole(const AudioClip& sent, const Aud
         }
     }
     if (!frames.empty() && !rooms.empty()) {
-        rooms.front().time = frames.front().time - 5; // however long it was, drift is linear for no longer
-        finding.fault = wiringFault(FrameComparison(bands, frames.front(), rooms.front()));
+        finding.fault = wiringFaultOfWhole(job);
     }
     std::ranges::sort(frames, {}, &DriftFrame::time);
     if (!frames.empty() && !finding.fault) {

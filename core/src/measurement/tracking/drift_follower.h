@@ -50,8 +50,10 @@ public:
     bool explainsTrialStep(const Job& job) { return search.scanForLoopGain(frames, job); }
     /// Before the first frame: what plays was designed for this drift, which an earlier follower found.
     void startFrom(const Drift& drift);
-    /// The last speedChange that was found, whether or not it was worth a new design.
-    double speedChange() const { return search.state.speedChange; }
+    /// The last one that was found, whether or not it was worth a new design. 0 until a change is evident.
+    double speedChange() const { return hasChanged ? search.state.speedChange : 0; }
+    /// Where the next search starts.
+    void expect(double speedChange) { search.state.speedChange = speedChange; }
     const Subbands& subbands() const { return bands; }
 
 private:
@@ -72,13 +74,15 @@ private:
     };
 
     Energies energiesOf(std::span<const DriftFrame> of, const DriftFit& fit, const Drift& drift) const;
-    /// As it will be `lead` seconds after the last frame.
-    Drift driftAhead(const DriftFit& fit, double lead) const;
+    /// As they will be `lead` seconds after the last frame.
+    std::vector<LoudspeakerGains> loudspeakersOf(const DriftFit& fit, double lead) const;
     /// Searches the frames, and fills in the drift or a fault.
     void conclude(Finding& finding, bool isWhole, const Job& job);
     /// True if drift alone explains the frame, which then starts everything anew.
     bool explainsJump(const DriftFrame& frame, double change, const Job& job);
     std::optional<Problem> wiringFault(const FrameComparison& comparison) const;
+    /// For the frames of a whole sound, the loudest first.
+    std::optional<Problem> wiringFaultOfWhole(const Job& job) const;
     void addResidual(Finding& finding, const ResidualMeter::Energies& energies) const;
 
     bool playsTones;
@@ -93,7 +97,10 @@ private:
     std::deque<HeardRoom> rooms;
     /// The last drift that was worth a new design.
     Drift given;
-    double rate = 0;
+    /// The room has been heard to differ from its measurement by more than a measurement's errors.
+    bool hasChanged = false;
+    /// How far speedChange has gone since it last stood still.
+    double travelled = 0;
     int unsureFrames = 0;
     int suddenFrames = 0;
     int loudFrames = 0;

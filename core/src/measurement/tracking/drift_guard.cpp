@@ -3,8 +3,6 @@
 namespace hushfield {
 namespace {
 
-/// Air changes its speed by less than this in a second: half a kelvin.
-constexpr double fastestDrift = 9e-4;
 /// A change between frames that is this large, relative to the unmasked sound, is no drift.
 constexpr double jumpDb = -32;
 /// Noise alone never explains this many times its variance.
@@ -25,7 +23,8 @@ double multipleOf(const Eigen::MatrixXcd& direction, const Eigen::MatrixXcd& dif
 } // namespace
 
 FrameComparison::FrameComparison(const Subbands& subbands, const DriftFrame& frame, const HeardRoom& before)
-    : byChannel(subbands.arrivalOffsets().size()), mostDrift(fastestDrift * (frame.time - before.time)) {
+    : byChannel(subbands.arrivalOffsets().size()), mostDrift(fastestDrift * (frame.time - before.time)),
+      foreseenDrift(before.state.speedAfter(frame.time - before.time) - before.state.speedChange) {
     double change = 0;
     double allowed = 0;
     for (std::size_t i = 0; i < before.fits.size(); ++i) {
@@ -35,13 +34,16 @@ FrameComparison::FrameComparison(const Subbands& subbands, const DriftFrame& fra
         }
         const SubbandFrame& now = frame.subbands[i];
         const SubbandPrediction predicted =
-            subbands.predict(i, now, before.state.speedChange, before.state.latency);
-        const Eigen::MatrixXcd channels = fit->loopGain * predicted.channels * fit->gains.asDiagonal();
+            subbands.predict(i, now, before.state.speedChange + foreseenDrift, before.state.latency);
+        const Eigen::MatrixXcd channels =
+            fit->loopGain * predicted.channels *
+            (fit->gains + (frame.time - before.time) * fit->gainRates).asDiagonal();
         const Eigen::VectorXcd moreCompression =
             predicted.compression - predicted.channels.lazyProduct(fit->drives.cast<Complex>());
         const Eigen::VectorXcd all =
-            channels.rowwise().sum() + fit->loopGain * (predicted.microphones.lazyProduct(fit->pathErrors) +
-                                                        fit->compression * moreCompression);
+            channels.rowwise().sum() +
+            fit->loopGain * (predicted.microphones.lazyProduct(fit->pathErrors) +
+                             fit->compression * moreCompression + before.state.rate * predicted.byRate);
         const Eigen::VectorXcd drift = fit->loopGain * predicted.bySpeed;
         const Eigen::Index microphones = predicted.microphones.cols();
         const double weight = 1 / std::sqrt(fit->noise);
@@ -58,6 +60,10 @@ FrameComparison::FrameComparison(const Subbands& subbands, const DriftFrame& fra
         // Whatever no gains of the loudspeakers and microphones explain is noise, such as a voice.
         const double noise = SubbandRegression(subbands, i, {&frame, 1}, before.state).findLoopGain().noise;
         const double unmasked = channels.col(0).squaredNorm();
+        formerResidual += before.residual * unmasked / fit->noise;
+        // A faint sound does not show how deep a loud one's null will be. Errors are at most -30 dB, though.
+        const double louder = drift.squaredNorm() / fit->noise / (fit->speedEvidence + 1e-300);
+        blur += std::min(3 * fit->freedom * std::max(0.0, louder - 1), 1e-3 * unmasked / fit->noise);
         // Our own steps are predicted only as well as the loop gain and the latency are known.
         allowed += fromDb(2 * jumpDb) * unmasked + 0.25 * (all.squaredNorm() + before.residual * unmasked) +
                    (beyondNoise + 3 * static_cast<double>(all.size())) * noise;
@@ -71,8 +77,14 @@ double FrameComparison::beyondDrift(const Eigen::MatrixXcd& difference) const {
 
 std::optional<std::string> FrameComparison::wiringFault(std::span<const int> outputs) const {
     const double misfit = beyondDrift(heard - expected);
+    // What drift and our own steps have changed since then is known only to a fifth. Without this, a step
+    // that deepens the null would pass for microphones that have gone silent.
+    const double drifted = multipleOf(bySpeed, heard - expected, mostDrift);
+    const double moved = std::pow(std::abs(foreseenDrift) + std::abs(drifted), 2) * bySpeed.squaredNorm() +
+                         std::pow(expected.norm() - std::sqrt(formerResidual), 2);
     // It must explain nine tenths of what is not noise, or any change would pass for one.
-    double least = misfit - std::max(beyondNoise, 0.9 * (misfit - 1.5 * static_cast<double>(heard.size())));
+    double least = misfit - std::max(beyondNoise + blur + 0.04 * moved,
+                                     0.9 * (misfit - 1.5 * static_cast<double>(heard.size())));
     std::optional<std::string> found;
     const auto consider = [&](double left, const std::string& cause) {
         if (left < least) {
@@ -80,16 +92,18 @@ std::optional<std::string> FrameComparison::wiringFault(std::span<const int> out
             found = cause;
         }
     };
-    const auto isFaint = [](double energy, double usual) { return energy < 0.1 * usual; };
-    if (heard.rows() > 1 && isFaint(heard.squaredNorm(), expected.squaredNorm())) {
+    const auto hasGoneSilent = [](const auto& now, const auto& usual) {
+        const auto noise = static_cast<double>(now.size());
+        return now.squaredNorm() < noise + std::min(noise + beyondNoise, 0.1 * usual.squaredNorm());
+    };
+    if (heard.rows() > 1 && hasGoneSilent(heard, expected)) {
         consider(heard.squaredNorm(),
                  "the microphones have gone silent. Check their cables, and the loudspeakers'.");
     }
     for (Eigen::Index i = 0; i < heard.rows() && least > 0; ++i) {
         Eigen::MatrixXcd others = heard - expected;
         others.row(i).setZero();
-        if (isFaint(heard.row(i).squaredNorm() - static_cast<double>(heard.cols()),
-                    expected.row(i).squaredNorm())) {
+        if (hasGoneSilent(heard.row(i), expected.row(i))) {
             const Eigen::MatrixXcd drift = multipleOf(bySpeed, others, mostDrift) * bySpeed;
             others.row(i) = heard.row(i) + drift.row(i);
             consider((others - drift).squaredNorm(),
@@ -103,7 +117,9 @@ std::optional<std::string> FrameComparison::wiringFault(std::span<const int> out
                          " seem to be swapped. Put them back, or measure again.");
         }
     }
-    for (std::size_t channel = 0; channel < byChannel.size() && least > 0; ++channel) {
+    // At one microphone, some faint loudspeaker would fit almost any small change.
+    const bool mayBeInverted = least > 0 && (heard.rows() > 1 || sudden > 0);
+    for (std::size_t channel = 0; channel < byChannel.size() && mayBeInverted; ++channel) {
         consider(beyondDrift(heard - expected + 2.0 * byChannel[channel]),
                  "the loudspeaker on output " + std::to_string(outputs[channel]) +
                      " seems to be inverted. Check its wiring.");

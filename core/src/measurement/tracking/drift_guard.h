@@ -4,6 +4,9 @@
 
 namespace hushfield {
 
+/// Air changes its speed by less than this in a second: half a kelvin.
+inline constexpr double fastestDrift = 9e-4;
+
 /// The room as some frames showed it.
 struct HeardRoom {
     double time = 0;
@@ -24,6 +27,7 @@ public:
     std::optional<std::string> wiringFault(std::span<const int> outputs) const;
     /// The energy of what has changed, if that is too much for drift and is not noise. Else 0.
     double suddenChange() const { return sudden; }
+    bool isFainterThanExpected() const { return heard.squaredNorm() < 0.5 * expected.squaredNorm(); }
 
 private:
     /// The energy of `difference` that no drift since then explains.
@@ -35,6 +39,12 @@ private:
     Eigen::MatrixXcd bySpeed;
     std::vector<Eigen::MatrixXcd> byChannel;
     double mostDrift;
+    /// The drift since then that `expected` holds already.
+    double foreseenDrift;
+    /// The energy of `expected`, had the residual stayed as it was.
+    double formerResidual = 0;
+    /// The energy by which `expected` may be off, because noise blurred the earlier frames.
+    double blur = 0;
     double sudden = 0;
 };
 

@@ -70,7 +70,8 @@ DriftFit DriftSearch::refined(std::span<const DriftFrame> frames, LoopState star
             std::clamp(best.state.speedChange + share * std::clamp(faster, -speedStep, speedStep),
                        -Subbands::reach, Subbands::reach),
             std::clamp(best.state.latency + share * later, -latencyStep,
-                       DriftEstimator::longestLatency + latencyStep)};
+                       DriftEstimator::longestLatency + latencyStep),
+            start.rate};
         if (DriftFit tried = fitAt(frames, next); tried.cost < best.cost) {
             best = std::move(tried);
         } else {
@@ -78,6 +79,16 @@ DriftFit DriftSearch::refined(std::span<const DriftFrame> frames, LoopState star
         }
     }
     return best;
+}
+
+bool DriftSearch::showsChange(std::span<const DriftFrame> frames, const DriftFit& fit) const {
+    // A log-likelihood ratio of 8 is four standard deviations. Each subband also picks the errors that suit
+    // it.
+    double evidence = -8 - fit.cost;
+    for (const std::optional<SubbandFit>& unchanged : fitAt(frames, {0, fit.state.latency}).fits) {
+        evidence += unchanged ? unchanged->usualCost - 1 : 0;
+    }
+    return evidence > 0;
 }
 
 bool DriftSearch::learnLoopGains(const std::vector<SubbandRegression>& regressions) {
@@ -174,6 +185,7 @@ std::optional<DriftFit> DriftSearch::scanSpeed(std::span<const DriftFrame> frame
 std::optional<DriftFit> DriftSearch::find(std::span<const DriftFrame> frames, bool widely, bool isSteady,
                                           const Job& job) {
     if (widely) {
+        state.rate = 0;
         scanLatency(frames, job);
     }
     if (isSteady && !knowsLoopGain()) {

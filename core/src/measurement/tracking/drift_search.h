@@ -25,6 +25,10 @@ public:
     std::optional<DriftFit> find(std::span<const DriftFrame> frames, bool widely, bool isSteady,
                                  const Job& job);
 
+    /// True if `fit` explains the frames far better than the room as it was measured does, with the errors
+    /// that any measurement has.
+    bool showsChange(std::span<const DriftFrame> frames, const DriftFit& fit) const;
+
     bool knowsLoopGain() const;
     /// Looks for it at every speed, and is true if it is found. The frames must hold a change that was heard
     /// clearly, since at some speed a steady tone would fit a wrong gain.

@@ -5,7 +5,8 @@
 namespace hushfield {
 namespace {
 
-/// The last columns. Before them come the channels, the microphones, and the speed in each earlier frame.
+/// The last columns. Before them come the channels, the microphones, the change of pace at each inner frame,
+/// and the rates of the channels' gains.
 enum FitColumn {
     compressionColumn = -6,
     rateColumn,
@@ -18,6 +19,8 @@ constexpr Eigen::Index fixedColumns = -compressionColumn;
 
 /// Of speedChange in a second: 0.15 K.
 constexpr double rateSpread = 2.5e-4;
+/// Of the change of pace from frame to frame, in air that drifts evenly or not at all.
+constexpr double evenKink = 2.5e-6;
 /// A loop gain that is known may still be off by this fraction.
 constexpr double knownGainSpread = 0.1;
 constexpr double roughGainSpread = 0.35;
@@ -29,15 +32,18 @@ constexpr double modelErrorFloor = 1e-9;
 /// How wrong a measurement may be. The frames choose among these.
 struct ErrorLevel {
     double gains;
-    double ownTurns;
+    double ownDelays;
     double paths;
     double compression;
+    /// A sound measurement of an unchanged room may be this wrong.
+    bool isUsual;
 };
-constexpr std::array<ErrorLevel, 5> errorLevels{{{0.001, 0.2, 0.0003, 0},
-                                                 {0.02, 1, 0.001, 0},
-                                                 {0.1, 3, 0.003, 0},
-                                                 {0.003, 1, 0.02, 0},
-                                                 {0.003, 1, 0.001, 0.2}}};
+constexpr std::array<ErrorLevel, 6> errorLevels{{{0.001, 0.2, 0.0002, 0, true},
+                                                 {0.02, 1, 0.0007, 0, true},
+                                                 {0.02, 1, 0.006, 0, true},
+                                                 {0.003, 1, 0.012, 0, true},
+                                                 {0.1, 3, 0.002, 0, false},
+                                                 {0.003, 1, 0.0007, 0.2, false}}};
 
 } // namespace
 
@@ -53,6 +59,8 @@ struct SubbandRegression::Posterior {
     /// The mean square of the coefficients, over what their priors expect.
     double surprise = 0;
     double unexplained = 0;
+    /// The rate's variance, over its prior's.
+    double rateShare = 1;
     /// The inner products of the fixed columns, weighted by the inverse covariance of noise and errors.
     Eigen::MatrixXcd weighted;
 
@@ -72,22 +80,23 @@ struct SubbandRegression::Posterior {
 
 SubbandRegression::SubbandRegression(const Subbands& subbands, std::size_t index,
                                      std::span<const DriftFrame> frames, LoopState state)
-    : channels(subbands.arrivalOffsets().size()), pathError(subbands.all()[index].pathError),
-      ownTurns(2 * pi * subbands.all()[index].frequency * std::abs(state.speedChange) *
+    : channels(subbands.arrivalOffsets().size()), kinks(std::max<Eigen::Index>(0, std::ssize(frames) - 2)),
+      gainRates(state.rate != 0 && kinks > 0 ? channels : 0), assumed(state),
+      pathError(subbands.all()[index].pathError),
+      ownTurns(2 * pi * subbands.all()[index].frequency *
                (subbands.arrivalOffsets().square() + ownDelaySeconds * ownDelaySeconds).sqrt()) {
     microphones = subbands.all()[index].paths.front().rows();
-    const Eigen::Index wobbles = std::ssize(frames) - 1;
-    const Eigen::Index size = channels + microphones + wobbles + fixedColumns;
+    const Eigen::Index size = channels + microphones + kinks + gainRates + fixedColumns;
     unknowns = size + predictedColumn;
     gram.setZero(size, size);
     std::vector<SubbandPrediction> predictions;
 
     for (const DriftFrame& frame : frames) {
-        predictions.push_back(
-            subbands.predict(index, frame.subbands[index], state.speedChange, state.latency));
+        predictions.push_back(subbands.predict(
+            index, frame.subbands[index], state.speedAfter(frame.time - frames.back().time), state.latency));
         loudest = std::max(loudest, predictions.back().drives.maxCoeff());
     }
-    for (Eigen::Index i = 0; i <= wobbles; ++i) {
+    for (Eigen::Index i = 0; i < std::ssize(frames); ++i) {
         const SubbandFrame& frame = frames[i].subbands[index];
         const SubbandPrediction& predicted = predictions[i];
         drives = predicted.drives;
@@ -95,26 +104,38 @@ SubbandRegression::SubbandRegression(const Subbands& subbands, std::size_t index
         columns.leftCols(channels) = predicted.channels;
         columns.middleCols(channels, microphones) = predicted.microphones;
         const double age = frames.back().time - frames[i].time;
-        if (age > 0) {
-            columns.col(channels + microphones + i) = predicted.bySpeed;
+        for (Eigen::Index kink = i; kink < kinks; ++kink) {
+            columns.col(channels + microphones + kink) =
+                (frames[kink + 1].time - frames[i].time) * predicted.bySpeed - predicted.byRate;
         }
+        if (i > 0 && i <= kinks) {
+            columns.col(channels + microphones + i - 1) = -0.5 * predicted.byRate;
+        }
+        columns.middleCols(channels + microphones + kinks, gainRates) =
+            -age * predicted.channels.leftCols(gainRates);
         columns.col(size + compressionColumn) = predicted.compression / loudest;
-        columns.col(size + rateColumn) = -age * predicted.bySpeed;
+        columns.col(size + rateColumn) = predicted.byRate - age * predicted.bySpeed;
         columns.col(size + speedColumn) = predicted.bySpeed;
         columns.col(size + latencyColumn) = predicted.byLatency;
-        columns.col(size + predictedColumn) = predicted.channels.rowwise().sum();
+        columns.col(size + predictedColumn) =
+            predicted.channels.rowwise().sum() + state.rate * predicted.byRate;
         columns.col(size + heardColumn) = frame.heard;
         gram.triangularView<Eigen::Lower>() += columns.adjoint().lazyProduct(columns);
         rows += static_cast<double>(columns.rows());
     }
     gram = gram.selfadjointView<Eigen::Lower>().toDenseMatrix();
+    const Eigen::VectorXd energies = gram.diagonal().real().array() + 1e-40;
+    crowding = std::sqrt(energies.head(channels).sum() / energies.segment(channels, microphones).sum());
 }
 
 SubbandRegression::Posterior SubbandRegression::solve(const Spreads& spreads, std::optional<Complex> loopGain,
                                                       double scale, double noise) const {
     const Eigen::Index size = gram.rows();
-    Eigen::ArrayXd spread = Eigen::ArrayXd::Constant(unknowns, spreads.wobble);
-    spread.head(channels) = spreads.gains;
+    Eigen::ArrayXd spread = Eigen::ArrayXd::Constant(unknowns, spreads.kink);
+    const Eigen::ArrayXd turns = spreads.ownDelays * ownTurns;
+    spread.head(channels) = ((assumed.speedChange * turns).square() + spreads.gains * spreads.gains).sqrt();
+    spread.segment(channels + microphones + kinks, gainRates) =
+        std::abs(assumed.rate) * turns.head(gainRates);
     spread.segment(channels, microphones) = spreads.paths;
     // Compression cannot be much louder than all that is heard.
     const double loudestCompression =
@@ -151,6 +172,10 @@ SubbandRegression::Posterior SubbandRegression::solve(const Spreads& spreads, st
                           std::norm(pull) / result.gainPrecision;
     result.cost = rows * std::log(noise) + pivots.log().sum() + misfit + std::log(result.gainPrecision);
 
+    Eigen::VectorXcd rate = Eigen::VectorXcd::Unit(unknowns, size + rateColumn);
+    cholesky.matrixL().solveInPlace(rate);
+    result.rateShare = rate.squaredNorm();
+
     Eigen::VectorXcd whitened = projected.col(heard) - result.gain * projected.col(predicted);
     cholesky.matrixU().solveInPlace(whitened);
     result.surprise = whitened.squaredNorm() / noise / std::max(1.0, result.freedom);
@@ -185,42 +210,61 @@ SubbandRegression::Posterior SubbandRegression::solveFreely(const Spreads& sprea
 }
 
 SubbandFit SubbandRegression::fit(std::optional<Complex> loopGain, double speedSpread) const {
-    // The noise is what even the widest priors leave.
-    const Posterior widest = solveFreely({0.1 + 3 * ownTurns, 0.1, speedSpread, 0, 0.2}, loopGain);
+    // The noise is what even the widest priors leave. Their gains are of no use: they may be large, and be
+    // undone by errors of the paths, for which no design makes up.
+    const Posterior widest = solveFreely({0.12, 3.5, 0.1, speedSpread, 0, 0.2}, loopGain);
     const double scale = std::max(std::abs(loopGain.value_or(widest.gain)), 1e-20);
     Posterior best = widest;
+    best.cost = HUGE_VAL;
+    Spreads likeliest;
+    double usualCost = HUGE_VAL;
     for (const ErrorLevel& level : errorLevels) {
-        const Spreads spreads{((level.ownTurns * ownTurns).square() + level.gains * level.gains).sqrt(),
-                              std::hypot(level.paths, pathError), speedSpread, 0, level.compression};
-        if (Posterior posterior = solve(spreads, loopGain, scale, widest.noise); posterior.cost < best.cost) {
+        const Spreads spreads{
+            level.gains, level.ownDelays,  crowding * std::hypot(level.paths, pathError), speedSpread,
+            0,           level.compression};
+        Posterior posterior = solve(spreads, loopGain, scale, widest.noise);
+        usualCost = level.isUsual ? std::min(usualCost, posterior.cost) : usualCost;
+        if (posterior.cost < best.cost) {
             best = std::move(posterior);
+            likeliest = spreads;
+        }
+    }
+    const double cost = best.cost;
+    // An even pace is best read from all frames, and one that has just changed from the last two.
+    if (kinks > 0 && std::isfinite(cost)) {
+        likeliest.kink = evenKink;
+        if (Posterior even = solve(likeliest, loopGain, scale, widest.noise); even.cost < cost) {
+            best = std::move(even);
         }
     }
     const Eigen::Index speed = gram.rows() + speedColumn;
     const Eigen::VectorXcd relative = best.coefficients / (best.gain == 0.0 ? 1 : best.gain);
-    // The rate is among the unknowns, so its slope is that of its prior.
-    const double ratePrecision = 1 / (rateSpread * rateSpread);
-    const double rateVariance =
-        std::max(1e-6, 1 - best.slopeAlong(rateColumn).curvature / ratePrecision) / ratePrecision;
+    const double rateVariance = rateSpread * rateSpread * best.rateShare;
+    Eigen::VectorXcd moving = Eigen::VectorXcd::Zero(channels);
+    moving.head(gainRates) = relative.segment(channels + microphones + kinks, gainRates);
     const Complex compression = relative(gram.rows() + compressionColumn) / loudest;
     return {.cost = best.cost,
+            .usualCost = usualCost + best.cost - cost,
             .bySpeed = best.slopeAlong(speedColumn),
             .byLatency = best.slopeAlong(latencyColumn),
             .coupling = best.curvature(speedColumn, latencyColumn),
             .loopGain = best.gain,
             .gains = (relative.head(channels) + compression * drives).array() + 1.0,
+            .gainRates = moving,
             .compression = compression,
             .drives = drives,
             .pathErrors = relative.segment(channels, microphones),
             .byRate = {relative(gram.rows() + rateColumn).real() / rateVariance, 1 / rateVariance},
             .noise = best.noise,
             .freedom = best.freedom,
-            .speedEvidence = scale * scale * gram(speed, speed).real() / best.noise};
+            // A fit that takes the microphones to be deaf shows nothing.
+            .speedEvidence =
+                std::min(scale * scale, std::norm(best.gain)) * gram(speed, speed).real() / best.noise};
 }
 
 SubbandRegression::LoopGain SubbandRegression::findLoopGain(bool isKnown) const {
     const Posterior posterior =
-        solveFreely({0.03 + ownTurns, 0.07, 5e-4, 0.02, 0.2, isKnown ? 5e-5 : 1e-6}, std::nullopt);
+        solveFreely({0.035, 1.3, 0.07, 5e-4, 0.02, 0.2, isKnown ? Spreads{}.kink : evenKink}, std::nullopt);
     const double variance = std::max(1.0, posterior.surprise) / posterior.gainPrecision;
     const auto gainWithin = [&](double spread) {
         const bool isShown = std::isfinite(posterior.cost) && variance < std::norm(spread * posterior.gain);

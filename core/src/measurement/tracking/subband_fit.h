@@ -4,11 +4,17 @@
 
 namespace hushfield {
 
-/// The two numbers that all subbands share.
+/// The numbers that all subbands share.
 struct LoopState {
     double speedChange = 0;
     /// In seconds, up to the first arrival.
     double latency = 0;
+    /// The change of speedChange in a second.
+    double rate = 0;
+
+    double speedAfter(double seconds) const {
+        return std::clamp(speedChange + rate * seconds, -Subbands::reach, Subbands::reach);
+    }
 };
 
 /// A cost near its minimum in one variable.
@@ -22,6 +28,8 @@ struct CostSlope {
 struct SubbandFit {
     /// The negative log-likelihood, with all that follows integrated out.
     double cost = 0;
+    /// The same, if the responses have no more than a measurement's usual errors.
+    double usualCost = 0;
     CostSlope bySpeed;
     CostSlope byLatency;
     /// The mixed curvature of the two.
@@ -31,11 +39,12 @@ struct SubbandFit {
     Complex loopGain;
     /// Each channel's own factor, which includes `compression` times its drive.
     Eigen::VectorXcd gains;
+    /// How they change in a second, as what does not stretch falls further behind what does.
+    Eigen::VectorXcd gainRates;
     Complex compression;
     Eigen::VectorXd drives;
     /// What is left at each microphone, as factors of SubbandPrediction::microphones.
     Eigen::VectorXcd pathErrors;
-    /// The change of speedChange in a second.
     CostSlope byRate;
     /// The variance of a line.
     double noise = 0;
@@ -72,14 +81,16 @@ public:
 private:
     /// The priors' standard deviations, relative to the loop gain.
     struct Spreads {
-        Eigen::ArrayXd gains;
+        /// Of each loudspeaker's gain, and of its own delay in multiples of a typical one.
+        double gains = 0;
+        double ownDelays = 0;
         double paths = 0;
         double speed = 0;
         double latency = 0;
         /// Of the loudest channel's gain. The others lose less, in proportion to their power.
         double compression = 0;
-        /// Of speedChange, from a straight line in time: 0.03 K.
-        double wobble = 5e-5;
+        /// Of the drift's change of pace from one frame to the next: 0.07 K a second.
+        double kink = 1.2e-4;
     };
     struct Posterior;
 
@@ -90,10 +101,17 @@ private:
 
     Eigen::Index channels;
     Eigen::Index microphones = 0;
+    Eigen::Index kinks;
+    /// One for each channel while the air moves, or else none.
+    Eigen::Index gainRates;
+    LoopState assumed;
     Eigen::Index unknowns = 0;
     double rows = 0;
     double pathError;
-    /// The radians by which stretching turns each channel wrongly, if it has a typical delay of its own.
+    /// The amplitude of the loudspeakers one by one, over the source's. Each adds the errors of its paths.
+    double crowding = 1;
+    /// The radians by which a speedChange of 1 turns each channel wrongly, if it has a typical delay of its
+    /// own.
     Eigen::ArrayXd ownTurns;
     /// SubbandPrediction::drives in the last frame, and the highest of them in any.
     Eigen::VectorXd drives;

@@ -14,6 +14,7 @@ namespace {
 /// The window is cos^16, whose spectrum is these binomial coefficients over 2^16, and nothing more.
 constexpr std::array<double, 17> windowTaps{1,     16,   120,  560,  1820, 4368, 8008, 11440, 12870,
                                             11440, 8008, 4368, 1820, 560,  120,  16,   1};
+constexpr Eigen::Index middleTap = windowTaps.size() / 2;
 constexpr double windowScale = 1.0 / 65536;
 /// For this share of a frame the window is below -60 dB.
 constexpr double closedShare = 0.45;
@@ -154,7 +155,7 @@ Subbands::Subband Subbands::makeSubband(const Design& design, std::span<const Pr
         }
     }
 
-    const double step = 1 / (8 * decay); // the cubic is then true to -70 dB
+    const double step = 1 / (16 * decay); // the cubic's error then stays below any microphone's noise
     const double lowest = subband.firstBin * binWidth / (1 + reach) - 2 * step;
     const double highest = (subband.firstBin + binCount()) * binWidth / (1 - reach);
     subband.grid = {lowest, step, static_cast<int>((highest - lowest) / step) + 4};
@@ -177,12 +178,17 @@ Subbands::Subband Subbands::makeSubband(const Design& design, std::span<const Pr
     return subband;
 }
 
-Eigen::MatrixXcd Subbands::windowed(const Eigen::MatrixXcd& bins) const {
+Eigen::MatrixXcd Subbands::windowed(const Eigen::MatrixXcd& bins, bool timed) const {
     Eigen::MatrixXcd lines = Eigen::MatrixXcd::Zero(bins.rows(), lineCount);
     for (Eigen::Index line = 0; line < lineCount; ++line) {
         for (Eigen::Index tap = 0; tap < std::ssize(windowTaps); ++tap) {
-            lines.col(line) += windowScale * windowTaps.at(tap) * bins.col(line * binsPerLine + tap);
+            const double factor = windowTaps.at(tap) * static_cast<double>(timed ? tap - middleTap : 1);
+            lines.col(line) += windowScale * factor * bins.col(line * binsPerLine + tap);
         }
+    }
+    // So narrow a window, times the time, is nearly a multiple of its own derivative.
+    if (timed) {
+        lines *= Complex(0, frameSeconds() / (8.25 * pi));
     }
     return lines;
 }
@@ -268,6 +274,7 @@ SubbandPrediction Subbands::predict(std::size_t index, const SubbandFrame& frame
     SubbandPrediction prediction{Eigen::MatrixXcd(microphones * lineCount, channels),
                                  lines.middleRows(paths, microphones).reshaped(),
                                  lines.middleRows(paths + microphones, microphones).reshaped(),
+                                 windowed(bins.middleRows(paths, microphones), true).reshaped(),
                                  Eigen::MatrixXcd::Zero(microphones * lineCount, microphones),
                                  lines.middleRows(paths + 2 * microphones, microphones).reshaped(),
                                  lines.bottomRows(channels).rowwise().norm().array() /

@@ -33,6 +33,8 @@ struct SubbandPrediction {
     /// The derivatives of their sum.
     Eigen::VectorXcd bySpeed;
     Eigen::VectorXcd byLatency;
+    /// By the change of speed in a second, about the middle of the window.
+    Eigen::VectorXcd byRate;
     /// A column for each microphone: the source's signal there alone, at about its unmasked level.
     Eigen::MatrixXcd microphones;
     /// What the channels' cubes would add, and for each channel the gain that its cube amounts to.
@@ -85,8 +87,9 @@ private:
     Subband makeSubband(const Design& design, std::span<const Probe> microphones, double frequency,
                         const Job& job) const;
     int binCount() const;
-    /// Takes the bins, a column each, to the lines of the windowed signal.
-    Eigen::MatrixXcd windowed(const Eigen::MatrixXcd& bins) const;
+    /// Takes the bins, a column each, to the lines of the windowed signal. If `timed`, the signal is first
+    /// multiplied by the seconds from the window's middle.
+    Eigen::MatrixXcd windowed(const Eigen::MatrixXcd& bins, bool timed = false) const;
     Complex windowShift(int bin) const;
 
     double firstArrival = 0;

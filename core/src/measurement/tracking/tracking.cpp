@@ -3,6 +3,7 @@
 #include "measurement/recorder.h"
 #include "measurement/tracking/drift_follower.h"
 #include "measurement/tracking/stream_recorder.h"
+#include "player/glide.h"
 
 #include <mutex>
 #include <utility>
@@ -48,6 +49,8 @@ struct Tracking::Run {
     Design playing;
     /// That for which `playing` was designed.
     Drift drift;
+    /// When the weights will have reached it. A design that came sooner would wait, and play late.
+    double glideEnd = 0;
     std::optional<DriftFollower> follower;
     std::optional<StreamRecorder> recorder;
 
@@ -103,8 +106,8 @@ struct Tracking::Run {
         // Noise, or microphones that hear nothing, are no fault. The largest step is then not tried again.
         const bool isClear = step->hearsTone && step->overNoise < largestTrialStep / 3;
         const bool mayShow = step->hearsTone || step->overNoise < largestTrialStep;
-        if (std::exchange(isLargestTrial, false) && isClear) {
-            if (!follower->explainsTrialStep(host.job())) {
+        if (std::exchange(isLargestTrial, false) && step->hearsTone && step->overNoise < largestTrialStep) {
+            if (!follower->explainsTrialStep(host.job()) && isClear) {
                 stop(host, unlikeMeasurementCause);
             }
         } else if (lastTrialStep == largestTrialStep ? isClear : mayShow) {
@@ -159,8 +162,10 @@ struct Tracking::Run {
         latest.state = State::adapting;
         latest.speedChange = follower->speedChange();
         latest.temperatureChange = temperatureChange(measured.setup.scene.medium, latest.speedChange);
-        if (finding.drift != drift) {
-            playing = designAfter(measured, *finding.drift, host.job());
+        if (finding.drift != drift && recorder->time() + glideSeconds / 10 >= glideEnd) {
+            Design next = designAfter(measured, *finding.drift, host.job());
+            glideEnd = recorder->time() + glideSecondsBetween(playing, next);
+            playing = std::move(next);
             drift = *finding.drift;
             trialFrames = 0;
             host.setDesign(playing);
