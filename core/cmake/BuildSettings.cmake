@@ -32,8 +32,9 @@ if(WIN32)
 endif()
 
 if(HUSHFIELD_SANITIZE)
-    add_compile_options(-fsanitize=${HUSHFIELD_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer -O1 -g1
-        -D_GLIBCXX_ASSERTIONS)
+    # The thread sanitizer runs one short test, which would not repay optimising the whole core.
+    add_compile_options(-fsanitize=${HUSHFIELD_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer -g1
+        $<IF:$<STREQUAL:${HUSHFIELD_SANITIZE},thread>,-O0,-O1> -D_GLIBCXX_ASSERTIONS)
     add_link_options(-fsanitize=${HUSHFIELD_SANITIZE})
 endif()
 
