@@ -26,9 +26,10 @@ Scene = dict[str, Any]
 def shown(*command: str | Path) -> str:
     # With DISPLAY unset, JUCE would open display 0.
     environment = os.environ | {"DISPLAY": "none"}
-    output = subprocess.run(command, check=True, capture_output=True, text=True, env=environment).stdout
-    print(output, end="", flush=True)
-    return output
+    timed: list[str | Path] = ["/usr/bin/time", "-f", "%M", *command]
+    result = subprocess.run(timed, check=True, capture_output=True, text=True, env=environment)
+    print(f"{result.stdout}(in {int(result.stderr.split()[-1]) / 1024:.0f} MB)", flush=True)
+    return result.stdout
 
 
 def benchmark(name: str, *arguments: str | Path) -> str:
@@ -139,6 +140,7 @@ def dome_scene() -> Scene:
         return {"position": [ring * math.cos(bearing), ring * math.sin(bearing), 2 * height]}
 
     return {
+        "medium": {"speed": 343},
         "signal": {"type": "input", "band": [100, 8000]},
         "source": place(10),
         "maskers": [place(index) for index in range(64) if index != 10],

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "acoustics/expansion_kernels.h"
 #include "acoustics/image_lattice.h"
 
 #include <optional>

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "acoustics/wave_kernels.h"
+#include "acoustics/expansion_kernels.h"
 
 #include <array>
 

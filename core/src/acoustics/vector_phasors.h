@@ -23,6 +23,33 @@ HWY_INLINE Vector all(double value) {
     return hn::Set(Tag(), value);
 }
 
+HWY_INLINE Vector load(const std::vector<double>& values, std::size_t index) {
+    return hn::LoadU(Tag(), values.data() + index);
+}
+
+HWY_INLINE Vector dotOf(Vector ax, Vector ay, Vector az, Vector bx, Vector by, Vector bz) {
+    return hn::MulAdd(ax, bx, hn::MulAdd(ay, by, hn::Mul(az, bz)));
+}
+
+HWY_INLINE double total(Vector values) {
+    return hn::GetLane(hn::SumOfLanes(Tag(), values));
+}
+
+/// The way from a point to a vector of sources.
+struct Ray {
+    Vector x;
+    Vector y;
+    Vector z;
+    Vector r;
+};
+
+HWY_INLINE Ray rayTo(const Sources& sources, std::size_t i, Vec3 from) {
+    const Vector x = hn::Sub(load(sources.x, i), all(from.x));
+    const Vector y = hn::Sub(load(sources.y, i), all(from.y));
+    const Vector z = hn::Sub(load(sources.z, i), all(from.z));
+    return {x, y, z, hn::Max(hn::Sqrt(dotOf(x, y, z, x, y, z)), all(nearestDistance))};
+}
+
 /// pi^n / n! with the signs of the series of cos(pi t), at even n, and of -sin(pi t), at odd n.
 /// For |t| <= 1/2, the first term left out is below 1e-16.
 inline constexpr std::array<double, 22> halfTurnSeries = [] {

@@ -1,9 +1,6 @@
 #include "acoustics/wave_kernels.h"
 
-#include "acoustics/spherical_waves.h"
 #include "support/vector_targets.h"
-
-#include <hwy/aligned_allocator.h>
 
 #include <array>
 #include <utility>
@@ -17,14 +14,6 @@
 HWY_BEFORE_NAMESPACE();
 namespace hushfield::waves::HWY_NAMESPACE {
 namespace {
-
-HWY_INLINE Vector load(const std::vector<double>& values, std::size_t index) {
-    return hn::LoadU(Tag(), values.data() + index);
-}
-
-HWY_INLINE Vector dotOf(Vector ax, Vector ay, Vector az, Vector bx, Vector by, Vector bz) {
-    return hn::MulAdd(ax, bx, hn::MulAdd(ay, by, hn::Mul(az, bz)));
-}
 
 /// Stores a whole vector, or as much of it as fits before `end`.
 HWY_INLINE void storePhasors(const Phasors& values, Complex* at, const Complex* end) {
@@ -71,27 +60,35 @@ HWY_INLINE Ways waysTo(Vec3 probe, double reach, const Sources& sources, std::si
 // In both of these a vector may pass the end of its row, where a later one overwrites it.
 void radiateToProbes(const Sources& sources, Vec3 origin, double turnsPerMetre, std::span<const Probe> probes,
                      std::span<Complex> out) {
-    // Amplitudes and turns first: with the series, their chain is too long for one to overlap the next.
-    const std::size_t count = probes.size() * sources.count;
-    const auto storage = hwy::AllocateAligned<double>(2 * (count + widestVector));
-    double* const amplitudes = storage.get();
-    double* const turns = amplitudes + count + widestVector;
-    for (std::size_t row = 0; const Probe& probe : probes) {
+    // A batch of amplitudes and turns first: with the series, their chain is too long for one to overlap the
+    // next.
+    constexpr std::size_t batch = 128;
+    std::array<double, batch + 2 * widestVector> amplitudes{};
+    std::array<double, batch + 2 * widestVector> turns{};
+    std::size_t waiting = 0;
+    Complex* at = out.data();
+    const Complex* const end = at + probes.size() * sources.count;
+    const auto storeBatch = [&]() HWY_ATTR {
+        for (std::size_t i = 0; i < waiting; i += hn::Lanes(Tag())) {
+            storePhasors(delayedPhasor(hn::LoadU(Tag(), &amplitudes[i]), hn::LoadU(Tag(), &turns[i])), at + i,
+                         end);
+        }
+        at += std::exchange(waiting, 0);
+    };
+    for (const Probe& probe : probes) {
         const Vec3 point = probe.position - origin;
         const double reach = std::max(length(point), nearestDistance);
         for (std::size_t i = 0; i < sources.count; i += hn::Lanes(Tag())) {
             const Ways ways = waysTo(point, reach, sources, i);
-            hn::StoreU(ways.spreading, Tag(), amplitudes + row + i);
-            hn::StoreU(ways.turns(turnsPerMetre), Tag(), turns + row + i);
+            hn::StoreU(ways.spreading, Tag(), &amplitudes[waiting]);
+            hn::StoreU(ways.turns(turnsPerMetre), Tag(), &turns[waiting]);
+            waiting += std::min(hn::Lanes(Tag()), sources.count - i);
+            if (waiting >= batch) {
+                storeBatch();
+            }
         }
-        row += sources.count;
     }
-    hn::StoreU(all(0), Tag(), amplitudes + count);
-    hn::StoreU(all(0), Tag(), turns + count);
-    for (std::size_t i = 0; i < count; i += hn::Lanes(Tag())) {
-        storePhasors(delayedPhasor(hn::LoadU(Tag(), amplitudes + i), hn::LoadU(Tag(), turns + i)),
-                     out.data() + i, out.data() + count);
-    }
+    storeBatch();
 }
 
 void radiateOverGrid(const Sources& sources, Vec3 point, double speed, const FrequencyGrid& grid,
@@ -155,25 +152,6 @@ void superposeLanes(std::span<const Vec3> sources, std::span<const Complex> weig
     }
 }
 
-HWY_INLINE double total(Vector values) {
-    return hn::GetLane(hn::SumOfLanes(Tag(), values));
-}
-
-/// The way from a point to a vector of sources.
-struct Ray {
-    Vector x;
-    Vector y;
-    Vector z;
-    Vector r;
-};
-
-HWY_INLINE Ray rayTo(const Sources& sources, std::size_t i, Vec3 from) {
-    const Vector x = hn::Sub(load(sources.x, i), all(from.x));
-    const Vector y = hn::Sub(load(sources.y, i), all(from.y));
-    const Vector z = hn::Sub(load(sources.z, i), all(from.z));
-    return {x, y, z, hn::Max(hn::Sqrt(dotOf(x, y, z, x, y, z)), all(nearestDistance))};
-}
-
 Complex sumArrivals(const Sources& sources, Vec3 point, double k) {
     const Vector turnsPerMetre = all(k / (2 * pi));
     Vector realSum = all(0);
@@ -188,184 +166,6 @@ Complex sumArrivals(const Sources& sources, Vec3 point, double k) {
     return {total(realSum), total(imaginarySum)};
 }
 
-using ByDegree = std::array<Vector, highestDegree + 2>;
-
-/// A source's direction from the centre, and -ik h_n(kr), the outgoing spherical Hankel function of each
-/// degree.
-struct OutgoingWaves {
-    Phasors across;
-    Vector up;
-    std::array<Phasors, highestDegree + 2> hankel;
-};
-
-HWY_INLINE void findOutgoing(const Sources& sources, std::size_t i, const Expansion& expansion,
-                             OutgoingWaves& waves, std::vector<std::size_t>& tooNear) {
-    const Ray ray = rayTo(sources, i, expansion.center);
-    const auto isNear = hn::Lt(ray.r, all(expansion.nearest));
-    std::array<std::uint8_t, widestVector> nearBits{};
-    hn::StoreMaskBits(Tag(), isNear, nearBits.data());
-    for (std::size_t lane = 0; nearBits[0] >> lane != 0 && i + lane < sources.count; ++lane) {
-        if ((nearBits[0] >> lane & 1) != 0) {
-            tooNear.push_back(i + lane);
-        }
-    }
-    const Vector inverse = hn::Div(all(1), hn::Max(ray.r, all(expansion.nearest)));
-    waves.across = {hn::Mul(ray.x, inverse), hn::Mul(ray.y, inverse)};
-    waves.up = hn::Mul(ray.z, inverse);
-    const Vector inverseKr = hn::Mul(inverse, all(1 / expansion.k));
-    Phasors value = delayedPhasor(hn::IfThenZeroElse(isNear, hn::Mul(load(sources.strength, i), inverse)),
-                                  hn::Mul(ray.r, all(expansion.k / (2 * pi))));
-    Phasors lower{value.imaginary, hn::Neg(value.real)};
-    for (int n = 0; n <= expansion.degree; ++n) {
-        waves.hankel[n] = value;
-        const Vector factor = hn::Mul(all(2 * n + 1), inverseKr);
-        lower = std::exchange(value, {hn::MulSub(factor, value.real, lower.real),
-                                      hn::MulSub(factor, value.imaginary, lower.imaginary)});
-    }
-}
-
-/// Vectors of sources that go through the recurrences side by side, and share each sum's load and store.
-constexpr std::size_t abreast = widestVector / hn::MaxLanes(Tag());
-
-HWY_INLINE void addOutgoing(const std::array<OutgoingWaves, abreast>& waves, const LegendreSteps& steps,
-                            int degree, Vector* sum) {
-    std::array<Phasors, abreast> around;
-    around.fill({all(1), all(0)});
-    for (int m = 0; m <= degree; ++m) {
-        std::array<Vector, abreast> previous;
-        std::array<Vector, abreast> legendre;
-        previous.fill(all(0));
-        legendre.fill(all(steps[m][m].fromLast));
-        for (int n = m; n <= degree; ++n, sum += 4) {
-            std::array<Vector, 4> sums{sum[0], sum[1], sum[2], sum[3]};
-            const LegendreStep step = steps[m][n + 1];
-            HWY_UNROLL(8)
-            for (std::size_t i = 0; i < abreast; ++i) {
-                const Vector real = hn::Mul(legendre[i], waves[i].hankel[n].real);
-                const Vector imaginary = hn::Mul(legendre[i], waves[i].hankel[n].imaginary);
-                sums[0] = hn::MulAdd(real, around[i].real, sums[0]);
-                sums[1] = hn::MulAdd(imaginary, around[i].real, sums[1]);
-                sums[2] = hn::MulAdd(real, around[i].imaginary, sums[2]);
-                sums[3] = hn::MulAdd(imaginary, around[i].imaginary, sums[3]);
-                const Vector older = hn::Mul(all(step.fromOlder), previous[i]);
-                previous[i] = legendre[i];
-                legendre[i] = hn::MulSub(hn::Mul(all(step.fromLast), waves[i].up), legendre[i], older);
-            }
-            HWY_UNROLL(4)
-            for (std::size_t i = 0; i < sums.size(); ++i) {
-                sum[i] = sums[i];
-            }
-        }
-        HWY_UNROLL(8)
-        for (std::size_t i = 0; i < abreast; ++i) {
-            around[i] = times(around[i], waves[i].across);
-        }
-    }
-}
-
-void expandSources(const Sources& sources, SourceRun run, const Expansion& expansion, int fullDegree,
-                   std::span<Complex> coefficients, std::vector<std::size_t>& tooNear) {
-    const std::size_t doubles = 2 * coefficientCount(expansion.degree) * hn::Lanes(Tag());
-    const auto storage = hwy::AllocateAligned<double>(doubles);
-    std::fill_n(storage.get(), doubles, 0.0);
-    auto* sums = reinterpret_cast<Vector*>(storage.get());
-    const LegendreSteps& steps = legendreSteps();
-    std::array<OutgoingWaves, abreast> waves;
-    for (std::size_t first = run.first; first < run.last; first += widestVector) {
-        for (std::size_t i = 0; i < abreast; ++i) {
-            findOutgoing(sources, first + i * hn::Lanes(Tag()), expansion, waves[i], tooNear);
-        }
-        addOutgoing(waves, steps, expansion.degree, sums);
-    }
-    Complex* order = coefficients.data();
-    for (int m = 0; m <= expansion.degree; order += 2 * (fullDegree + 1 - m++)) {
-        for (int i = 0; i < 2 * (expansion.degree + 1 - m); ++i, sums += 2) {
-            order[i] += Complex(total(sums[0]), total(sums[1]));
-        }
-    }
-}
-
-/// (2n + 1) j_n(x) / x^n, which has no singularity: a power series for the top two, then downwards.
-HWY_INLINE void regularRadials(Vector squaredX, int degree, ByDegree& radial) {
-    for (int n = degree; n <= degree + 1; ++n) {
-        radial[n] = all(1);
-        for (int term = 8 + degree / 2; term > 0; --term) {
-            const Vector ratio = hn::Mul(squaredX, all(0.5 / (term * (2 * n + 2 * term + 1))));
-            radial[n] = hn::NegMulAdd(ratio, radial[n], all(1));
-        }
-    }
-    for (int n = degree; n > 0; --n) {
-        const Vector factor = hn::Mul(squaredX, all(1.0 / ((2 * n + 1) * (2 * n + 3))));
-        radial[n - 1] = hn::NegMulAdd(factor, radial[n + 1], radial[n]);
-    }
-    double scale = 1;
-    for (int n = 1; n <= degree; ++n) {
-        scale /= 2 * n - 1;
-        radial[n] = hn::Mul(radial[n], all(scale));
-    }
-}
-
-/// The regular waves at one vector of points.
-HWY_INLINE void regularWaves(std::span<const Vec3> points, double k, int degree, Vector* wave) {
-    std::array<std::array<double, widestVector>, 3> coordinates{};
-    for (std::size_t lane = 0; lane < points.size(); ++lane) {
-        for (int axis = 0; axis < 3; ++axis) {
-            coordinates[axis][lane] = k * points[lane][axis];
-        }
-    }
-    const Vector x = hn::LoadU(Tag(), coordinates[0].data());
-    const Vector y = hn::LoadU(Tag(), coordinates[1].data());
-    const Vector z = hn::LoadU(Tag(), coordinates[2].data());
-    const Vector squared = dotOf(x, y, z, x, y, z);
-    ByDegree radial;
-    regularRadials(squared, degree, radial);
-    // The solid harmonics r^n Q_n^m(cos theta) {cos, sin}(m phi). Q is normalised as Schmidt's, so that
-    // P_n(cos angle) is a plain sum over m.
-    const LegendreSteps& steps = legendreSteps();
-    Phasors around{all(1), all(0)};
-    for (int m = 0; m <= degree; ++m) {
-        Vector previous = all(0);
-        Vector legendre = all(steps[m][m].fromLast);
-        for (int n = m; n <= degree; ++n) {
-            const Vector size = hn::Mul(radial[n], legendre);
-            *wave++ = hn::Mul(size, around.real);
-            *wave++ = hn::Mul(size, around.imaginary);
-            const Vector older = hn::Mul(hn::Mul(all(steps[m][n + 1].fromOlder), squared), previous);
-            previous = legendre;
-            legendre = hn::MulSub(hn::Mul(all(steps[m][n + 1].fromLast), z), legendre, older);
-        }
-        around = times(around, {x, y});
-    }
-}
-
-void evaluateExpansions(std::span<const Complex> coefficients, double k, int degree,
-                        std::span<const Vec3> points, std::span<Complex> out) {
-    const std::size_t waveCount = coefficientCount(degree);
-    const auto storage = hwy::AllocateAligned<double>(waveCount * widestVector);
-    auto* const wave = reinterpret_cast<Vector*>(storage.get());
-    const std::size_t expansions = coefficients.size() / waveCount;
-    for (std::size_t first = 0; first < points.size(); first += hn::Lanes(Tag())) {
-        const std::size_t count = std::min(hn::Lanes(Tag()), points.size() - first);
-        regularWaves(points.subspan(first, count), k, degree, wave);
-        for (std::size_t expansion = 0; expansion < expansions; ++expansion) {
-            const Complex* coefficient = coefficients.data() + expansion * waveCount;
-            std::array<Vector, 4> sum{all(0), all(0), all(0), all(0)};
-            for (std::size_t i = 0; i < waveCount; i += 2) {
-                sum[0] = hn::MulAdd(all(coefficient[i].real()), wave[i], sum[0]);
-                sum[1] = hn::MulAdd(all(coefficient[i].imag()), wave[i], sum[1]);
-                sum[2] = hn::MulAdd(all(coefficient[i + 1].real()), wave[i + 1], sum[2]);
-                sum[3] = hn::MulAdd(all(coefficient[i + 1].imag()), wave[i + 1], sum[3]);
-            }
-            std::array<Complex, widestVector> values;
-            hn::StoreInterleaved2(hn::Add(sum[0], sum[2]), hn::Add(sum[1], sum[3]), Tag(),
-                                  reinterpret_cast<double*>(values.data()));
-            for (std::size_t lane = 0; lane < count; ++lane) {
-                out[(first + lane) * expansions + expansion] += values[lane];
-            }
-        }
-    }
-}
-
 } // namespace
 } // namespace hushfield::waves::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
@@ -377,8 +177,6 @@ HWY_EXPORT(radiateToProbes);
 HWY_EXPORT(radiateOverGrid);
 HWY_EXPORT(superposeLanes);
 HWY_EXPORT(sumArrivals);
-HWY_EXPORT(expandSources);
-HWY_EXPORT(evaluateExpansions);
 
 void Sources::add(Vec3 position, double sourceStrength) {
     x.push_back(position.x);
@@ -427,16 +225,6 @@ void superpose(std::span<const Vec3> sources, std::span<const Complex> weights, 
 
 Complex sumAt(const Sources& sources, Vec3 point, double k) {
     return HWY_DYNAMIC_DISPATCH(sumArrivals)(sources, point, k);
-}
-
-void expand(const Sources& sources, SourceRun run, const Expansion& expansion, int fullDegree,
-            std::span<Complex> coefficients, std::vector<std::size_t>& tooNear) {
-    HWY_DYNAMIC_DISPATCH(expandSources)(sources, run, expansion, fullDegree, coefficients, tooNear);
-}
-
-void evaluate(std::span<const Complex> coefficients, double k, int degree, std::span<const Vec3> points,
-              std::span<Complex> out) {
-    HWY_DYNAMIC_DISPATCH(evaluateExpansions)(coefficients, k, degree, points, out);
 }
 
 } // namespace hushfield::waves

@@ -1,5 +1,6 @@
 #include "engine/chunk_kernels.h"
 
+#define HUSHFIELD_REAL_TIME_LOOPS
 #include "support/vector_targets.h"
 
 #undef HWY_TARGET_INCLUDE

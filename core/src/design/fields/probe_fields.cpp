@@ -5,6 +5,8 @@
 #include "support/in_parallel.h"
 #include "support/matrix_products.h"
 
+#include <numeric>
+
 namespace hushfield {
 namespace {
 
@@ -126,13 +128,14 @@ std::vector<ProbeFields> fieldsOver(const Setup& setup, const FrequencyGrid& gri
     const std::vector<double>& shares = setup.source->shares;
     std::vector<ProbeFields> spectrum(grid.count);
     for (ProbeFields& fields : spectrum) {
-        fields.source.setZero(probes.size());
+        fields.source.resize(probes.size());
         fields.maskers.resize(probes.size(), setup.maskerCount());
     }
     forEachSlice(*setup.paths, grid, probes, job, [&](int bin, Eigen::Index first, const PathColumns& paths) {
         ProbeFields& fields = spectrum[bin];
-        for (Eigen::Index channel = 0; channel < std::ssize(shares); ++channel) {
-            fields.source.segment(first, paths.cols()) += shares[channel] * paths.row(channel).transpose();
+        for (Eigen::Index i = 0; i < paths.cols(); ++i) {
+            fields.source[first + i] =
+                std::inner_product(shares.begin(), shares.end(), paths.col(i).data(), Complex());
         }
         if (fields.maskers.size() > 0) { // a row of an empty matrix is an offset from a null pointer
             fields.maskers.middleRows(first, paths.cols()) =
