@@ -3,6 +3,9 @@
 #define HUSHFIELD_REAL_TIME_LOOPS
 #include "support/vector_targets.h"
 
+#include <algorithm>
+#include <cmath>
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "engine/chunk_kernels.cpp"
 #include <hwy/foreach_target.h>
@@ -32,6 +35,23 @@ void addInVectors(const float* samples, const float* gains, float* output, int f
     }
 }
 
+float copyInVectors(const float* from, float* to, int frames) {
+    const Floats tag;
+    auto peaks = hn::Zero(tag);
+    int i = 0;
+    for (; i + floatLanes <= frames; i += floatLanes) {
+        const auto samples = hn::LoadU(tag, from + i);
+        hn::StoreU(samples, tag, to + i);
+        peaks = hn::Max(peaks, hn::Abs(samples));
+    }
+    float peak = hn::GetLane(hn::MaxOfLanes(tag, peaks));
+    for (; i < frames; ++i) {
+        to[i] = from[i];
+        peak = std::max(peak, std::abs(from[i]));
+    }
+    return peak;
+}
+
 void clearRunsInVectors(float* first, std::size_t stride, int count) {
     for (int run = 0; run < count; ++run, first += stride) {
         HWY_UNROLL(16)
@@ -50,6 +70,7 @@ namespace hushfield {
 
 HWY_EXPORT(raiseInVectors);
 HWY_EXPORT(addInVectors);
+HWY_EXPORT(copyInVectors);
 HWY_EXPORT(clearRunsInVectors);
 
 void raiseToMagnitudes(const float* samples, float* peaks, int frames) noexcept {
@@ -58,6 +79,10 @@ void raiseToMagnitudes(const float* samples, float* peaks, int frames) noexcept 
 
 void addWithGains(const float* samples, const float* gains, float* output, int frames) noexcept {
     HWY_DYNAMIC_DISPATCH(addInVectors)(samples, gains, output, frames);
+}
+
+float copyWithPeak(const float* from, float* to, int frames) noexcept {
+    return HWY_DYNAMIC_DISPATCH(copyInVectors)(from, to, frames);
 }
 
 void clearRuns(float* first, std::size_t stride, int count) noexcept {

@@ -28,18 +28,6 @@ constexpr int earliestTap(int partitionSize) {
     return 2 * (partitionSize - Convolver::tickSize);
 }
 
-template <typename Real>
-void storeInGroups(std::span<const std::complex<Real>> spectrum, BinGroup* groups, int stride) {
-    const int count = static_cast<int>(spectrum.size()) / BinGroup::size;
-    for (int group = 0; group < count; ++group) {
-        BinGroup& bins = groups[group * stride];
-        for (int bin = 0; bin < BinGroup::size; ++bin) {
-            bins.real[bin] = static_cast<float>(spectrum[group * BinGroup::size + bin].real());
-            bins.imag[bin] = static_cast<float>(spectrum[group * BinGroup::size + bin].imag());
-        }
-    }
-}
-
 /// The taps that a lane has in one stage.
 struct LanePart {
     int lane = 0;
@@ -82,8 +70,10 @@ public:
     Stage(std::span<const ChannelFilter> filters, int advance, int partitionSize, int firstTap, int end)
         : size(partitionSize), origin(firstTap), groups(2 * size / BinGroup::size),
           slots((end - origin + size - 1) / size), history(slots * groups),
-          forward(2 * size, ComplexFft<float>::Direction::forward),
-          inverse(2 * size, ComplexFft<float>::Direction::inverse) {
+          forward(2 * size, ComplexFft<float>::Direction::forward) {
+        for (int i = 0; i < batchSize; ++i) {
+            inverses.emplace_back(2 * size, ComplexFft<float>::Direction::inverse);
+        }
         // In double, so that the stored spectra are rounded only once.
         ComplexFft<double> exact(2 * size, ComplexFft<double>::Direction::forward);
         std::vector<LanePart> parts = partsBetween(filters, advance, origin, end);
@@ -112,27 +102,21 @@ public:
         const int sinceBlock = static_cast<int>((start + tickSize) & (size - 1));
         const std::int64_t blockStart = start + tickSize - sinceBlock - size;
         const int untilDue = origin - size + 2 * tickSize;
-        const std::size_t last = std::min(pairs.size(), pairs.size() * (sinceBlock + tickSize) / untilDue);
-        for (std::size_t i = pairs.size() * sinceBlock / untilDue; i < last; ++i) {
-            Pair& pair = pairs[i];
-            BinGroup* const spectra = pair.spectra.data();
-            const SpectralSum sum{history.data(),
-                                  slots,
-                                  (newest + pair.first) % slots,
-                                  spectra,
-                                  spectra + 2 * groups,
-                                  pair.count,
-                                  groups,
-                                  spectra + groups};
+        const int batches = (static_cast<int>(pairs.size()) + batchSize - 1) / batchSize;
+        const int last = std::min(batches, batches * (sinceBlock + tickSize) / untilDue);
+        for (int batch = batches * sinceBlock / untilDue; batch < last; ++batch) {
+            const std::span rest = std::span(pairs).subspan(batch * batchSize);
             // Neighbours take turns, so that every block has the same work.
-            const bool looksAhead = ((blockStart & size) == 0) == (i % 2 == 0);
-            (looksAhead ? sumSpectra : finishSpectra)(sum, inverse.input().data());
-            inverse.transform();
-            owner.addToRings(pair.lanes, pair.scales, blockStart + origin, inverse.output().subspan(size));
+            const bool looksAhead = ((blockStart & size) == 0) == (batch % 2 == 0);
+            filterBlock(rest.first(std::min<std::size_t>(batchSize, rest.size())), looksAhead, blockStart,
+                        owner);
         }
     }
 
 private:
+    /// The pairs that go through the past input together.
+    static constexpr int batchSize = 2;
+
     struct Pair {
         std::array<int, 2> lanes{};
         /// The spectra are over these, so that a loud lane's rounding does not swamp a faint one.
@@ -143,6 +127,27 @@ private:
         /// The first partition, what is carried, and the later partitions.
         std::vector<BinGroup> spectra;
     };
+
+    void filterBlock(std::span<Pair> batch, bool looksAhead, std::int64_t blockStart,
+                     Convolver& owner) noexcept {
+        std::array<SpectralSum, batchSize> sums;
+        for (std::size_t i = 0; i < batch.size(); ++i) {
+            BinGroup* const spectra = batch[i].spectra.data();
+            sums[i] = {.newest = (newest + batch[i].first) % slots,
+                       .partitions = batch[i].count,
+                       .first = spectra,
+                       .later = spectra + 2 * groups,
+                       .carried = spectra + groups,
+                       .out = inverses[i].input().data()};
+        }
+        (looksAhead ? sumSpectra : finishSpectra)({history.data(), slots, groups},
+                                                  std::span(sums).first(batch.size()));
+        for (std::size_t i = 0; i < batch.size(); ++i) {
+            inverses[i].transform();
+            owner.addToRings(batch[i].lanes, batch[i].scales, blockStart + origin,
+                             inverses[i].output().subspan(size));
+        }
+    }
 
     void addPair(const LanePart& real, const LanePart& imaginary, ComplexFft<double>& exact) {
         Pair pair{.lanes = {real.lane, imaginary.lane},
@@ -157,10 +162,11 @@ private:
                     Complex(real.scaledTapAt(start + i), imaginary.scaledTapAt(start + i)) / (2.0 * size);
             }
             exact.transform();
+            const std::vector<std::complex<float>> rounded(exact.output().begin(), exact.output().end());
             if (partition == 0) {
-                storeInGroups(exact.output(), pair.spectra.data(), 1);
+                storeInGroups(rounded, pair.spectra.data(), 1);
             } else {
-                storeInGroups(exact.output(), &pair.spectra[2 * groups + partition - 1], pair.count - 1);
+                storeInGroups(rounded, &pair.spectra[2 * groups + partition - 1], pair.count - 1);
             }
         }
         pairs.push_back(std::move(pair));
@@ -175,7 +181,7 @@ private:
     int newest = 0;
     std::vector<Pair> pairs;
     ComplexFft<float> forward;
-    ComplexFft<float> inverse;
+    std::vector<ComplexFft<float>> inverses;
 };
 
 Convolver::Convolver(std::span<const ChannelFilter> filters, int advance)

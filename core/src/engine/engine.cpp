@@ -1,3 +1,4 @@
+#include "engine/chunk_kernels.h"
 #include "engine/control_range.h"
 #include "engine/hand_over.h"
 #include "engine/voice.h"
@@ -198,8 +199,8 @@ private:
         }
         for (int output = 0; output < std::ssize(outputs); ++output) {
             if (output < used) {
-                std::copy_n(mix[output].begin(), chunk.frames, outputs[output] + offset);
-                peaks[output] = std::max(peaks[output], peakOf(mix[output].data(), chunk.frames));
+                const float peak = copyWithPeak(mix[output].data(), outputs[output] + offset, chunk.frames);
+                peaks[output] = std::max(peaks[output], peak);
             } else {
                 std::fill_n(outputs[output] + offset, chunk.frames, 0.0F);
             }

@@ -66,30 +66,46 @@ private:
     std::array<hn::Vec<Floats>, vectors> imag;
 };
 
-void sumSpectraInVectors(const SpectralSum& sum, std::complex<float>* out) {
-    const BinGroup* later = sum.later;
-    for (int group = 0; group < sum.groups; ++group) {
-        const BinGroup* const ring = sum.input + group * sum.slots;
-        GroupSum present;
-        GroupSum next;
-        int slot = sum.newest;
-        for (int partition = 1; partition < sum.partitions; ++partition) {
-            const GroupSum filter(*later++);
-            next.addProduct(filter, ring[slot]);
-            slot = slot + 1 == sum.slots ? 0 : slot + 1;
-            present.addProduct(filter, ring[slot]);
+void sumSpectraInVectors(const PastSpectra& input, std::span<const SpectralSum> sums) {
+    for (int group = 0; group < input.groups; ++group) {
+        const BinGroup* const ring = input.spectra + group * input.slots;
+        for (const SpectralSum& sum : sums) {
+            const BinGroup* later = sum.later + group * (sum.partitions - 1);
+            GroupSum present;
+            GroupSum next;
+            int slot = sum.newest;
+            for (int partition = 1; partition < sum.partitions; ++partition) {
+                const GroupSum filter(*later++);
+                next.addProduct(filter, ring[slot]);
+                slot = slot + 1 == input.slots ? 0 : slot + 1;
+                present.addProduct(filter, ring[slot]);
+            }
+            present.addProduct(GroupSum(sum.first[group]), ring[sum.newest]);
+            present.storeIn(sum.out + group * BinGroup::size);
+            next.storeIn(sum.carried[group]);
         }
-        present.addProduct(GroupSum(sum.first[group]), ring[sum.newest]);
-        present.storeIn(out + group * BinGroup::size);
-        next.storeIn(sum.carried[group]);
     }
 }
 
-void finishSpectraInVectors(const SpectralSum& sum, std::complex<float>* out) {
-    for (int group = 0; group < sum.groups; ++group) {
-        GroupSum present(sum.carried[group]);
-        present.addProduct(GroupSum(sum.first[group]), sum.input[group * sum.slots + sum.newest]);
-        present.storeIn(out + group * BinGroup::size);
+void finishSpectraInVectors(const PastSpectra& input, std::span<const SpectralSum> sums) {
+    for (int group = 0; group < input.groups; ++group) {
+        for (const SpectralSum& sum : sums) {
+            GroupSum present(sum.carried[group]);
+            present.addProduct(GroupSum(sum.first[group]), input.spectra[group * input.slots + sum.newest]);
+            present.storeIn(sum.out + group * BinGroup::size);
+        }
+    }
+}
+
+void storeInGroupsInVectors(std::span<const std::complex<float>> spectrum, BinGroup* groups, int stride) {
+    const Floats tag;
+    for (std::size_t i = 0; i < spectrum.size(); i += floatLanes) {
+        auto real = hn::Zero(tag);
+        auto imag = hn::Zero(tag);
+        hn::LoadInterleaved2(tag, reinterpret_cast<const float*>(&spectrum[i]), real, imag);
+        BinGroup& bins = groups[i / BinGroup::size * stride];
+        hn::Store(real, tag, &bins.real[i % BinGroup::size]);
+        hn::Store(imag, tag, &bins.imag[i % BinGroup::size]);
     }
 }
 
@@ -116,13 +132,18 @@ namespace hushfield {
 HWY_EXPORT(sumSpectraInVectors);
 HWY_EXPORT(finishSpectraInVectors);
 HWY_EXPORT(addPartsInVectors);
+HWY_EXPORT(storeInGroupsInVectors);
 
-void sumSpectra(const SpectralSum& sum, std::complex<float>* out) noexcept {
-    HWY_DYNAMIC_DISPATCH(sumSpectraInVectors)(sum, out);
+void sumSpectra(const PastSpectra& input, std::span<const SpectralSum> sums) noexcept {
+    HWY_DYNAMIC_DISPATCH(sumSpectraInVectors)(input, sums);
 }
 
-void finishSpectra(const SpectralSum& sum, std::complex<float>* out) noexcept {
-    HWY_DYNAMIC_DISPATCH(finishSpectraInVectors)(sum, out);
+void finishSpectra(const PastSpectra& input, std::span<const SpectralSum> sums) noexcept {
+    HWY_DYNAMIC_DISPATCH(finishSpectraInVectors)(input, sums);
+}
+
+void storeInGroups(std::span<const std::complex<float>> spectrum, BinGroup* groups, int stride) noexcept {
+    HWY_DYNAMIC_DISPATCH(storeInGroupsInVectors)(spectrum, groups, stride);
 }
 
 void addParts(std::span<const std::complex<float>> samples, std::array<float, 2> scales, float* real,

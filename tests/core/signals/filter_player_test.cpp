@@ -4,6 +4,7 @@
 #include <hushfield/design/filter_design.h>
 
 #include <catch2/catch.hpp>
+#include <hwy/targets.h>
 
 using namespace hushfield;
 using namespace hushfield::test;
@@ -69,9 +70,9 @@ TEST_CASE("The sums of spectra for a block and the next are the plain ones") {
     std::vector<BinGroup> carried(groups);
     for (const auto& [newest, sumUp] : {std::pair(4, &sumSpectra), {3, &finishSpectra}}) {
         std::vector<std::complex<float>> fast(groups * BinGroup::size);
-        sumUp({input.data(), slots, newest, filter.data(), filter.data() + groups, partitions, groups,
-               carried.data()},
-              fast.data());
+        const SpectralSum sum{newest,         partitions, filter.data(), filter.data() + groups,
+                              carried.data(), fast.data()};
+        sumUp({input.data(), slots, groups}, {&sum, 1});
         for (int bin = 0; bin < std::ssize(fast); ++bin) {
             const int group = bin / BinGroup::size;
             const auto valueOf = [&](const BinGroup& bins) {
@@ -127,6 +128,30 @@ TEST_CASE("The player convolves as the definition does, with no latency of its o
         }
     }
     CHECK(error < 1e-6);
+}
+
+TEST_CASE("Each of many lanes gets its own filter, on every instruction set") {
+    Random random(9);
+    const std::array shaping{1.0};
+    const auto input = randomSamples<float>(random, 6000);
+    const std::vector<double> exact(input.begin(), input.end());
+    for (const auto instructions : hwy::SupportedAndGeneratedTargets()) {
+        hwy::SetSupportedTargetsForTest(instructions);
+        std::vector<ChannelFilter> filters(9 + random.below(8));
+        for (ChannelFilter& filter : filters) {
+            filter = {576 + random.below(1500), randomSamples<double>(random, 1 + random.below(3000), 0.02)};
+        }
+        FilterPlayer player(shaping, filters, std::nullopt);
+        const Lanes lanes = play(player, input);
+        double error = 0;
+        for (std::size_t lane = 0; lane < lanes.size(); ++lane) {
+            for (int at = 0; at < std::ssize(input); at += 101) {
+                error = std::max(error, std::abs(lanes[lane][at] - plainSample(exact, filters[lane], at)));
+            }
+        }
+        CHECK(error < 1e-6);
+    }
+    hwy::SetSupportedTargetsForTest(0);
 }
 
 TEST_CASE("The player gives the same samples at any block size") {
