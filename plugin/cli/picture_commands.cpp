@@ -109,8 +109,9 @@ std::string fieldPng(const FieldOptions& options, const FieldMap& map, const Set
 
 /// JUCE takes half a millisecond over each letter that it has not seen yet, so a map's go ahead of it.
 void loadFonts() {
+    const juce::Image image(juce::Image::RGB, 16, 16, true, juce::SoftwareImageType());
     textWidth(
-        fontOfHeight(12),
+        juce::Graphics(image).getCurrentFont(),
         "Predicted residual, simulated room xyz = (dB) -.0123456789 Source Masker Target Contours every");
 }
 
