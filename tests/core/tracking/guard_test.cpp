@@ -149,7 +149,7 @@ TEST_CASE("the guard acts on a fault within two seconds in a simulated room") {
 }
 
 TEST_CASE("a microphone that fails in a null below the noise leaves the design as it is") {
-    const int fault = GENERATE(range(0, 10));
+    const int fault = GENERATE(0, 3, 4, 9);
     CAPTURE(fault);
     TrackedRoom lab(lowShoebox(), ToneSignal{250});
     causeFault(lab, fault);

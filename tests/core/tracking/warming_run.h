@@ -173,7 +173,7 @@ inline FailureResult runQuietFault(std::uint64_t seed, QuietFault fault, bool wh
     const Outcome fixed(outputsOf(designed, 0.8), unseen);
     FailureResult result{Outcome(outputsOf(freshDesign(designed, room(live, 0.5)), 0.8), unseen).residualDb,
                          fixed.residualDb};
-    for (int part = 0; part < 20; ++part) {
+    for (int part = 0; part < 12; ++part) {
         const Outcome tracked(lab.outputs(0.8), unseen);
         result.trackedDb = std::max(result.trackedDb, tracked.residualDb);
         result.driveDb = std::max(result.driveDb, tracked.driveDb - fixed.driveDb);

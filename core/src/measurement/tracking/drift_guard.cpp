@@ -117,8 +117,8 @@ std::optional<std::string> FrameComparison::wiringFault(std::span<const int> out
                          " seem to be swapped. Put them back, or measure again.");
         }
     }
-    // At one microphone, some faint loudspeaker would fit almost any small change.
-    const bool mayBeInverted = least > 0 && (heard.rows() > 1 || sudden > 0);
+    // At one or two microphones, some faint loudspeaker would fit almost any small change.
+    const bool mayBeInverted = least > 0 && (heard.rows() > 2 || sudden > 0);
     for (std::size_t channel = 0; channel < byChannel.size() && mayBeInverted; ++channel) {
         consider(beyondDrift(heard - expected + 2.0 * byChannel[channel]),
                  "the loudspeaker on output " + std::to_string(outputs[channel]) +
