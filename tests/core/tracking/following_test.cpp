@@ -78,6 +78,7 @@ TEST_CASE("tracking stays near a fresh design while the office warms", "[.refere
                           Warming{"source 5", withOwnResponses(warmingOffice(5)), ToneSignal{250}},
                           Warming{"source 4", withOwnResponses(warmingOffice(4)), lowNoise},
                           Warming{"source 3", withOwnResponses(warmingOffice(3)), ToneSignal{700}, {15, 17}},
+                          Warming{"late", warmingOffice(1), ToneSignal{800}, everyOther(7, 25), 2, 0},
                           Warming{"still", warmingOffice(1), ToneSignal{500}, everyOther(7, 25), 0, 0}));
 }
 

@@ -316,6 +316,8 @@ DriftFollower::Finding DriftFollower::follow(const AudioClip& sent, const AudioC
         if (finding.fault) {
             return finding;
         }
+    }
+    if (!rooms.empty()) { // a jump has emptied them
         search.state.speedChange = rooms.back().state.speedAfter(time - rooms.back().time);
     }
     frames.push_back(std::move(frame));
@@ -371,10 +373,17 @@ std::optional<DriftFollower::TrialStep> DriftFollower::trialStep() const {
     std::optional<TrialStep> step;
     for (std::size_t i = 0; i < bands.all().size(); ++i) {
         const SubbandFrame& last = frames.back().subbands[i];
-        const double noise =
-            SubbandRegression(bands, i, {&frames.back(), 1}, search.state).findLoopGain().noise;
+        const SubbandPrediction predicted = bands.predict(i, last, 0, 0);
         const double heard = last.heard.squaredNorm();
-        const double unmasked = bands.predict(i, last, 0, 0).channels.col(0).squaredNorm();
+        const double unmasked = predicted.channels.col(0).squaredNorm();
+        // After much drift the regression may take the tone itself for noise. What lies beside it is a bound.
+        Eigen::VectorXcd beside = last.heard;
+        for (const auto& tone : predicted.microphones.colwise()) {
+            beside -= tone * (tone.dot(last.heard) / (tone.squaredNorm() + 1e-300));
+        }
+        const double noise = std::min(
+            SubbandRegression(bands, i, {&frames.back(), 1}, search.state).findLoopGain().noise,
+            4 * beside.squaredNorm() / static_cast<double>(beside.size() - predicted.microphones.cols()));
         const TrialStep needed{std::sqrt(1000 * noise / unmasked), std::sqrt(0.01 * heard / unmasked),
                                heard > 3 * static_cast<double>(last.heard.size()) * noise + 1e-30};
         if (unmasked > 0 && (!step || needed.overNoise < step->overNoise)) {
