@@ -105,10 +105,12 @@ bool MapView::update() {
         renderer.clear();
     }
     const juce::Rectangle<int> inset = dragging ? shown.inset : insetArea();
+    // In a drag, the close-up takes its turn after each of the map's pictures.
+    const bool isInsetsTurn = fresh || !dragging || !renderer.isBehind();
     bool insetIsFresh = false;
     if (inset.isEmpty() || inset != shown.inset) {
         insetRenderer.clear();
-    } else if (insetRenderer.update(orderFor(insetCamera()), dragging)) {
+    } else if (isInsetsTurn && insetRenderer.update(orderFor(insetCamera()), dragging)) {
         insetIsFresh = true;
         repaint(inset.expanded(2) + layout.area.getPosition().toInt());
     }

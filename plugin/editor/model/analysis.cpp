@@ -55,6 +55,16 @@ void Analysis::setLevel(double db) {
     }
 }
 
+void Analysis::interrupt() {
+    wantedAt = Clock::now();
+    if (!findingsAreCurrent() && std::exchange(findingsStarted, false)) {
+        findingsWorker.cancel();
+    }
+    if (!plotIsCurrent() && std::exchange(plotStarted, false)) {
+        plotWorker.cancel();
+    }
+}
+
 void Analysis::update(const std::shared_ptr<const Solution>& solution,
                       const std::optional<PlotRequest>& request, bool dragging) {
     if (solution != wanted) {

@@ -51,6 +51,8 @@ public:
     /// Call it every frame. While `dragging` it waits for a pause, and leaves the processor to the map.
     void update(const std::shared_ptr<const Solution>& solution, const std::optional<PlotRequest>& request,
                 bool dragging);
+    /// A drag has moved on from the solution: what is unfinished stops, and waits for the next pause.
+    void interrupt();
     /// The level that plays, on which a distorting loudspeaker's residual depends. Call it before update().
     void setLevel(double db);
 

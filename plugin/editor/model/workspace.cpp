@@ -146,6 +146,9 @@ void Workspace::update() {
         }
     }
     analysis.setLevel(scene().controls.level);
+    if (document.inGesture() && document.isStale()) {
+        analysis.interrupt();
+    }
     analysis.update(now.solution, wanted, document.inGesture());
 }
 
