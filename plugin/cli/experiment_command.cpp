@@ -85,10 +85,8 @@ void printCheckedPlan(const CheckedPlan& checked) {
         {"condition", "masking", "first level [dBFS]", "highest level [dBFS]", "simulated residual [dB]"}};
     const Procedure procedure(plan, checked.ceilingsDb, 0);
     for (int index = 0; index < std::ssize(plan.conditions); ++index) {
-        const double first =
-            plan.type == TestType::abx ? conditionLevel(plan, index) : procedure.tracks()[index].levelDb();
         rows.push_back({plan.conditions[index].name, plan.conditions[index].masking ? "on" : "off",
-                        formatFixed(first, 1), formatFixed(checked.ceilingsDb[index], 1),
+                        formatFixed(procedure.levelDb(index), 1), formatFixed(checked.ceilingsDb[index], 1),
                         formatFixed(checked.residualsDb[index], 1)});
     }
     std::cout << "The plan can run on " << checked.outputsNeeded << " outputs"

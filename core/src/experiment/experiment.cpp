@@ -249,6 +249,7 @@ private:
         for (const auto& [condition, levelDb] : intervals | std::views::values) {
             limitedDb = std::max(limitedDb, levelDb - sounds[condition]->ceilingDb);
         }
+        limitedDb = std::ceil(std::round(1000 * limitedDb) / 100) / 10; // as the row records it
         TrialCue cue{.intervalCount = last + 1, .onset = waitFrom + TrialFrames(plan, sampleRate).wait};
         for (const auto& [interval, played] : intervals) {
             cue.sounds.at(interval) = &sounds[played.first]->at(trial->sound);

@@ -41,12 +41,11 @@ std::vector<ExportedSound> soundsToExport(const Plan& plan, const PreparedCondit
     std::vector<ExportedSound> sounds;
     std::set<std::string> taken;
     for (int index = 0; index < std::ssize(plan.conditions); ++index) {
-        const double levelDb =
-            plan.type == TestType::abx ? conditionLevel(plan, index) : procedure.tracks()[index].levelDb();
         for (std::size_t sound = 0; sound < prepared.sounds[index]->stimuli.size(); ++sound) {
             const std::string label = playsRecordings(plan, index) ? plan.sounds[sound].label : "";
             const std::string name = plan.conditions[index].name + (label.empty() ? "" : '-' + label);
-            sounds.push_back({folder / pathFromUtf8(unusedSoundName(name, taken)), index, label, levelDb});
+            sounds.push_back({folder / pathFromUtf8(unusedSoundName(name, taken)), index, label,
+                              procedure.levelDb(index)});
         }
     }
     return sounds;

@@ -8,8 +8,21 @@ namespace hushfield {
 
 namespace {
 
-TrackFinding trackFinding(const Staircase& track, const Plan& plan) {
-    const std::vector<Observation>& seen = track.observations();
+/// A track's trials, at the levels that really played.
+std::vector<Observation> playedLevels(const Procedure& procedure, int condition) {
+    std::vector<Observation> played;
+    for (const AnsweredTrial& trial : procedure.history()) {
+        if (!trial.practice && trial.condition == condition) {
+            played.push_back({trial.levelDb - trial.limitedDb, trial.correct()});
+        }
+    }
+    return played;
+}
+
+TrackFinding trackFinding(const Procedure& procedure, int condition) {
+    const Plan& plan = procedure.plan();
+    const Staircase& track = procedure.tracks()[condition];
+    const std::vector<Observation> seen = playedLevels(procedure, condition);
     TrackFinding finding{.trials = static_cast<int>(seen.size())};
     if (!track.finished()) {
         return finding;
@@ -136,8 +149,8 @@ Findings findingsOf(const Procedure& procedure) {
     const Plan& plan = procedure.plan();
     Findings findings;
     findings.trials = std::max(0, static_cast<int>(procedure.history().size()) - plan.practiceTrials);
-    for (const Staircase& track : procedure.tracks()) {
-        findings.tracks.push_back(trackFinding(track, plan));
+    for (int index = 0; index < std::ssize(procedure.tracks()); ++index) {
+        findings.tracks.push_back(trackFinding(procedure, index));
     }
     for (int index = 0; index < std::ssize(findings.tracks); ++index) {
         findings.tracks[index].shift = shiftOf(plan, findings.tracks, index);

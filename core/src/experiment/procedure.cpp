@@ -15,19 +15,24 @@ Procedure::Procedure(Plan plan, std::vector<double> ceilingsDb, std::uint64_t se
     trial = drawTrial();
 }
 
-void Procedure::answer(int choice) {
+void Procedure::answer(int choice, double limitedDb) {
     if (!trial) {
         throw InputError("answer", "comes after the end of the test");
     }
     if (choice < 1 || choice > choiceCount(settings)) {
         throw InputError("answer", "must be from 1 to " + std::to_string(choiceCount(settings)));
     }
-    AnsweredTrial done{*trial, choice};
+    AnsweredTrial done{*trial, choice, false, limitedDb};
     if (!done.practice && settings.type != TestType::abx) {
         done.reversal = staircases[done.condition].record(done.correct());
     }
     answered.push_back(done);
     trial = drawTrial();
+}
+
+double Procedure::levelDb(int condition) const {
+    return settings.type == TestType::abx ? conditionLevel(settings, condition)
+                                          : staircases.at(condition).levelDb();
 }
 
 std::vector<int> Procedure::candidates(bool practice) const {
@@ -60,7 +65,7 @@ std::optional<Trial> Procedure::drawTrial() {
             return std::nullopt;
         }
         next.condition = next.rightAnswer - 1;
-        next.levelDb = conditionLevel(settings, next.condition);
+        next.levelDb = levelDb(next.condition);
         return next;
     }
     const std::vector<int> choices = candidates(next.practice);
@@ -68,7 +73,7 @@ std::optional<Trial> Procedure::drawTrial() {
         return std::nullopt;
     }
     next.condition = choices[random.below(static_cast<int>(choices.size()))];
-    next.levelDb = staircases[next.condition].levelDb();
+    next.levelDb = levelDb(next.condition);
     return next;
 }
 

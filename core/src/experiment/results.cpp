@@ -159,7 +159,7 @@ void Results::save() {
 
 void Results::record(int choice, AnswerNotes notes) {
     Results next = *this;
-    next.state.answer(choice);
+    next.state.answer(choice, notes.limitedDb);
     notes.time = dateText();
     next.answerNotes.push_back(std::move(notes));
     next.writeTrials();

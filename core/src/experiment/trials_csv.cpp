@@ -9,6 +9,9 @@ namespace hushfield {
 
 namespace {
 
+/// Far more than a design's largest weight could ask for.
+constexpr double mostLimitedDb = 200;
+
 /// A spreadsheet would also turn names such as 007, 3/4 and 1e5 into numbers and dates.
 std::string nameCell(const std::string& name) {
     const bool numeric = name.find_first_of("0123456789") != std::string::npos &&
@@ -105,10 +108,14 @@ AnswerNotes notesOfRow(const CsvTable& table, std::size_t row) {
     }
     notes.temperatureChange = table.optionalNumber(row, "temperaturechange");
     notes.limitedDb = table.optionalNumber(row, "limiteddb").value_or(0);
+    if (notes.limitedDb < 0 || notes.limitedDb > mostLimitedDb) {
+        throw InputError(table.rowName(row), "limitedDb is " + formatRounded(notes.limitedDb) +
+                                                 ", which no trial can have had. Put back what was recorded");
+    }
     return notes;
 }
 
-void replayRow(const CsvTable& table, std::size_t row, int number, Procedure& procedure) {
+void replayRow(const CsvTable& table, std::size_t row, int number, double limitedDb, Procedure& procedure) {
     const std::optional<Trial> asked = procedure.current();
     if (!asked) {
         throw InputError(table.rowName(row), "comes after the end of the test. Delete it");
@@ -127,7 +134,7 @@ void replayRow(const CsvTable& table, std::size_t row, int number, Procedure& pr
     }
     const int answer = wholeCell(table, row, "answer");
     try {
-        procedure.answer(answer);
+        procedure.answer(answer, limitedDb);
     } catch (const InputError& error) {
         throw InputError(table.rowName(row), "the answer " + error.problem().message);
     }
@@ -185,8 +192,8 @@ std::vector<AnswerNotes> replayTrials(std::string_view csv, Procedure& procedure
     }
     std::vector<AnswerNotes> notes;
     for (const auto& [number, row] : rowsInOrder(table)) {
-        replayRow(table, row, number, procedure);
         notes.push_back(notesOfRow(table, row));
+        replayRow(table, row, number, notes.back().limitedDb, procedure);
     }
     return notes;
 }

@@ -2,6 +2,7 @@
 
 #include <hushfield/experiment/pilot.h>
 
+#include <Eigen/Cholesky>
 #include <cstdio>
 
 using namespace hushfield;
@@ -41,6 +42,36 @@ std::array<BurstScore, 2> scoreBurst(const RoomResponses& room, double frequency
     const std::vector<Channels> sounds = exportedSounds(plan);
     return {BurstScore{steadyResidualDb(tone, seen), residualInRoom(sounds[1], sounds[0], seen)},
             BurstScore{steadyResidualDb(tone, unseen), residualInRoom(sounds[1], sounds[0], unseen)}};
+}
+
+/// What steady tones leave between the microphones, averaged over the burst's spectrum. Each has its own
+/// ridge regression, with the regularisation of the tone in the middle.
+double neighbouringTonesDb(const RoomResponses& room, double frequency) {
+    const double regularization =
+        design(measuredSceneFor(someMicrophones(room, 0, 2), ToneSignal{frequency}), labRate)
+            .tones.at(0)
+            .regularization.value();
+    double left = 0;
+    double whole = 0;
+    for (int step = -40; step < 40; ++step) {
+        const double offset = 0.25 * (step + 0.5);
+        Eigen::MatrixXcd paths(7, 9);
+        for (Eigen::Index index = 0; index < paths.size(); ++index) {
+            paths(index) = plainTransform(room[index / 7], index % 7, frequency + offset);
+        }
+        const Eigen::MatrixXcd seen = paths(Eigen::seq(0, 6, 2), Eigen::all);
+        const Eigen::MatrixXcd unseen = paths(Eigen::seq(1, 5, 2), Eigen::all);
+        Eigen::MatrixXcd normal = seen.rightCols(8).adjoint() * seen.rightCols(8);
+        normal.diagonal().array() += regularization * seen.rightCols(8).squaredNorm() / 8;
+        const Eigen::VectorXcd weights = normal.llt().solve(-seen.rightCols(8).adjoint() * seen.col(0));
+        // The burst is a rectangle of 0.45 s, smoothed by half a cosine of 0.05 s.
+        const double power = std::pow(std::sin(pi * offset * 0.45) / offset * std::cos(pi * offset * 0.05) /
+                                          (1 - 0.01 * offset * offset),
+                                      2);
+        left += power * (unseen.col(0) + unseen.rightCols(8) * weights).squaredNorm();
+        whole += power * unseen.col(0).squaredNorm();
+    }
+    return powerToDb(left / whole);
 }
 
 void checkBurstsIn(const RoomResponses& room) {
@@ -118,10 +149,18 @@ TEST_CASE("A burst cancels as deeply as the steady tone in the office", "[.refer
     checkBurstsIn(officeLab());
 }
 
-TEST_CASE("Bursts of nine sources at ten frequencies each", "[.sweep]") {
+TEST_CASE("Where a tone falls into a narrow dip, its burst gets what the tones round it get",
+          "[.reference]") {
+    const RoomResponses room = withSource(officeLab(), 2);
+    const BurstScore unseen = scoreBurst(room, 187.2, BurstDesign::narrowBand)[1];
+    CHECK(unseen.steadyDb < unseen.burstDb - 3);
+    CHECK(unseen.burstDb == Approx(neighbouringTonesDb(room, 187.2)).margin(0.5));
+}
+
+TEST_CASE("Bursts of nine sources at twenty frequencies each", "[.sweep]") {
     for (const RoomResponses& room : {shoeboxLab(), officeLab()}) {
         Random random(1);
-        for (int round = 0; round < 90; ++round) {
+        for (int round = 0; round < 180; ++round) {
             const double frequency = random.uniform(150, 1000);
             std::printf("source %d, %4.0f Hz:", round % 9 + 1, frequency);
             const RoomResponses turned = withSource(room, round % 9 + 1);
@@ -131,6 +170,11 @@ TEST_CASE("Bursts of nine sources at ten frequencies each", "[.sweep]") {
                 std::printf(" %6.1f %6.1f", score.steadyDb, score.burstDb);
             }
             CHECK(seen.shortfallDb() <= 0);
+            if (unseen.shortfallDb() > 0) {
+                const double limitDb = neighbouringTonesDb(turned, frequency);
+                std::printf(", the tones round it %.1f", limitDb);
+                CHECK(unseen.burstDb < limitDb + 0.5);
+            }
             std::puts("");
         }
     }

@@ -25,6 +25,8 @@ struct AnsweredTrial : Trial {
     int answer = 1;
     /// The staircase reversed here.
     bool reversal = false;
+    /// How far it played below levelDb, to stay under the ceiling. Only the findings allow for it.
+    double limitedDb = 0;
 
     bool correct() const { return answer == rightAnswer; }
     bool operator==(const AnsweredTrial&) const = default;
@@ -40,7 +42,9 @@ public:
     /// Nothing once the test is over.
     const std::optional<Trial>& current() const { return trial; }
     /// Answers the current trial, from 1, and moves on. Throws an InputError if there is no such choice.
-    void answer(int choice);
+    void answer(int choice, double limitedDb = 0);
+    /// The level of that condition's next trial.
+    double levelDb(int condition) const;
 
     const Plan& plan() const { return settings; }
     const std::vector<double>& ceilingsDb() const { return ceilings; }

@@ -2,6 +2,7 @@
 
 #include "experiment/plan_json.h"
 
+#include <chrono>
 #include <utility>
 
 namespace hushfield {
@@ -18,6 +19,10 @@ constexpr double unplacedFailureDb = -10;
 constexpr double clearOfNoise = 4;
 /// One bad trial may be a cough or a door.
 constexpr int trialsForAlarm = 2;
+/// After this many masked trials in a row that showed nothing of the drift, the experimenter is told.
+constexpr int trialsTooFaint = 5;
+/// A smaller change of the speed of sound is not worth a new design: 0.005 K.
+constexpr double leastSpeedStep = 1e-5;
 
 bool haveSameSourceSound(const Scene& a, const Scene& b) {
     return a.signal == b.signal && a.source == b.source && a.microphones == b.microphones &&
@@ -67,6 +72,9 @@ TrialAnalyst::TrialAnalyst(const Plan& testPlan, const PreparedConditions& prepa
       current(prepared.sounds) {
     for (int index = 0; index < std::ssize(plan.conditions); ++index) {
         Watched watched{conditionScene(plan, index), prepared.designs[index].design};
+        const auto neighbour = std::ranges::find_if(
+            conditions, [&](const Watched& other) { return haveSameResponses(other.scene, watched.scene); });
+        watched.air = neighbour != conditions.end() ? neighbour->air : std::make_shared<RoomAir>();
         if (!watched.scene.microphones.empty()) {
             watched.meter.emplace(watched.scene, prepared.designs[index], plan, job);
             watched.gain = watched.meter->knowsGain() ? std::optional(1.0) : std::nullopt;
@@ -96,27 +104,54 @@ std::optional<TrialReading> TrialAnalyst::hear(const RecordedTrial& recorded, co
     if (conditions.at(recorded.trial.condition).estimator) {
         followDrift(recorded, job);
     }
+    forecast(recorded.cue);
     return judge(recorded);
 }
 
 void TrialAnalyst::followDrift(const RecordedTrial& recorded, const Job& job) {
     const Watched& watched = conditions[recorded.trial.condition];
     // An ABX trial plays both conditions, and the estimator would take another array's sound for a fault.
-    if (plan.type == TestType::abx && !haveSameResponses(conditions[0].scene, conditions[1].scene)) {
+    if (plan.type == TestType::abx && conditions[0].air != conditions[1].air) {
         uncorrected = Problem{"", "drift is not corrected, because A and B do not share one measurement"};
         return;
     }
+    const std::int64_t onset =
+        recorded.cue.onset + std::int64_t{judgedInterval(recorded.cue)} * frames.period();
+    const double time = (static_cast<double>(onset) + frames.interval / 2.0) / frames.sampleRate;
+    watched.estimator->expect(watched.air->trend.speedChangeAt(time));
     const DriftReading reading =
         watched.estimator->hear(sentDuring(recorded, *watched.design, frames), recorded.heard, job);
     if (reading.fault) {
         ++faultsInARow;
         fault = reading.fault;
-    } else if (reading.drift) {
-        faultsInARow = 0;
+    } else if (!reading.drift || !reading.speed) {
+        faintInARow += watched.scene.controls.masking ? 1 : 0;
+    } else {
+        faultsInARow = faintInARow = 0;
+        watched.air->trend.add(time, *reading.speed);
+        watched.air->hasDrifted = watched.air->hasDrifted || *reading.drift != Drift{};
+        // The loudspeakers' gains hold only for the signal in which they were found.
         for (Watched& other : conditions) {
-            if (haveSameResponses(other.scene, watched.scene)) {
-                other.found = *reading.drift;
+            if (other.estimator == watched.estimator) {
+                other.found.loudspeakers = reading.drift->loudspeakers;
             }
+        }
+    }
+}
+
+void TrialAnalyst::forecast(const TrialCue& cue) {
+    const double time =
+        (static_cast<double>(cue.onset) + (cue.intervalCount * frames.period() - frames.gap) / 2.0) /
+        frames.sampleRate;
+    const double spacing = time - std::exchange(lastTrialTime, time).value_or(-HUGE_VAL);
+    // The shorter of two, since one may hold a pause.
+    const double pace = std::min(spacing, std::exchange(lastSpacing, spacing));
+    // The next trial is cued already. A slow correction misses more, and then plays for as many.
+    const double lead = std::isfinite(pace) ? pace * (2 + 1.5 * std::floor(correctionSeconds / pace)) : 0;
+    for (Watched& watched : conditions) {
+        const double expected = watched.air->hasDrifted ? watched.air->trend.speedChangeAt(time + lead) : 0;
+        if (std::abs(expected - watched.found.speedChange) > leastSpeedStep) {
+            watched.found.speedChange = expected;
         }
     }
 }
@@ -184,6 +219,7 @@ bool TrialAnalyst::needsCorrection() const {
 }
 
 void TrialAnalyst::correct(const Job& job) {
+    const auto start = std::chrono::steady_clock::now();
     for (int index = 0; index < std::ssize(conditions); ++index) {
         Watched& watched = conditions[index];
         if (std::exchange(watched.corrected, watched.found) == watched.found) {
@@ -208,11 +244,17 @@ void TrialAnalyst::correct(const Job& job) {
                 Problem{"", "drift is not corrected: " + aboutCondition(index, error.problem()).text()};
         }
     }
+    correctionSeconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
 }
 
 ZoneReport TrialAnalyst::report() const {
     using State = ZoneReport::State;
     ZoneReport zone{lastResidualDb ? State::holding : State::unknown, lastResidualDb, warming, uncorrected};
+    if (faintInARow >= trialsTooFaint) {
+        zone.problem =
+            Problem{"", "the trials are too faint at the live microphones to show drift, so it is not "
+                        "followed. Start the unmasked condition louder, or use quieter microphones"};
+    }
     if (faultsInARow >= trialsForAlarm) {
         zone.problem = fault;
     }

@@ -1,10 +1,10 @@
 #pragma once
 
+#include "experiment/live/drift_trend.h"
 #include "experiment/live/trial_meter.h"
 #include "experiment/presenter.h"
 
 #include <hushfield/experiment/experiment.h>
-#include <hushfield/measurement/drift.h>
 
 namespace hushfield {
 
@@ -40,6 +40,13 @@ public:
     ZoneReport report() const;
 
 private:
+    /// The air of one measured room.
+    struct RoomAir {
+        DriftTrend trend;
+        /// Until an estimator finds a change, the sounds stay as they were designed.
+        bool hasDrifted = false;
+    };
+
     struct Watched {
         Scene scene;
         std::shared_ptr<const Design> design;
@@ -50,6 +57,8 @@ private:
         int failuresInARow = 0;
         /// Shared by the conditions with one design. Null if drift is not followed.
         std::shared_ptr<DriftEstimator> estimator;
+        /// Shared by the conditions with one measurement.
+        std::shared_ptr<RoomAir> air;
         Drift found;
         Drift corrected;
     };
@@ -58,16 +67,23 @@ private:
     std::optional<TrialReading> judge(const RecordedTrial& recorded);
     void learnGain(const Watched& unmasked, const HeardEnergy& heard, double predicted);
     void followDrift(const RecordedTrial& recorded, const Job& job);
+    /// Sets the speed for which each condition is to be corrected.
+    void forecast(const TrialCue& cue);
 
     const Plan& plan;
     TrialFrames frames;
     Surround surround;
     PlanSounds current;
     std::vector<Watched> conditions;
+    /// In seconds: the middle of the last trial, its distance from the one before, and what correct() took.
+    std::optional<double> lastTrialTime;
+    double lastSpacing = HUGE_VAL;
+    double correctionSeconds = 0;
     std::optional<double> lastResidualDb;
     std::optional<double> warming;
     bool sourceIsUnheard = false;
     int faultsInARow = 0;
+    int faintInARow = 0;
     std::optional<Problem> fault;
     std::optional<Problem> uncorrected;
 };

@@ -1,6 +1,6 @@
 #include "experiment/stimuli/band_weights.h"
 
-#include "acoustics/ball_search.h"
+#include "acoustics/environment.h"
 
 #include <hushfield/design/tone_design.h>
 
@@ -56,23 +56,12 @@ private:
 
 /// Probes in the targets and the kept zones, one zone after another.
 struct ZoneProbes {
-    explicit ZoneProbes(const Setup& setup) {
-        const Scene& scene = setup.scene;
-        if (scene.measurement) {
-            add(designMicrophones(*scene.measurement));
-            add(keptMicrophones(*scene.measurement));
-            return;
+    ZoneProbes(const Setup& setup, double highestFrequency) {
+        for (const Zone& zone : setup.paths->environment().zones(setup.scene, setup.channels)) {
+            const std::vector<Probe> filling = zone.fill(highestFrequency, 40 + 3 * setup.maskerCount());
+            probes.insert(probes.end(), filling.begin(), filling.end());
+            counts.push_back(std::ssize(filling));
         }
-        for (const std::vector<Target>* balls : {&scene.targets, &scene.keep}) {
-            for (const Target& ball : *balls) {
-                add(fillBall(ball, 40 + 3 * setup.maskerCount()));
-            }
-        }
-    }
-
-    void add(const std::vector<Probe>& zone) {
-        probes.insert(probes.end(), zone.begin(), zone.end());
-        counts.push_back(std::ssize(zone));
     }
 
     std::vector<Probe> probes;
@@ -95,10 +84,11 @@ BandWeights bandWeights(const Setup& setup, const FrequencyGrid& grid, std::opti
                         const Job& job) {
     // A lighter one slows the fit, and gains nothing above -50 dB.
     constexpr double lightest = 1e-5;
-    const ZoneProbes zones(setup);
+    const double top = grid.first + grid.count * grid.step;
+    const ZoneProbes zones(setup, top);
     checkBandSize(setup, grid, zones.probes.size());
     Setup band = setup;
-    band.scene.signal = InputSignal{{grid.first, grid.first + grid.count * grid.step}};
+    band.scene.signal = InputSignal{{grid.first, top}};
     band.scene.design.regularization = regularization;
     if (setup.scene.measurement) {
         band.paths = std::make_shared<TabulatedPaths>(setup.paths, grid, zones.probes, job);

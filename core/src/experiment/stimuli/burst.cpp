@@ -1,5 +1,6 @@
 #include "experiment/stimuli/burst.h"
 
+#include "acoustics/environment.h"
 #include "experiment/stimuli/band_weights.h"
 #include "experiment/stimuli/time_limited_fit.h"
 
@@ -180,7 +181,7 @@ Burst steadyBurst(const Design& design, const TrialFrames& frames, const std::ve
 bool needsNarrowBandBurst(const Design& design) {
     const Setup& setup = design.setup;
     return !design.tones.empty() && setup.maskerCount() > 0 && isOptimizing(setup.scene.design.method) &&
-           setup.paths->model() != PathModel::freeField;
+           setup.paths->environment().hasEchoes();
 }
 
 Burst narrowBandBurst(const Design& design, const TrialFrames& frames, const Controls& controls,

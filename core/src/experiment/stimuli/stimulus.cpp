@@ -134,6 +134,29 @@ Stimulus burstAtEars(const Burst& burst, const Audition& ears, const Controls& c
     return filtered(playback, controls, {1}, burst.onset + travel, job);
 }
 
+// The engine's lanes share transforms, and so their rounding. The source is rendered alone, so that neither
+// masking nor a correction changes a bit of it.
+Stimulus burstOnArray(const Burst& burst, const Controls& controls, const Job& job) {
+    const auto render = [&](const Design& design) {
+        const Playback playback = arrayPlayback(design);
+        // An early loudspeaker's wiring can delay all the others, and that shows as latency.
+        return filtered(playback, controls, {1}, burst.onset + playback.latencySamples(), job);
+    };
+    Stimulus stimulus = render(burst.design);
+    if (controls.masking) {
+        Design alone = burst.design;
+        const int sources = alone.setup.sourceCount();
+        for (ChannelFilter& masker : std::span(alone.filters->channels).subspan(sources)) {
+            std::ranges::fill(masker.taps, 0.0);
+        }
+        const Stimulus source = render(alone);
+        for (const Channel& channel : std::span(alone.setup.channels).first(sources)) {
+            stimulus.clip.channels.at(channel.output - 1) = source.clip.channels.at(channel.output - 1);
+        }
+    }
+    return stimulus;
+}
+
 /// False for what no lab plays: more channels than a trial could hold, or a listener many kilometres away.
 bool canFollowBurst(const Setup& setup, const Audition& ears, const TrialFrames& frames) {
     const Probe head{headOf(setup.scene, ears).center};
@@ -194,9 +217,7 @@ std::vector<Stimulus> renderSounds(const SoundDesign& sound, const std::optional
     if (ears) {
         return {burstAtEars(burst, *ears, controls, job)};
     }
-    const Playback playback = arrayPlayback(burst.design);
-    // An early loudspeaker's wiring can delay all the others, and that shows as latency.
-    return {filtered(playback, controls, {1}, burst.onset + playback.latencySamples(), job)};
+    return {burstOnArray(burst, controls, job)};
 }
 
 } // namespace hushfield
