@@ -1,10 +1,13 @@
 #include "editor/experiment/experiment_panel.h"
 #include "editor/experiment/run_memory.h"
 #include "processor/processor.h"
-#include "support/listening_booth.h"
 #include "support/test_files.h"
+#include "support/watched_booth.h"
 
 #include <hushfield/scene/presets.h>
+#include <hushfield/support/wav.h>
+
+#include <thread>
 
 using namespace hushfield;
 
@@ -102,6 +105,13 @@ void click(juce::Component& parent, const juce::String& text) {
     juce::Button* button = buttonCalled(parent, text);
     REQUIRE(button != nullptr);
     button->onClick();
+}
+
+bool says(const juce::Component& parent, const juce::String& text) {
+    return parent.getTitle().contains(text) ||
+           std::ranges::any_of(parent.getChildren(), [&](const juce::Component* child) {
+               return child->isVisible() && says(*child, text);
+           });
 }
 
 void tap(juce::Component& screen, char key) {
@@ -266,4 +276,50 @@ TEST_CASE_METHOD(HostedPlugin,
     }
     CHECK(rightAnswers[0] != rightAnswers[1]);
     CHECK((questions[0] == questions[1]));
+}
+
+TEST_CASE_METHOD(HostedPlugin,
+                 "A failed zone shows on the experimenter's page, and not on the listener's screen") {
+    std::vector<std::vector<juce::uint32>> questions;
+    for (const bool fails : {false, true}) {
+        test::WatchedBooth lab(folder.path());
+        lab.leak = fails ? 1.0F : 0.01F;
+        BareEditor window(lab.player);
+        window.open();
+        lab.playMaskedTrials(2);
+        lab.booth.playTrial();
+        window.refresh();
+        questions.push_back(pixelsOf(*window.panel->cover()));
+        tap(*window.panel->cover(), 'p');
+        window.refresh();
+        click(*window.panel->cover(), "Experimenter's view");
+        window.refresh();
+        CHECK(says(*window.panel, "Residual measured"));
+        CHECK(says(*window.panel, "The zone has failed") == fails);
+    }
+    CHECK((questions[0] == questions[1]));
+}
+
+TEST_CASE_METHOD(HostedPlugin,
+                 "The panel exports a plan's sounds at the host's rate, or says why it cannot") {
+    BareEditor window(processor.player());
+    window.open();
+    const auto exportTo = [&](const std::filesystem::path& chosen) {
+        window.chosen = chosen;
+        click(*window.panel, "Export sounds...");
+        do {
+            std::this_thread::sleep_for(std::chrono::milliseconds(5));
+            window.refresh();
+        } while (says(*window.panel, "Solving every condition"));
+    };
+    exportTo(folder / "sounds");
+    CHECK_THAT(window.notice, Catch::StartsWith("Exported 2 sounds"));
+    const AudioClip masked = readWav(folder / "sounds/masked.wav", 10);
+    CHECK(masked.sampleRate == hostRate);
+    const double heard = test::energyOf(
+        test::soundAt(masked.channels, {{0, 0, 0}, {0.3, 0, 0}, {-0.3, 0, 0}}, {3, 0, 0}, hostRate));
+    CHECK(powerToDb(9 * heard / test::energyOf(masked.channels[0])) < -80);
+
+    exportTo(folder / "sounds/masked.wav");
+    CHECK(says(*window.panel, "Choose another folder"));
 }

@@ -1,8 +1,8 @@
 #include "processor/processor.h"
 #include "remote/osc_commands.h"
 #include "remote/remote_control.h"
-#include "support/listening_booth.h"
 #include "support/test_files.h"
+#include "support/watched_booth.h"
 
 #include <hushfield/scene/presets.h>
 #include <hushfield/support/random.h>
@@ -223,6 +223,26 @@ TEST_CASE("OSC answers an identification test by number or by label, and asks af
     const Reply reply = commands.advance().at(0);
     CHECK(reply.to.port == 7000);
     CHECK(reply.message == OscMessage{"/hushfield/experiment/zone", {"unwatched"}});
+}
+
+TEST_CASE("OSC tells whether the zone holds, and what the live microphones hear") {
+    const test::TemporaryFolder folder;
+    test::WatchedBooth lab(folder.path());
+    OscCommands commands(lab.player);
+    const auto ask = [&] {
+        CHECK_FALSE(commands.receive({"/hushfield/experiment/zone", {}}, {}));
+        return commands.advance().at(0).message.arguments;
+    };
+    CHECK(ask() == std::vector<OscArgument>{"unknown"});
+    // One bad trial is not yet a failure, and one good one ends it.
+    for (const auto& [leak, word] :
+         {std::pair(0.01F, "holding"), {0.5F, "holding"}, {0.5F, "failed"}, {0.1F, "holding"}}) {
+        lab.leak = leak;
+        lab.playMaskedTrials(1);
+        const std::vector<OscArgument> reply = ask();
+        CHECK(std::get<std::string>(reply.at(0)) == word);
+        CHECK(std::get<double>(reply.at(1)) == Approx(toDb(leak)).margin(0.1));
+    }
 }
 
 TEST_CASE("A wrong OSC message is refused and changes nothing") {
