@@ -1,6 +1,7 @@
 #include "acoustics/image_lattice.h"
 
 #include <mutex>
+#include <ranges>
 #include <utility>
 
 namespace hushfield {
@@ -149,8 +150,8 @@ std::vector<std::array<std::size_t, 8>> surveyTiers(ImageLattice& lattice, const
         total += energy;
     });
     ImageTier weaker;
-    for (auto tier = tiers.rbegin(); tier != tiers.rend(); ++tier) {
-        *tier = weaker = {weaker.energy + tier->energy / total, std::min(weaker.nearest, tier->nearest)};
+    for (ImageTier& tier : tiers | std::views::reverse) {
+        tier = weaker = {weaker.energy + tier.energy / total, std::min(weaker.nearest, tier.nearest)};
     }
     return counts;
 }

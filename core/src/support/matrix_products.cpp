@@ -3,6 +3,7 @@
 #include "support/vector_targets.h"
 
 #include <array>
+#include <type_traits>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "support/matrix_products.cpp"
@@ -20,7 +21,7 @@ using ComplexView = MatrixView<const std::complex<double>>;
 
 /// The doubles in one element.
 template <typename Scalar>
-constexpr Index partsOf = sizeof(Scalar) / sizeof(double);
+constexpr Index partsOf = std::is_same_v<Scalar, double> ? 1 : 2;
 
 /// `Height` vectors of `Width` columns, whose sums all stay in registers. A complex column is summed as two:
 /// against the real parts of `right`, and against the imaginary ones.
