@@ -91,6 +91,7 @@ void sweepDrifts(const LoopCase& loop, bool allowForRoom) {
         const LoopResult warmed = loop.run(seconds);
         std::printf(" in %.0f s %+.1f (%+.1f) %s", seconds, warmed.shiftDb - still.shiftDb,
                     warmed.residualDb - still.residualDb, warmed.problem.substr(0, 30).c_str());
+        CHECK_THAT(warmed.problem, !Catch::Contains("controls.tracking")); // nothing is miswired
         const double roomDb = allowForRoom ? freshDb : 0;
         CHECK(warmed.shiftDb > still.shiftDb - std::max(0.0, roomDb) - 3);
         CHECK(warmed.shiftDb < still.shiftDb - std::min(0.0, roomDb) + 3);

@@ -103,7 +103,9 @@ bool DriftSearch::learnLoopGains(const std::vector<SubbandRegression>& regressio
 }
 
 void DriftSearch::scanLatency(std::span<const DriftFrame> frames, const Job& job) {
-    constexpr double convincing = 5; // a steady tone fits every latency
+    // A steady tone fits every latency. And in a deep null each subband's noise fits some latency best, which
+    // must not displace one that is known.
+    const double convincing = 5 * static_cast<double>(knowsLoopGain() ? loopGains.size() : 1);
     double least = HUGE_VAL;
     std::vector<SubbandRegression> best;
     const double before = state.latency;
