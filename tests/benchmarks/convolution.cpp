@@ -14,6 +14,7 @@
 #include <array>
 #include <chrono>
 #include <cstdio>
+#include <functional>
 #include <thread>
 
 using namespace hushfield;
@@ -83,26 +84,38 @@ Filters filtersOf(const Signals& signals, int delay) {
     return filters;
 }
 
-Load playerLoad(Signals& signals, int delay) {
+/// One of our own cases, and its lowest load so far. All are made before the peer, whose measured plans FFTW
+/// would lend to them.
+struct Case {
+    const char* name;
+    std::function<void()> process;
+    std::function<void()> between = [] {};
+    Load best{HUGE_VAL};
+
+    void measure() { best = std::ranges::min(best, loadOf(process, between), {}, &Load::mean); }
+};
+
+Case playerCase(const char* name, Signals& signals, int delay) {
     const Filters filters = filtersOf(signals, delay);
-    FilterPlayer player(filters.shaping, filters.channels, std::nullopt);
-    return loadOf([&] { player.process(signals.input.data(), signals.lanes.data(), block); }, [] {});
+    const auto player = std::make_shared<FilterPlayer>(filters.shaping, filters.channels, std::nullopt);
+    return {name, [player, &signals] { player->process(signals.input.data(), signals.lanes.data(), block); }};
 }
 
-Load engineLoad(Signals& signals, bool changing) {
+Case engineCase(const char* name, Signals& signals, bool changing) {
     Playback playback{.filters = filtersOf(signals, leastFilterDelay)};
     for (int output = 1; output <= outputs; ++output) {
         playback.lanes.push_back({.output = output});
     }
-    Engine engine(48000);
-    engine.load(playback);
-    int count = 0;
-    return loadOf([&] { engine.process({.play = true}, signals.input.data(), signals.lanes, block); },
-                  [&] {
-                      if (changing && ++count % 100 == 0) {
-                          engine.load(playback);
-                      }
-                  });
+    const auto engine = std::make_shared<Engine>(48000);
+    engine->load(playback);
+    return {
+        name,
+        [engine, &signals] { engine->process({.play = true}, signals.input.data(), signals.lanes, block); },
+        [engine, playback, changing, count = 0]() mutable {
+            if (changing && ++count % 100 == 0) {
+                engine->load(playback);
+            }
+        }};
 }
 
 #ifdef HUSHFIELD_HAS_ZITA
@@ -133,8 +146,9 @@ double zitaLoad(Signals& signals, int smallestPartition, int largestPartition) {
 }
 #endif
 
-void report(const char* name, Load load, double peer) {
-    std::printf("%-52s %5.2f %% of a core, slowest block %4.1f %% of its deadline", name, 100 * load.mean,
+void report(const Case& own, double peer) {
+    const Load load = own.best;
+    std::printf("%-52s %5.2f %% of a core, slowest block %4.1f %% of its deadline", own.name, 100 * load.mean,
                 100 * load.slowest);
     if (std::isfinite(peer)) {
         std::printf(", %.1fx the peer", peer / load.mean);
@@ -146,17 +160,19 @@ void report(const char* name, Load load, double peer) {
 
 int main() {
     Signals signals;
-    // Before the peer, whose measured plans FFTW would lend to ours.
-    const Load promptPlayer = playerLoad(signals, FilterPlayer::leastDelay);
-    const Load latePlayer = playerLoad(signals, leastFilterDelay);
-    const Load engine = engineLoad(signals, false);
-    const Load changingEngine = engineLoad(signals, true);
+    std::array cases{playerCase("the convolver, 64 samples of latency", signals, FilterPlayer::leastDelay),
+                     playerCase("the convolver, 640 samples, as designs leave it", signals, leastFilterDelay),
+                     engineCase("the whole engine, 640 samples", signals, false)};
+    Case changing = engineCase("the same, with new filters every 100 blocks", signals, true);
+    changing.measure();
+    std::ranges::for_each(cases, &Case::measure);
     double prompt = HUGE_VAL;
     double late = HUGE_VAL;
 #ifdef HUSHFIELD_HAS_ZITA
     for (int largest = block; largest <= tapCount / 2; largest *= 2) {
         prompt = std::min(prompt, zitaLoad(signals, block, largest));
         late = std::min({late, prompt, zitaLoad(signals, 2 * block, std::max(largest, 2 * block))});
+        std::ranges::for_each(cases, &Case::measure); // by turns, so that both meet the same moments
     }
     std::printf("%-52s %5.2f %% of a core\n", "zita-convolver, best partitions, no latency", 100 * prompt);
     std::printf("%-52s %5.2f %% of a core\n", "zita-convolver, best partitions, 768 samples allowed",
@@ -164,8 +180,8 @@ int main() {
 #else
     std::puts("No peer: install libzita-convolver-dev and configure again.");
 #endif
-    report("the convolver, 64 samples of latency", promptPlayer, prompt);
-    report("the convolver, 640 samples, as designs leave it", latePlayer, late);
-    report("the whole engine, 640 samples", engine, late);
-    report("the same, with new filters every 100 blocks", changingEngine, HUGE_VAL);
+    report(cases[0], prompt);
+    report(cases[1], late);
+    report(cases[2], late);
+    report(changing, HUGE_VAL);
 }
