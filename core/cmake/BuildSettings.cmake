@@ -32,9 +32,12 @@ if(WIN32)
 endif()
 
 if(HUSHFIELD_SANITIZE)
-    # The thread sanitizer runs one short test, which would not repay optimising the whole core.
-    add_compile_options(-fsanitize=${HUSHFIELD_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer -g1
-        $<IF:$<STREQUAL:${HUSHFIELD_SANITIZE},thread>,-O0,-O1> -D_GLIBCXX_ASSERTIONS)
+    set(sanitized_optimisation -O1)
+    if(HUSHFIELD_SANITIZE STREQUAL "thread")
+        set(sanitized_optimisation -O0) # its one short test would not repay optimising the whole core
+    endif()
+    add_compile_options(-fsanitize=${HUSHFIELD_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer
+        ${sanitized_optimisation} -g1 -D_GLIBCXX_ASSERTIONS)
     add_link_options(-fsanitize=${HUSHFIELD_SANITIZE})
 endif()
 
