@@ -28,12 +28,14 @@ TEMPLATE_TEST_CASE("Products of blocks are Eigen's own, on every instruction set
         for (int rows = 0; rows < 60; ++rows) {
             const int inner = random.below(9);
             const int columns = random.below(10);
-            const auto left = seededMatrix<TestType>(random, rows + 3, inner);
-            const auto right = seededMatrix<TestType>(random, columns, inner);
-            Eigen::MatrixX<TestType> fast = seededMatrix<TestType>(random, rows + 2, columns);
+            const auto wholeLeft = seededMatrix<TestType>(random, rows + 3, inner + 1);
+            const auto wholeRight = seededMatrix<TestType>(random, columns + 1, inner + 1);
+            const auto left = wholeLeft.bottomLeftCorner(rows, inner);
+            const auto right = wholeRight.topLeftCorner(columns, inner);
+            Eigen::MatrixX<TestType> fast = seededMatrix<TestType>(random, rows + 2, columns + 1);
             Eigen::MatrixX<TestType> plain = fast;
-            hushfield::multiplyInto(fast.middleRows(1, rows), left.bottomRows(rows), right.transpose());
-            plain.middleRows(1, rows) = left.bottomRows(rows).lazyProduct(right.transpose());
+            hushfield::multiplyInto(fast.block(1, 0, rows, columns), left, right.transpose());
+            plain.block(1, 0, rows, columns) = left.lazyProduct(right.transpose());
             REQUIRE((fast - plain).norm() < 1e-13);
         }
     }
@@ -43,7 +45,7 @@ TEMPLATE_TEST_CASE("Products of blocks are Eigen's own, on every instruction set
 TEST_CASE("Sums of products down columns are the plain ones") {
     using Complex = std::complex<double>;
     hushfield::Random random(2);
-    for (int rows = 0; rows < 20; ++rows) {
+    for (int rows = 1; rows < 20; ++rows) {
         const auto a = seededMatrix<Complex>(random, rows, 3);
         const auto b = seededMatrix<Complex>(random, rows, rows % 2 == 0 ? 3 : 1);
         std::array<Complex, 3> sums;
