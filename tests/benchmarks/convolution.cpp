@@ -35,7 +35,7 @@ struct Load {
 
 /// What `between` does between blocks is not counted.
 template <typename Process, typename Between>
-Load loadOfOneRun(Process process, Between between) {
+Load loadOfOneRun(const Process& process, const Between& between) {
     Load load;
     double start = cpuSeconds(CLOCK_PROCESS_CPUTIME_ID);
     for (int i = 0; i < blocks; ++i) {
@@ -52,7 +52,7 @@ Load loadOfOneRun(Process process, Between between) {
 
 /// The best of several runs, for the peer too: a shared machine's speed varies by half from second to second.
 template <typename Process, typename Between>
-Load loadOf(Process process, Between between) {
+Load loadOf(const Process& process, const Between& between) {
     std::array<Load, 5> runs;
     std::ranges::generate(runs, [&] { return loadOfOneRun(process, between); });
     return std::ranges::min(runs, {}, &Load::mean);
