@@ -1,6 +1,6 @@
 #include "support/audio_container.h"
 
-#include <hushfield/support/problem.h>
+#include "support/lfs_pointer.h"
 
 #include <algorithm>
 #include <array>
@@ -157,6 +157,7 @@ AudioExtent::Header judgeHeader(FileBytes& file, const ChunkFormat& format, cons
 
 std::optional<AudioExtent> findAudioExtent(const std::filesystem::path& path) {
     FileBytes file(path);
+    refuseLfsPointer(file.text(0, 64));
     const std::string magic = file.text(0, 4);
     const auto* format = std::ranges::find(chunkFormats, magic, &ChunkFormat::magic);
     const auto chunk = format != chunkFormats.end() ? findAudioChunk(file, *format) : std::nullopt;
@@ -224,19 +225,27 @@ void checkOggPages(const std::filesystem::path& path, bool mayBeCut) {
     }
 }
 
-bool looksLikeMpeg(const std::filesystem::path& path) {
+std::optional<std::int64_t> firstMpegFrame(const std::filesystem::path& path) {
     FileBytes file(path);
     std::int64_t start = 0;
-    if (file.text(0, 3) == "ID3") { // other formats may follow such a tag too
-        for (const unsigned char sevenBits : file.text(6, 4)) {
-            start = start * 128 + sevenBits;
+    while (file.text(start, 3) == "ID3") { // other formats may follow such a tag too
+        std::int64_t size = 0;
+        for (const unsigned char sevenBits : file.text(start + 6, 4)) {
+            size = size * 128 + sevenBits;
         }
-        start += 10;
+        constexpr std::int64_t hasFooter = 0x10;
+        start += size + ((file.number(start + 5, 1, true) & hasFooter) != 0 ? 20 : 10);
+        // Taggers leave zeros that the size does not count.
+        constexpr int piece = 4096;
+        for (std::size_t zeros = piece; zeros == piece && start < file.size();
+             start += static_cast<std::int64_t>(zeros)) {
+            zeros = std::min<std::size_t>(piece, file.text(start, piece).find_first_not_of('\0'));
+        }
     }
     const std::int64_t header = file.number(start, 2, true);
     constexpr std::int64_t syncBits = 0xffe0;
     constexpr std::int64_t layerBits = 0x6;
-    return (header & syncBits) == syncBits && (header & layerBits) != 0;
+    return (header & syncBits) == syncBits && (header & layerBits) != 0 ? std::optional(start) : std::nullopt;
 }
 
 } // namespace hushfield

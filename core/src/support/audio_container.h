@@ -30,14 +30,15 @@ struct AudioExtent {
     std::int64_t lengthFieldAt = 0;
 };
 
-/// Nothing if the file can be read as it is. Throws an InputError if its format cannot hold that much audio.
+/// Nothing if the file can be read as it is. Throws an InputError if it is a Git LFS pointer, or if its
+/// format cannot hold that much audio.
 std::optional<AudioExtent> findAudioExtent(const std::filesystem::path& path);
 
 /// Throws an InputError if an Ogg file has a damaged page or a second stream, or, unless `mayBeCut`, lacks
 /// its last page.
 void checkOggPages(const std::filesystem::path& path, bool mayBeCut);
 
-/// True if the file starts as an MP3 does.
-bool looksLikeMpeg(const std::filesystem::path& path);
+/// Where the audio begins, if the file starts as an MP3 does.
+std::optional<std::int64_t> firstMpegFrame(const std::filesystem::path& path);
 
 } // namespace hushfield

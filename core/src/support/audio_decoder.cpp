@@ -108,10 +108,12 @@ private:
 /// libsndfile guesses an MP3's length from its first frame if no tag gives it, and stops reading there.
 class MpegDecoder final : public AudioDecoder {
 public:
-    explicit MpegDecoder(const std::filesystem::path& path) {
+    MpegDecoder(const std::filesystem::path& path, std::int64_t firstFrame) {
         // Without a look at the end of the file, mpg123 makes no such guess.
         mpg123_param(handle.get(), MPG123_ADD_FLAGS,
                      MPG123_QUIET | MPG123_FORCE_FLOAT | MPG123_NO_PEEK_END | MPG123_NO_RESYNC, 0);
+        // By default it gives up after 64 kB of padding.
+        mpg123_param(handle.get(), MPG123_RESYNC_LIMIT, static_cast<long>(firstFrame) + 65536, 0);
         long rate = 0;
         int encoding = 0;
         if (mpg123_open(handle.get(), toUtf8(path).c_str()) != MPG123_OK ||
@@ -161,12 +163,13 @@ private:
 std::unique_ptr<AudioDecoder> openDecoder(const std::filesystem::path& path,
                                           const std::optional<AudioExtent>& extent) {
     // Asked first, because libsndfile lets mpg123 write to standard error.
-    if (!looksLikeMpeg(path)) {
+    const std::optional<std::int64_t> firstFrame = firstMpegFrame(path);
+    if (!firstFrame) {
         if (auto decoder = std::make_unique<SndfileDecoder>(path, extent); !decoder->isMpeg()) {
             return decoder;
         }
     }
-    return std::make_unique<MpegDecoder>(path);
+    return std::make_unique<MpegDecoder>(path, firstFrame.value_or(0));
 }
 
 } // namespace hushfield

@@ -1,4 +1,7 @@
 #include <hushfield/support/files.h>
+
+#include "support/lfs_pointer.h"
+
 #include <hushfield/support/problem.h>
 
 #include <array>
@@ -97,6 +100,7 @@ std::string readFile(const fs::path& path, std::size_t maxBytes) {
     if (stream.bad()) {
         throw fileError(path, "cannot be read to its end (" + lastSystemError() + "); copy it again");
     }
+    refuseLfsPointer(bytes, toUtf8(path));
     return bytes;
 }
 

@@ -135,7 +135,15 @@ TEST_CASE("The EBU ADM renderer counts channels from 0, and azimuth to the left"
         "speakers:\n  - {channel: 0, names: M+090, position: {az: 90.0, el: 0.0, r: 1.9}}\n"
         "  - {channel: 3, names: [T+000, X], gain_linear: -0.1, position: {az: 0, el: 90, r: 2}}\n",
         "# Studio\n---\n- channel: 3\n  names:\n    - T+000\n  gain_linear: -0.1\n  position:\n    az: 0\n"
-        "    el: 90\n    r: 2\n- names: M+090\n  channel: 0\n  position: {r: 1.9, az: 90, el: 0}\n");
+        "    el: 90\n    r: 2\n- names: M+090\n  channel: 0\n  position: {r: 1.9, az: 90, el: 0}\n",
+        "[{channel: 0, names: M+090, position: {az: 90, el: 0, r: 1.9}},\n"
+        " {channel: 3, names: T+000, gain_linear: -0.1, position: {az: 0, el: 90, r: 2}}]\n",
+        R"({"speakers": [{"channel": 0, "names": "M+090", "position": {"az": 90, "el": 0, "r": 1.9}},
+            {"channel": 3, "names": "T+000", "gain_linear": -0.1, "position": {"az": 0, "el": 90, "r": 2}}]})",
+        "loud: &loud {gain_linear: 9}\nsoft: &soft {<<: *loud, gain_linear: -0.1}\nup: &up {az: 0, el: 90, "
+        "r: 2}\nspeakers:\n"
+        "  - {channel: 0, names: M+090, position: {<<: *up, az: 90, el: 0, r: 1.9}}\n"
+        "  - <<: [*soft, *loud]\n    names: T+000\n    position: *up\n    channel: 3\n");
     const Layout layout = parseLayout(text);
     CHECK(layout.maskers ==
           std::vector<Masker>{{{0, 1.9, 0}, "M+090", 1}, {{0, 0, 2}, "T+000", 4, {-20, 0, true}}});
@@ -155,6 +163,11 @@ TEST_CASE("A format that is refused is named, with what to do") {
         {"/speakers/{\nadd_spkr LF 2.0 45.0 0.0\n/}\n", "AmbDec"},
         {"speakers:\n  - channel: 0\n    names: M+000\n", "line 2: channel 0 has no position"},
         {"speakers:\n  - {channel: 0, position: {az: 0\n", "not valid YAML"},
+        {"name: studio\nchannels: 8\n", "is YAML with no list"},
+        {"- [0, 1, 2]\n- [1, 1, 2]\n", "is YAML with no list"},
+        {"- &a {<<: *a, channel: 0}\n", "channel 0 has no position"},
+        {"- {channel: 0, channel: 1}\n", "\"channel\" is given twice"},
+        {"- {channel: 0, position: {az: 0, el: 0, r: 2}}\n---\n- {channel: 1}\n", "a second YAML document"},
         {"screen: null\n", "no list of \"speakers\""},
         {R"x(<SPEAKER_SETUP><SPEAKER_GROUP CARTESIAN_POSITION="(0, 0, 0)" YAW="30"/></SPEAKER_SETUP>)x",
          "YAW"},

@@ -124,6 +124,16 @@ TEST_CASE("A header that gives no length, or too short a one, loses no audio") {
     CHECK(frames < 144000 + 3 * 1152);
 }
 
+TEST_CASE("An MP3 is found behind its tags and their padding, without the help of its name") {
+    static const EncodedNoise noise;
+    static const std::string mp3 = noise.as("MP3");
+    const std::string tag = "ID3\3\0\0\0\0\0\x20"s + std::string(32, '\0');
+    const std::string padding(GENERATE(1, 417, 4096, 200000), '\0');
+    CAPTURE(padding.size());
+    CHECK((noise.read(tag + padding + mp3) == noise.read(mp3)));
+    CHECK((noise.read(tag + tag + padding + mp3) == noise.read(mp3)));
+}
+
 TEST_CASE("What follows the audio is not played") {
     const EncodedNoise noise;
     const std::string chunk = "LIST\0\x10\0\0"s + std::string(4096, 'x');

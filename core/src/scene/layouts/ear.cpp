@@ -30,11 +30,20 @@ public:
         const std::vector<unsigned char> bytes(text.begin(), text.end());
         yaml_parser_set_input_string(&parser, bytes.data(), bytes.size());
         const bool loaded = yaml_parser_load(&parser, &document) != 0;
-        const char* problem = parser.problem != nullptr ? parser.problem : "it is too large";
-        const yaml_mark_t mark = parser.problem_mark;
+        // libyaml reads one document at a time, and the next would be lost without a word.
+        yaml_document_t next{};
+        const bool isWhole = loaded && yaml_parser_load(&parser, &next) != 0;
+        const yaml_node_t* more = isWhole ? yaml_document_get_root_node(&next) : nullptr;
+        const bool hasMore = more != nullptr && more->type != YAML_SCALAR_NODE;
+        const Problem fault{lineOf(hasMore ? more->start_mark : parser.problem_mark),
+                            hasMore ? "a second YAML document starts here; keep the one with the loudspeakers"
+                                    : std::string("not valid YAML: ") +
+                                          (parser.problem != nullptr ? parser.problem : "it is too large")};
         yaml_parser_delete(&parser);
-        if (!loaded) {
-            throw InputError(lineOf(mark), std::string("not valid YAML: ") + problem);
+        yaml_document_delete(&next);
+        if (!isWhole || hasMore) {
+            yaml_document_delete(&document);
+            throw InputError(fault);
         }
     }
     ~YamlFile() { yaml_document_delete(&document); }
@@ -43,12 +52,27 @@ public:
 
     const yaml_node_t* root() const { return document.nodes.start == document.nodes.top ? nullptr : &at(1); }
 
+    /// A key of the mapping's own, or else of those that it merges with "<<", the earlier first.
     const yaml_node_t* find(Node map, std::string_view key) const {
-        if (map.type == YAML_MAPPING_NODE) {
-            for (const auto& pair : std::span(map.data.mapping.pairs.start, map.data.mapping.pairs.top)) {
-                if (textOf(at(pair.key)) == key) {
-                    return &at(pair.value);
+        std::vector<const yaml_node_t*> maps{&map};
+        for (std::size_t i = 0; i < maps.size(); ++i) {
+            if (const std::vector<const yaml_node_t*> own = valuesOf(*maps[i], key); !own.empty()) {
+                if (own.size() > 1) {
+                    fail(*own[1], inQuotes(key) + " is given twice; keep one");
                 }
+                return own.front();
+            }
+            auto next = maps.begin() + static_cast<std::ptrdiff_t>(i) + 1;
+            for (const yaml_node_t* merge : valuesOf(*maps[i], "<<")) {
+                for (const yaml_node_t* merged : items(*merge)) {
+                    if (std::find(maps.begin(), next, merged) == next) { // an anchor may merge itself
+                        next = maps.insert(next, merged) + 1;
+                    }
+                }
+            }
+            constexpr std::size_t mostMerges = 64;
+            if (maps.size() > mostMerges) {
+                fail(map, "merges too many anchors; write its keys out");
             }
         }
         return nullptr;
@@ -91,8 +115,32 @@ private:
     static std::string lineOf(yaml_mark_t mark) { return "line " + std::to_string(mark.line + 1); }
     Node at(int index) const { return document.nodes.start[index - 1]; }
 
+    std::vector<const yaml_node_t*> valuesOf(Node map, std::string_view key) const {
+        std::vector<const yaml_node_t*> values;
+        if (map.type == YAML_MAPPING_NODE) {
+            for (const auto& pair : std::span(map.data.mapping.pairs.start, map.data.mapping.pairs.top)) {
+                if (textOf(at(pair.key)) == key) {
+                    values.push_back(&at(pair.value));
+                }
+            }
+        }
+        return values;
+    }
+
     yaml_document_t document{};
 };
+
+/// The root, or its "speakers", if that lists loudspeakers.
+const yaml_node_t* speakersIn(const YamlFile& file) {
+    const yaml_node_t* list = file.root();
+    if (list != nullptr && list->type != YAML_SEQUENCE_NODE) {
+        list = file.find(*list, "speakers");
+    }
+    const auto isLoudspeaker = [&](const yaml_node_t* item) {
+        return file.find(*item, "channel") != nullptr || file.find(*item, "position") != nullptr;
+    };
+    return list != nullptr && std::ranges::any_of(file.items(*list), isLoudspeaker) ? list : nullptr;
+}
 
 /// Channels count from 0, azimuths run anticlockwise from the front, and radii are in metres.
 Masker earLoudspeaker(const YamlFile& file, YamlFile::Node speaker) {
@@ -125,14 +173,23 @@ Masker earLoudspeaker(const YamlFile& file, YamlFile::Node speaker) {
 
 } // namespace
 
+YamlKind yamlKindOf(std::string_view text) {
+    try {
+        const YamlFile file(text);
+        if (file.root() == nullptr || file.root()->type == YAML_SCALAR_NODE) {
+            return YamlKind::none;
+        }
+        return speakersIn(file) != nullptr ? YamlKind::earLayout : YamlKind::other;
+    } catch (const InputError&) {
+        return YamlKind::none;
+    }
+}
+
 void readEarLayout(std::string_view text, const LayoutReading& chosen, LayoutPreview& preview) {
     const YamlFile file(text);
-    const yaml_node_t* list = file.root();
-    if (list != nullptr && list->type != YAML_SEQUENCE_NODE) {
-        list = file.find(*list, "speakers");
-    }
+    const yaml_node_t* list = speakersIn(file);
     if (list == nullptr) {
-        refuseFormat("YAML with no list of \"speakers\"");
+        refuseFormat("YAML with no list of \"speakers\" that have a \"channel\" or a \"position\"");
     }
     preview.format = "EBU ADM renderer";
     const auto speakers = file.items(*list);

@@ -14,6 +14,9 @@ void readJsonLayout(std::string_view text, const LayoutReading& chosen, LayoutPr
 /// The SoundScape Renderer's reproduction setup.
 void readAsdfLayout(const XmlFile& file, LayoutPreview& preview);
 void readSpatGrisLayout(const XmlFile& file, const LayoutReading& chosen, LayoutPreview& preview);
+/// `none` for text that is no YAML list or mapping.
+enum class YamlKind { none, earLayout, other };
+YamlKind yamlKindOf(std::string_view text);
 /// The speakers file of the EBU ADM renderer.
 void readEarLayout(std::string_view text, const LayoutReading& chosen, LayoutPreview& preview);
 void readCsvLayout(std::string_view text, const LayoutReading& chosen, LayoutPreview& preview);

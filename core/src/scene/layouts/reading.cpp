@@ -64,13 +64,18 @@ void readAnyLayout(std::string_view bytes, const LayoutReading& chosen, LayoutPr
     if (start.empty()) {
         throw InputError("", "is empty, so it holds no loudspeakers; export it again");
     }
-    if (start.starts_with('{') || start.starts_with("//") || start.starts_with("/*")) {
+    // In flow style, the EBU's list looks like JSON.
+    const YamlKind yaml = yamlKindOf(text);
+    if (yaml == YamlKind::earLayout) {
+        readEarLayout(text, chosen, preview);
+    } else if (start.starts_with('{') || start.starts_with("//") || start.starts_with("/*")) {
         readJsonLayout(text, chosen, preview);
     } else if (start.starts_with('<')) {
         readXmlLayout(text, chosen, preview);
-    } else if (hasLineStarting(text, {"- {", "- channel:", "- names:", "- position:", "channel: ",
+    } else if (yaml == YamlKind::other ||
+               hasLineStarting(text, {"- {", "[{", "- channel:", "- names:", "- position:", "channel: ",
                                       "speakers: [", "screen:", "%YAML"})) {
-        readEarLayout(text, chosen, preview);
+        readEarLayout(text, chosen, preview); // which says what is wrong with it
     } else if (hasLineStarting(text, {"add_spkr"})) {
         refuseFormat("an AmbDec preset");
     } else if (hasLineStarting(text, {"#DECODERMATRIX"})) {
