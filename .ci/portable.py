@@ -18,7 +18,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 # The libraries' headers are the same on every system. The rest of /usr/include is Linux's own.
 LIBRARY_HEADERS = (
-    "CLI fast_float fftw3.h fmt123.h hwy lo lv2 mpg123.h mysofa.h mysofa_export.h nlohmann ogg pugiconfig.hpp "
+    "CLI fast_float fftw3.h fmt123.h hwy lo lv2 mpg123.h nlohmann ogg pugiconfig.hpp "
     "pugixml.hpp samplerate.h sndfile.h yaml.h"
 ).split()
 
@@ -47,6 +47,8 @@ def windows_compiler(build: Path) -> list[str]:
 
 def compiles(compiler: list[str], entry: dict[str, str], dropped: set[str]) -> bool:
     options = [word for word in shlex.split(entry["command"])[1:] if word not in dropped]
+    if "-DLINUX=1" in dropped:  # elsewhere HDF5 is linked
+        options = [word for word in options if not word.startswith("-DHUSHFIELD_HDF5_")]
     return subprocess.run([*compiler, "-fsyntax-only", *options], cwd=entry["directory"], check=False).returncode == 0
 
 

@@ -17,7 +17,7 @@ target_link_libraries(hushfield_core
     PRIVATE $<BUILD_INTERFACE:nlohmann_json::nlohmann_json> $<BUILD_INTERFACE:FastFloat::fast_float>
             pugixml::pugixml Threads::Threads
             HushfieldPrivate::sndfile HushfieldPrivate::libmpg123 HushfieldPrivate::ogg
-            HushfieldPrivate::libmysofa HushfieldPrivate::libhwy HushfieldPrivate::yaml-0.1
+            HushfieldPrivate::hdf5 HushfieldPrivate::libhwy HushfieldPrivate::yaml-0.1
             HushfieldPrivate::fftw3 HushfieldPrivate::fftw3f)
 
 if(PROJECT_IS_TOP_LEVEL)

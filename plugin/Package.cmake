@@ -47,14 +47,14 @@ set(CPACK_DEBIAN_RUNTIME_PACKAGE_NAME hushfield)
 set(CPACK_DEBIAN_RUNTIME_PACKAGE_SECTION sound)
 set(CPACK_DEBIAN_RUNTIME_DESCRIPTION "The VST3 and LV2 plugins, the app and the command line.")
 set(CPACK_DEBIAN_RUNTIME_PACKAGE_SHLIBDEPS ON)
-# JUCE opens these at run time, where dpkg-shlibdeps cannot see them.
+# JUCE and the core open these at run time, where dpkg-shlibdeps cannot see them.
 set(CPACK_DEBIAN_RUNTIME_PACKAGE_DEPENDS
-    "libx11-6, libxext6, libxcursor1, libxinerama1, libxrandr2, fontconfig-config, fonts-dejavu-core")
+    "libx11-6, libxext6, libxcursor1, libxinerama1, libxrandr2, libhdf5-103-1, fontconfig-config, fonts-dejavu-core")
 set(CPACK_DEBIAN_RUNTIME_PACKAGE_RECOMMENDS "fonts-inter, libjack-jackd2-0 | libjack0")
 
 set(CPACK_DEBIAN_DEVELOPMENT_PACKAGE_NAME libhushfield-dev)
 set(CPACK_DEBIAN_DEVELOPMENT_PACKAGE_SECTION libdevel)
 set(CPACK_DEBIAN_DEVELOPMENT_DESCRIPTION "The core as a static C++ library, which needs no JUCE.")
 set(CPACK_DEBIAN_DEVELOPMENT_PACKAGE_DEPENDS
-    "libeigen3-dev, libpugixml-dev, libyaml-dev, libsndfile1-dev, libmpg123-dev, libogg-dev, libmysofa-dev, libhwy-dev, libfftw3-dev, pkg-config")
+    "libeigen3-dev, libpugixml-dev, libyaml-dev, libsndfile1-dev, libmpg123-dev, libogg-dev, libhdf5-dev, libhwy-dev, libfftw3-dev, pkg-config")
 include(CPack)

@@ -34,6 +34,20 @@ function(hushfield_add_test name folder)
     endforeach()
 endfunction()
 
+# A test in Python, which finds the built products through its environment.
+function(hushfield_add_script name script)
+    # Debian's own Python is the one that has Debian's NumPy.
+    find_program(HUSHFIELD_PYTHON python3 HINTS /usr/bin REQUIRED)
+    add_test(NAME ${name} COMMAND ${HUSHFIELD_PYTHON} -B ${script})
+    set(environment
+        PYTHONPATH=${PROJECT_SOURCE_DIR}/tests/support
+        HUSHFIELD_COMMAND=$<TARGET_FILE:hushfield_cli>
+        HUSHFIELD_LV2=$<TARGET_FILE_DIR:Hushfield_LV2>
+        HUSHFIELD_VST3=$<TARGET_FILE_DIR:Hushfield_VST3>/../..
+        HUSHFIELD_APP=$<TARGET_FILE:Hushfield_Standalone>)
+    set_tests_properties(${name} PROPERTIES TIMEOUT 600 ENVIRONMENT "${environment}")
+endfunction()
+
 function(hushfield_add_tests_below parent)
     file(GLOB folders CONFIGURE_DEPENDS LIST_DIRECTORIES true RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} ${parent}/*)
     foreach(folder IN LISTS folders)
@@ -55,6 +69,7 @@ if(HUSHFIELD_PLUGIN)
     hushfield_add_tests_below(plugin hushfield_plugin)
     # These run the built command as a user would, and link nothing of the product.
     hushfield_add_tests_below(cli)
+    hushfield_add_script(test_cli_sofa ${CMAKE_CURRENT_SOURCE_DIR}/cli/sofa_test.py)
     add_subdirectory(hosts)
     add_test(NAME test_package COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/package/check.sh ${PROJECT_BINARY_DIR})
 

@@ -31,9 +31,22 @@ endfunction()
 hushfield_find(sndfile SndFile SndFile::sndfile)
 hushfield_find(libmpg123 mpg123 MPG123::libmpg123)
 hushfield_find(ogg Ogg Ogg::ogg)
-hushfield_find(libmysofa mysofa mysofa::mysofa-static mysofa::mysofa-shared)
 hushfield_find(yaml-0.1 yaml yaml)
 hushfield_find(libhwy hwy hwy::hwy)
+
+# On Linux the shared HDF5 is opened at run time and not linked, as core/src/scene/measured/hdf5_file.cpp explains.
+hushfield_find(hdf5 hdf5 hdf5::hdf5-static hdf5::hdf5-shared hdf5-static hdf5-shared)
+if(CMAKE_SYSTEM_NAME STREQUAL "Linux" AND Hushfield_hdf5_FOUND)
+    list(GET Hushfield_hdf5_LINK_LIBRARIES 0 hdf5_file)
+    file(REAL_PATH ${hdf5_file} hdf5_file)
+    if(hdf5_file MATCHES "^(.*)/([^/]*[.]so[.][0-9]+)")
+        set_target_properties(HushfieldPrivate::hdf5 PROPERTIES
+            INTERFACE_LINK_LIBRARIES "${CMAKE_DL_LIBS}"
+            INTERFACE_INCLUDE_DIRECTORIES "${Hushfield_hdf5_INCLUDE_DIRS}"
+            INTERFACE_COMPILE_DEFINITIONS
+                "HUSHFIELD_HDF5_FOLDER=\"${CMAKE_MATCH_1}\";HUSHFIELD_HDF5_LIBRARY=\"${CMAKE_MATCH_2}\"")
+    endif()
+endif()
 
 # FFTW's planner is not thread-safe, and other plugins in a host share the system's copy of it.
 # A private static copy is one that our own lock can guard.

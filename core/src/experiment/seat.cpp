@@ -19,18 +19,20 @@ using PlacePositions = std::map<int, Vec3>;
 
 PlacePositions positionsOfPlaces(const Scene& scene) {
     PlacePositions known;
+    // Live microphones may also stand at all the places of several passes, or at those designed on.
     const std::vector<std::optional<Probe>> live = liveProbes(scene);
-    for (std::size_t index = 0; index < live.size(); ++index) {
+    const bool areOnePass =
+        std::ranges::count(passesOf(*scene.measurement), std::ssize(live), &MeasuredPass::places) > 0;
+    for (std::size_t index = 0; index < live.size() && !areOnePass; ++index) {
         if (live[index] && scene.microphones[index].position) {
             known[live[index]->microphone + 1] = *scene.microphones[index].position;
         }
     }
-    int first = 1;
-    for (const MeasuredPass& pass : passesOf(*scene.measurement)) {
-        for (int place = 0; place < std::ssize(pass.positions); ++place) {
-            known[first + place] = pass.positions[place];
+    for (int place = 1; const std::optional<Vec3>& position : placePositions(scene)) {
+        if (position) {
+            known[place] = *position;
         }
-        first += pass.places;
+        ++place;
     }
     return known;
 }

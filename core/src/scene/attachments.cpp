@@ -1,9 +1,7 @@
 #include "scene/attachments.h"
 
 #include "scene/csv_table.h"
-#include "scene/measured/response_files.h"
 
-#include <hushfield/scene/passes.h>
 #include <hushfield/scene/scene_file.h>
 #include <hushfield/support/files.h>
 #include <hushfield/support/limits.h>
@@ -52,57 +50,47 @@ auto readAttached(const JsonNode& name, const fs::path& folder, Read read) {
 
 Response readEmbeddedResponse(const JsonNode& node) {
     node.allowKeys({"file", "sampleRate", "channels"});
-    Response response;
+    Response response{.clip = readEmbeddedClip(node)};
     node.read("file", response.file);
-    AudioClip clip{node.at("sampleRate").number(), {}};
-    for (const JsonNode& channel : node.at("channels").items(limits::microphones)) {
-        clip.channels.push_back(decodeSamples(channel));
-    }
-    response.clip = std::make_shared<const AudioClip>(std::move(clip));
     return response;
 }
 
 /// The loudspeakers of one file, or of a list of files whose channels follow one another.
-std::vector<Response> readResponseFiles(const JsonNode& node, const fs::path& folder, std::size_t& samples) {
-    std::vector<Response> responses;
+std::vector<FiledLoudspeaker> openResponseFiles(const JsonNode& node, const fs::path& folder) {
+    std::vector<FiledLoudspeaker> loudspeakers;
     for (const JsonNode& name : node.isList() ? node.items(limits::microphones) : std::vector{node}) {
         readAttached(name, folder, [&](const fs::path& path) {
-            std::vector<AudioClip> clips = readResponseFile(path, samples);
-            const bool isFirst = responses.empty();
-            if (!isFirst && clips.size() != responses.size()) {
-                throw InputError("",
-                                 "holds another number of loudspeakers than the file before it; list only "
-                                 "files of the same loudspeakers together");
+            std::vector<FiledLoudspeaker> opened = openResponseFile(path, name.text());
+            for (FiledLoudspeaker& one : opened) {
+                one.read = [name, folder, read = one.read](std::size_t& samples) {
+                    return readAttached(name, folder, [&](const fs::path&) { return read(samples); });
+                };
             }
-            for (std::size_t i = 0; i < clips.size(); ++i) {
-                const Response read{name.text(), std::make_shared<const AudioClip>(std::move(clips[i]))};
-                if (isFirst) {
-                    responses.push_back(read);
-                } else {
-                    responses[i] = joinResponses(responses[i], read);
-                }
+            if (loudspeakers.empty()) {
+                loudspeakers = std::move(opened);
+            } else {
+                addPlaces(loudspeakers, opened);
             }
         });
     }
-    if (responses.empty()) {
+    if (loudspeakers.empty()) {
         node.fail("is an empty list; name a file for each microphone");
     }
-    return responses;
+    return loudspeakers;
 }
 
 } // namespace
 
-std::vector<Response> readResponses(const JsonNode& list, const fs::path& folder) {
-    std::vector<Response> responses;
-    std::size_t samples = 0;
+std::vector<FiledLoudspeaker> openResponses(const JsonNode& list, const fs::path& folder) {
+    std::vector<FiledLoudspeaker> loudspeakers;
     for (const JsonNode& node : list.isText() ? std::vector{list} : list.items(limits::outputs)) {
         if (node.isObject()) {
-            responses.push_back(readEmbeddedResponse(node));
+            loudspeakers.push_back({.read = [node](std::size_t&) { return readEmbeddedResponse(node); }});
         } else {
-            std::ranges::move(readResponseFiles(node, folder, samples), std::back_inserter(responses));
+            std::ranges::move(openResponseFiles(node, folder), std::back_inserter(loudspeakers));
         }
     }
-    return responses;
+    return loudspeakers;
 }
 
 std::vector<WeightedPoint> loadShapeSamples(const fs::path& csv) {
@@ -154,6 +142,20 @@ std::string shapeToCsv(const std::vector<WeightedPoint>& samples) {
                         formatNumber(value)});
     }
     return csv;
+}
+
+std::shared_ptr<const AudioClip> readEmbeddedClip(const JsonNode& node) {
+    AudioClip clip{node.at("sampleRate").number(), {}};
+    for (const JsonNode& channel : node.at("channels").items(limits::microphones)) {
+        clip.channels.push_back(decodeSamples(channel));
+    }
+    return std::make_shared<const AudioClip>(std::move(clip));
+}
+
+JsonText channelsText(const AudioClip& clip) {
+    return listText(clip.channels, [](const std::vector<float>& samples) {
+        return JsonText::verbatim('"' + encodeSamples(samples) + '"'); // base64 needs no escapes
+    });
 }
 
 std::vector<float> decodeSamples(const JsonNode& node) {

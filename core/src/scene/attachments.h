@@ -1,6 +1,7 @@
 #pragma once
 
-#include "scene/json_reader.h"
+#include "scene/json_text.h"
+#include "scene/measured/response_files.h"
 
 // The bulky parts of a scene, which lie in files beside a scene file and inside a host state.
 
@@ -10,7 +11,11 @@ namespace hushfield {
 inline constexpr std::size_t maxResponseSamples = 45'000'000;
 
 /// Each entry is a file's name, a list of them, or an object that holds the samples.
-std::vector<Response> readResponses(const JsonNode& list, const std::filesystem::path& folder);
+std::vector<FiledLoudspeaker> openResponses(const JsonNode& list, const std::filesystem::path& folder);
+
+/// From an object's `sampleRate` and `channels`.
+std::shared_ptr<const AudioClip> readEmbeddedClip(const JsonNode& node);
+JsonText channelsText(const AudioClip& clip);
 
 /// From the CSV named by `file`, or from `samples` if the profile holds them.
 std::vector<WeightedPoint> readShapeSamples(const JsonNode& profile, const std::filesystem::path& folder);

@@ -75,6 +75,8 @@ std::shared_ptr<const nlohmann::json> parseJson(std::string_view bytes);
 
 /// Reads and validates a scene object, which may lie inside another document.
 Scene sceneFromJson(const JsonNode& node, const std::filesystem::path& folder);
+/// The same without validate().
+Scene uncheckedSceneFromJson(const JsonNode& root, const std::filesystem::path& folder);
 
 /// One entry of `maskers`, not validated.
 Masker maskerFromJson(const JsonNode& node);

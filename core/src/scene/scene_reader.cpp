@@ -3,6 +3,7 @@
 #include "scene/measured/records.h"
 #include "scene/names.h"
 
+#include <hushfield/scene/passes.h>
 #include <hushfield/scene/presets.h>
 #include <hushfield/scene/scene_file.h>
 #include <hushfield/scene/validate.h>
@@ -226,13 +227,35 @@ Room readRoom(const JsonNode& node) {
     return room;
 }
 
-Measurement readMeasurement(const JsonNode& node, const std::filesystem::path& folder) {
-    node.allowKeys({"responses", "microphones", "passes", "standing", "errors", "keep"});
-    Measurement measurement{readResponses(node.at("responses"), folder),
-                            readList(node.find("microphones"), limits::microphones, &JsonNode::integer)};
+/// True if the scene's file says where any loudspeaker stands.
+bool placesLoudspeakers(const JsonNode& root) {
+    std::vector<JsonNode> loudspeakers =
+        readList(root.find("maskers"), limits::maskers, [](JsonNode node) { return node; });
+    if (const auto source = root.find("source")) {
+        loudspeakers.push_back(*source);
+    }
+    return std::ranges::any_of(loudspeakers,
+                               [](const JsonNode& node) { return node.find("position").has_value(); });
+}
+
+/// The positions in the responses' files count where the scene gives none of its own.
+void readMeasurement(const JsonNode& root, const std::filesystem::path& folder, Scene& scene) {
+    const JsonNode node = root.at("measurement");
+    node.allowKeys({"responses", "loudspeakers", "microphones", "passes", "standing", "errors", "keep"});
+    std::vector<FiledLoudspeaker> listed = openResponses(node.at("responses"), folder);
+    readErrors(node, listed);
+    const ImportedResponses imported =
+        readLoudspeakers(listed, readList(node.find("loudspeakers"), limits::outputs, &JsonNode::integer));
+    Measurement& measurement = scene.measurement.emplace(Measurement{
+        imported.responses, readList(node.find("microphones"), limits::microphones, &JsonNode::integer)});
     measurement.keep = readList(node.find("keep"), limits::microphones, &JsonNode::integer);
-    readPassRecords(node, measurement);
-    return measurement;
+    readPasses(node, measurement);
+    if (std::ranges::none_of(placePositions(scene), &std::optional<Vec3>::has_value)) {
+        setPlacePositions(measurement, imported.places);
+    }
+    if (!placesLoudspeakers(root)) {
+        placeLoudspeakers(scene, imported.loudspeakers);
+    }
 }
 
 Microphone readMicrophone(const JsonNode& node) {
@@ -296,12 +319,16 @@ void readInstanceSettings(const JsonNode& root, Scene& scene) {
     root.read("confirmedOutputs", scene.confirmedOutputs);
 }
 
-Scene readScene(const JsonNode& root, const std::filesystem::path& folder) {
+} // namespace
+
+Scene uncheckedSceneFromJson(const JsonNode& root, const std::filesystem::path& folder) {
     root.checkVersion(sceneVersion);
-    root.allowKeys({"version",     "name",     "description", "medium",     "signal", "source",
-                    "targets",     "maskers",  "design",      "tolerances", "room",   "measurement",
-                    "microphones", "audition", "controls",    "remote",     "window", "confirmedOutputs",
-                    "verified",    "keep",     "listening"});
+    // The last two stand in a host's state, and are the plugin's to read.
+    root.allowKeys({"version",   "name",        "description",      "medium",   "signal",
+                    "source",    "targets",     "maskers",          "design",   "tolerances",
+                    "room",      "measurement", "microphones",      "audition", "controls",
+                    "remote",    "window",      "confirmedOutputs", "verified", "keep",
+                    "listening", "soundFile",   "listeningTest"});
     const bool measured = root.find("measurement").has_value();
     const auto geometry = [&](std::string_view key) { return measured ? root.find(key) : root.at(key); };
 
@@ -331,10 +358,10 @@ Scene readScene(const JsonNode& root, const std::filesystem::path& folder) {
     if (const auto node = root.find("room")) {
         scene.room = readRoom(*node);
     }
-    if (measured) {
-        scene.measurement = readMeasurement(root.at("measurement"), folder);
-    }
     scene.microphones = readList(root.find("microphones"), limits::microphones, readMicrophone);
+    if (measured) {
+        readMeasurement(root, folder, scene);
+    }
     if (const auto node = root.find("audition")) {
         scene.audition = readAudition(*node);
     }
@@ -351,14 +378,12 @@ Scene readScene(const JsonNode& root, const std::filesystem::path& folder) {
     return scene;
 }
 
-} // namespace
-
 Masker maskerFromJson(const JsonNode& node) {
     return readMasker(node, false);
 }
 
 Scene sceneFromJson(const JsonNode& node, const std::filesystem::path& folder) {
-    Scene scene = readScene(node, folder);
+    Scene scene = uncheckedSceneFromJson(node, folder);
     try {
         validate(scene);
     } catch (const InputError& error) {

@@ -153,12 +153,9 @@ JsonText responseText(const Response& response) {
     if (!response.clip) {
         return response.file;
     }
-    const auto channel = [](const std::vector<float>& samples) {
-        return JsonText::verbatim('"' + encodeSamples(samples) + '"'); // base64 needs no escapes
-    };
     return JsonText::object({{"file", response.file},
                              {"sampleRate", response.clip->sampleRate},
-                             {"channels", listText(response.clip->channels, channel)}});
+                             {"channels", channelsText(*response.clip)}});
 }
 
 JsonText measurementText(const Measurement& measurement) {

@@ -32,6 +32,7 @@ constexpr auto keyTitles = std::to_array<std::pair<std::string_view, std::string
      {"design.taps", "the filter length"},
      {"fullScaleSpl", "the level at full scale"},
      {"measurement.keep", "the list of kept microphones"},
+     {"measurement.loudspeakers", "the list of loudspeakers"},
      {"measurement.microphones", "the list of design microphones"},
      {"measurement.responses", "the measurement"},
      {"medium.speed", "the speed of sound"},

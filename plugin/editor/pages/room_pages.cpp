@@ -1,18 +1,11 @@
 #include "editor/forms/wording.h"
 #include "editor/pages/scene_form.h"
 
-#include <hushfield/scene/passes.h>
 #include <hushfield/scene/reverberation.h>
-#include <hushfield/scene/scene_file.h>
-#include <hushfield/support/files.h>
 #include <hushfield/support/text.h>
 
 namespace hushfield::editor {
 namespace {
-
-Part<Measurement> measurementPart() {
-    return contentOf(partOf(&Scene::measurement));
-}
 
 void switchRoom(Workspace& workspace, bool on) {
     Vec3 shift;
@@ -91,107 +84,17 @@ void describeWalls(SceneForm& form, const Part<Room>& room) {
     }
 }
 
-/// With `asPass`, their channels join the places that the scene has.
-void askForResponses(Workspace& workspace, bool asPass) {
-    const FileRequest request{FileRequest::Kind::openSeveral,
-                              "Open one WAV for each loudspeaker, or SOFA files", "*.wav;*.sofa"};
-    workspace.chooseFiles(request, [&workspace, asPass](const EditorContext::Files& files) {
-        Measurement loaded;
-        for (const auto& file : files) {
-            std::ranges::move(loadResponses(file), std::back_inserter(loaded.responses));
-        }
-        Measurement measurement = asPass ? workspace.scene().measurement.value() : loaded;
-        if (asPass) {
-            addPass(measurement, loaded);
-        }
-        workspace.edit("Load responses", [&](Scene& s) {
-            s.measurement = measurement;
-            s.design.count.reset();
-            if (!isOptimizing(s.design.method)) {
-                s.design.method = Method::leastSquares;
-            }
-        });
-    });
-}
-
-void removeMeasurement(Scene& scene) {
-    scene.measurement.reset();
-    if (scene.targets.empty()) {
-        scene.targets.push_back({scene.source.position + Vec3{3, 0, 0}, 0.15});
-    }
-    if (scene.maskers.empty() && isOptimizing(scene.design.method)) {
-        scene.design.method = Method::twoPoint;
-    }
-}
-
-void describeResponses(SceneForm& form) {
-    const std::vector<Response>& responses = form.scene.measurement->responses;
-    if (responses.empty()) {
-        return;
-    }
-    int& shown = form.workspace.shown.response;
-    const int i = form.chooseEntry({"", "Response", "", "One file for each loudspeaker, the source first."},
-                                   static_cast<int>(responses.size()), shown, [](int n) {
-                                       return n == 0 ? std::string("Source") : "Masker " + std::to_string(n);
-                                   });
-    const AudioClip& clip = *responses[i].clip;
-    form.note(toUtf8(pathFromUtf8(responses[i].file).filename()) + ": " +
-              counted(clip.channels.size(), "microphone") + ", " +
-              formatRounded(static_cast<double>(clip.frameCount()) / clip.sampleRate, 3) + " s at " +
-              formatRounded(clip.sampleRate / 1000) + " kHz");
-    const auto moveUp = [i, &shown](int to) {
-        return [i, to, &shown](Scene& s) {
-            std::vector<Response>& all = s.measurement.value().responses;
-            std::rotate(&all.at(to), &all.at(i), &all.at(i) + 1);
-            shown = to;
-        };
-    };
-    form.buttons(
-        {"", "", "", "Says which loudspeaker this file belongs to. Positions and outputs stay in place."},
-        {form.editing("Make it the source", "Reorder responses", moveUp(0), i > 0),
-         form.editing("Move up", "Reorder responses", moveUp(i - 1), i > 0)});
-}
-
-void describeMicrophoneList(SceneForm& form, const Caption& caption, std::vector<int> Measurement::* member,
-                            const std::string& placeholder) {
-    const auto list = partOf(measurementPart(), member);
-    std::string chosen;
-    for (const int number : list(form.scene)) {
-        chosen += (chosen.empty() ? "" : " ") + std::to_string(number);
-    }
-    form.text(caption, chosen,
-              form.setter<std::string>(caption,
-                                       [list](Scene& s, std::string typed) {
-                                           std::ranges::replace(typed, ',', ' ');
-                                           std::vector<int> numbers;
-                                           for (const double number : typedList(typed)) {
-                                               numbers.push_back(typedInteger(formatNumber(number)));
-                                           }
-                                           list(s) = numbers;
-                                       }),
-              placeholder);
-}
-
-/// New ones are spread through the target, each on the next free input.
+/// New ones take the next free inputs.
 void setMicrophoneCount(Workspace& workspace, int count) {
     if (count < 0 || count >= limits::inputs) {
         throw InputError("", "Type a number from 0 to " + std::to_string(limits::inputs - 1) + ".");
     }
     const auto solved = workspace.status().solution;
-    const auto target = workspace.shownTarget();
     workspace.edit("Change the number of microphones", [&](Scene& s) {
         const int kept = std::min(count, static_cast<int>(s.microphones.size()));
         s.microphones.resize(kept);
         for (int i = 0; i < count - kept; ++i) {
-            std::optional<Vec3> position;
-            if (target && target->radius > 0) {
-                // Those that join others lie inside them.
-                const double reach = count == 1 ? 0 : target->radius * 0.8 * (count - kept) / count;
-                const Vec3 offset = reach * fibonacciDirection(i, count - kept);
-                position =
-                    tidy(target->center + Vec3{roughly(offset.x), roughly(offset.y), roughly(offset.z)});
-            }
-            addItem(s, solved->setup, Item::Kind::microphone, position, workspace.firstSafeInput());
+            addItem(s, solved->setup, Item::Kind::microphone, {}, workspace.firstSafeInput());
         }
     });
 }
@@ -277,7 +180,7 @@ void describeMicrophones(SceneForm& form) {
     form.rows.back().caption.field = "microphones";
     describeSafeInputs(form);
     form.integer({"microphones.count", "How many", "",
-                  "New ones are spread through the target, on the next free inputs."},
+                  "New ones take the next free inputs. The Measure page says where to put them."},
                  count, [&workspace = form.workspace](int typed) { setMicrophoneCount(workspace, typed); });
     if (count == 0) {
         form.note(
@@ -294,8 +197,8 @@ void describeMicrophones(SceneForm& form) {
     form.bind({field + ".input", "Input", "",
                "From 2: input 1 carries the programme. Hushfield never plays a microphone."},
               partOf(microphone, &Microphone::input));
-    const Caption placed{field + ".placed", "Show on the map", "",
-                         "A position is optional: measuring needs none."};
+    const Caption placed{field + ".placed", "Known position", "",
+                         "Measuring needs none. If all have one, the next pass records them."};
     form.toggle(
         placed, microphones[i].position.has_value(), form.setter<bool>(placed, [position](Scene& s, bool on) {
             position(s) = on ? std::optional(s.targets.empty() ? Vec3{} : s.targets[0].center) : std::nullopt;
@@ -303,39 +206,6 @@ void describeMicrophones(SceneForm& form) {
     if (microphones[i].position) {
         form.bind({field + ".position", "Position", "m", "Where this microphone stands."},
                   contentOf(position));
-    }
-}
-
-void describeMeasurement(SceneForm& form) {
-    form.heading("Measured responses");
-    form.rows.back().caption.field = "measurement";
-    if (form.scene.measurement) {
-        describeMicrophoneList(
-            form,
-            {"measurement.microphones", "Design on", "",
-             "The numbers of the microphones to design on, with spaces between them. The others then "
-             "show how well the design holds elsewhere."},
-            &Measurement::microphones, "all that are not kept");
-        describeMicrophoneList(
-            form,
-            {"measurement.keep", "Keep audible at", "",
-             "The numbers of the microphones at which the source should sound as it does unmasked."},
-            &Measurement::keep, "none");
-        describeResponses(form);
-    } else {
-        form.note(
-            "Make them on the Measure page, or load one WAV for each loudspeaker, with a channel for each "
-            "microphone. The first by name is the source's.");
-    }
-    form.buttons({"measurement.responses"},
-                 {{"Load WAVs\u2026", [&workspace = form.workspace] { askForResponses(workspace, false); }},
-                  form.editing("Remove all", "Remove measurement", removeMeasurement,
-                               form.scene.measurement.has_value())});
-    if (form.scene.measurement) {
-        form.buttons({.help = "One more file for each loudspeaker, in the same order, such as those of the "
-                              "next microphone."},
-                     {{"Add places from files\u2026",
-                       [&workspace = form.workspace] { askForResponses(workspace, true); }}});
     }
 }
 

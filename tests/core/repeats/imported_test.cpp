@@ -5,6 +5,8 @@
 #include <numeric>
 #include <ranges>
 
+#include <future>
+
 namespace hushfield::test {
 namespace {
 
@@ -148,11 +150,52 @@ TEST_CASE("a SOFA file gives a loudspeaker for each source position") {
     CHECK(second.channels[3][2] == 0);
     CHECK(second.channels[3][3 + 7] * 1024 == 318);
 
-    CHECK_THROWS_WITH(loadResponses("tests/data/sofa/emitters.sofa"),
-                      Contains("emitters.sofa") && Contains("FIR-E"));
+    CHECK(scene.maskers.at(0).position == Vec3{2, 1, 0});
+
+    // The same with two emitters on each source.
+    CHECK(loadResponses("tests/data/sofa/emitters.sofa").size() == 4);
     const TemporaryFolder folder;
     const std::string bytes = contentsOf("tests/data/sofa/two-sources.sofa");
     CHECK_THROWS_WITH(loadResponses(folder.write("cut.sofa", bytes.substr(0, 100))), Contains("SOFA"));
+}
+
+TEST_CASE("several threads can read SOFA files at once") {
+    const std::vector<Response> alone = loadResponses("tests/data/sofa/emitters.sofa");
+    std::vector<std::future<bool>> readers(4);
+    for (std::future<bool>& reader : readers) {
+        reader = std::async(std::launch::async, [&] {
+            bool same = true;
+            for (int round = 0; round < 25; ++round) {
+                same = same && loadResponses("tests/data/sofa/emitters.sofa") == alone;
+            }
+            return same;
+        });
+    }
+    for (std::future<bool>& reader : readers) {
+        CHECK(reader.get());
+    }
+}
+
+TEST_CASE("the chosen loudspeakers keep their own errors") {
+    Scene scene = measuredSceneFor(madeUpRoom(3, 1, 8000), ToneSignal{500});
+    scene.maskers.clear();
+    for (double drive = 0.1; Response& response : scene.measurement->responses) {
+        response.errors =
+            std::make_shared<const std::vector<ResponseError>>(1, ResponseError{{1e-6F}, drive *= 2});
+    }
+    std::string json = sceneToJson(scene);
+    json.insert(json.find("\"responses\""), "\"loudspeakers\": [3, 1], ");
+    const std::vector<Response>& all = scene.measurement->responses;
+    CHECK(parseScene(json).measurement->responses == std::vector{all[2], all[0]});
+}
+
+TEST_CASE("a Git LFS pointer is named as one, whatever it stands for") {
+    const TemporaryFolder folder;
+    const std::string pointer = "version https://git-lfs.github.com/spec/v1\noid sha256:4d7a\nsize 12345\n";
+    CHECK_THROWS_WITH(loadResponses(folder.write(GENERATE("room.sofa", "room.wav"), pointer)),
+                      Contains("git lfs pull"));
+    CHECK_THROWS_WITH(loadScene(folder.write("scene.json", pointer)),
+                      Contains("scene.json") && Contains("git lfs pull"));
 }
 
 TEST_CASE("an array or a table is refused with what to save instead") {

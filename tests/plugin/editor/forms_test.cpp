@@ -168,7 +168,7 @@ TEST_CASE_METHOD(Editing, "Responses can be loaded, reordered and removed") {
         files.push_back(folder / (std::to_string(delay) + ".wav"));
         writeWav(files.back(), clip);
     }
-    press(Page::microphones, "Load WAVs\u2026");
+    press(Page::microphones, "Load files\u2026");
     type("measurement.microphones", "1,3 4");
     workspace.shown.response = 2;
     press(Page::microphones, "Make it the source");
@@ -178,7 +178,7 @@ TEST_CASE_METHOD(Editing, "Responses can be loaded, reordered and removed") {
     CHECK(player.scene().measurement->microphones == std::vector{1, 3, 4});
 
     files = {folder.write("broken.wav", "RIFF")};
-    press(Page::microphones, "Load WAVs\u2026");
+    press(Page::microphones, "Load files\u2026");
     CHECK_THAT(workspace.messages().front().text, Contains("broken.wav"));
     CHECK(player.scene().measurement->responses.size() == 3);
 
@@ -374,7 +374,7 @@ TEST_CASE_METHOD(Editing, "The headline says how each figure was found") {
 TEST_CASE_METHOD(Editing,
                  "A measured scene's headline is pooled, leads with the space between, and shows a miss") {
     files = {"tests/data/sofa/two-sources.sofa"};
-    press(Page::microphones, "Load WAVs\u2026");
+    press(Page::microphones, "Load files\u2026");
     settle();
     workspace.plot = PlotKind::response;
     pollUntil([&] { workspace.update(); },

@@ -15,6 +15,14 @@ int firstPlaceOf(const Measurement& measurement, int pass);
 /// The pass at whose places the live microphones stand.
 std::optional<int> standingPass(const Measurement& measurement);
 
+/// Where each place of a measured scene lies, if that is known: from its pass, or else from the live
+/// microphone that stands there.
+std::vector<std::optional<Vec3>> placePositions(const Scene& scene);
+/// Gives the passes these positions, if there is one for each place.
+void setPlacePositions(Measurement& measurement, const std::vector<Vec3>& positions);
+/// The live microphones' positions. None unless each has one, and one of its own.
+std::vector<Vec3> livePositions(const Scene& scene);
+
 /// Adds the places of `more`, which is one pass, at the end or instead of a pass. The microphones then stand
 /// there. Throws an InputError unless both have the same loudspeakers and sample rates.
 void addPass(Measurement& measurement, const Measurement& more, std::optional<int> replaced = {});

@@ -23,9 +23,23 @@ Scene loadSceneOrPreset(const std::string& fileOrPreset, const std::filesystem::
 /// Reads the CSV of a sampled profile: x, y, z and value. Errors name the file and the row.
 std::vector<WeightedPoint> loadShapeSamples(const std::filesystem::path& csv);
 
-/// Reads an audio file as one loudspeaker's responses, or a SOFA file as those of each source position in it.
-/// Errors name the file.
+/// Responses from another program.
+struct ImportedResponses {
+    /// One for each loudspeaker, with the places in one order.
+    std::vector<Response> responses;
+    /// A position for each loudspeaker and for each place, or none. Only SOFA files give them.
+    std::vector<Vec3> loudspeakers;
+    std::vector<Vec3> places;
+};
+
+/// Reads an audio file as one loudspeaker's responses, and a SOFA file as those of each loudspeaker in it.
+/// `loudspeakers` picks among all of those, from 1, and by default takes all. Errors name the file.
+ImportedResponses importResponses(const std::vector<std::filesystem::path>& files,
+                                  const std::vector<int>& loudspeakers = {});
+/// The responses alone, of one file.
 std::vector<Response> loadResponses(const std::filesystem::path& file);
+/// Moves a measured scene's source and maskers to these positions, if there is one for each.
+void placeLoudspeakers(Scene& scene, const std::vector<Vec3>& positions);
 
 /// UTF-8 JSON that needs no other file: responses and samples are inside it. Numbers read back exactly.
 std::string sceneToJson(const Scene& scene);

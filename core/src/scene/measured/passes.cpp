@@ -1,5 +1,6 @@
 #include <hushfield/scene/passes.h>
 
+#include <hushfield/support/limits.h>
 #include <hushfield/support/problem.h>
 #include <hushfield/support/text.h>
 
@@ -93,6 +94,50 @@ int firstPlaceOf(const Measurement& measurement, int pass) {
 std::optional<int> standingPass(const Measurement& measurement) {
     const int number = measurement.standing.value_or(static_cast<int>(passesOf(measurement).size()));
     return number > 0 ? std::optional(number - 1) : std::nullopt;
+}
+
+std::vector<Vec3> livePositions(const Scene& scene) {
+    std::vector<Vec3> positions;
+    for (const Microphone& microphone : scene.microphones) {
+        if (!microphone.position || std::ranges::count(positions, *microphone.position) > 0) {
+            return {};
+        }
+        positions.push_back(*microphone.position);
+    }
+    return positions;
+}
+
+std::vector<std::optional<Vec3>> placePositions(const Scene& scene) {
+    const Measurement& measurement = scene.measurement.value();
+    const std::vector<MeasuredPass> passes = passesOf(measurement);
+    // Positions that another pass has were not brought up to date when the microphones moved.
+    const bool areStale = std::ranges::any_of(passes, [&](const MeasuredPass& pass) {
+        return !pass.positions.empty() && pass.positions == livePositions(scene);
+    });
+    std::vector<std::optional<Vec3>> positions;
+    for (int i = 0; i < std::ssize(passes); ++i) {
+        const std::size_t end = positions.size() + std::clamp(passes[i].places, 0, limits::microphones);
+        positions.insert(positions.end(), passes[i].positions.begin(), passes[i].positions.end());
+        if (!areStale && standingPass(measurement) == i &&
+            std::ssize(scene.microphones) == passes[i].places) {
+            std::ranges::transform(scene.microphones, std::back_inserter(positions), &Microphone::position);
+        }
+        positions.resize(end);
+    }
+    positions.resize(placeCount(measurement));
+    return positions;
+}
+
+void setPlacePositions(Measurement& measurement, const std::vector<Vec3>& positions) {
+    if (positions.empty() || std::ssize(positions) != placeCount(measurement)) {
+        return;
+    }
+    measurement.passes = passesOf(measurement);
+    for (auto next = positions.begin(); MeasuredPass& pass : measurement.passes) {
+        const auto count = std::clamp<std::ptrdiff_t>(pass.places, 0, positions.end() - next);
+        pass.positions.assign(next, next + count);
+        next += count;
+    }
 }
 
 void addPass(Measurement& measurement, const Measurement& more, std::optional<int> replaced) {

@@ -82,13 +82,16 @@ void checkErrors(const std::string& field, const std::vector<ResponseError>& err
 
 } // namespace
 
-void readPassRecords(const JsonNode& node, Measurement& measurement) {
+void readPasses(const JsonNode& node, Measurement& measurement) {
     for (const JsonNode& pass : itemsOf(node, "passes", limits::microphones)) {
         measurement.passes.push_back(readPass(pass));
     }
     node.read("standing", measurement.standing);
+}
+
+void readErrors(const JsonNode& node, std::vector<FiledLoudspeaker>& listed) {
     const std::vector<JsonNode> lists = itemsOf(node, "errors", limits::outputs);
-    if (!lists.empty() && lists.size() != measurement.responses.size()) {
+    if (!lists.empty() && lists.size() != listed.size()) {
         node.at("errors").fail("needs an entry for each response; remove it, or measure again");
     }
     for (std::size_t i = 0; i < lists.size(); ++i) {
@@ -96,8 +99,11 @@ void readPassRecords(const JsonNode& node, Measurement& measurement) {
         std::ranges::transform(lists[i].items(limits::microphones), std::back_inserter(errors),
                                readResponseError);
         if (!errors.empty()) {
-            measurement.responses[i].errors =
-                std::make_shared<const std::vector<ResponseError>>(std::move(errors));
+            listed[i].read = [read = listed[i].read, errors = std::move(errors)](std::size_t& samples) {
+                Response response = read(samples);
+                response.errors = std::make_shared<const std::vector<ResponseError>>(errors);
+                return response;
+            };
         }
     }
 }

@@ -1,12 +1,15 @@
 #pragma once
 
 #include "scene/json_text.h"
+#include "scene/measured/response_files.h"
 
 // What a scene keeps about how it was measured and verified.
 namespace hushfield {
 
-/// Reads `passes`, `standing` and `errors` into a measurement that has its responses.
-void readPassRecords(const JsonNode& node, Measurement& measurement);
+/// Reads `passes` and `standing`.
+void readPasses(const JsonNode& node, Measurement& measurement);
+/// Gives each loudspeaker its entry of `errors`.
+void readErrors(const JsonNode& node, std::vector<FiledLoudspeaker>& listed);
 VerifiedFigures readVerified(const JsonNode& node);
 
 JsonText passesText(const Measurement& measurement);

@@ -1,8 +1,11 @@
 #include "scene/measured/response_files.h"
 
 #include "scene/attachments.h"
+#include "scene/checks.h"
+#include "scene/layouts/formats.h"
+#include "scene/measured/sofa_file.h"
 
-#include <hushfield/scene/scene_file.h>
+#include <hushfield/scene/passes.h>
 #include <hushfield/support/files.h>
 #include <hushfield/support/limits.h>
 #include <hushfield/support/naming_file.h>
@@ -11,7 +14,7 @@
 
 #include <algorithm>
 #include <fstream>
-#include <mysofa.h>
+#include <numeric>
 
 namespace hushfield {
 namespace {
@@ -51,6 +54,8 @@ void refuseExports(const std::string& start, const std::string& extension) {
         kind = "a MAT file";
     } else if (start.starts_with("\x93NUMPY") || (extension == ".npz" && !start.empty())) {
         kind = "a NumPy file";
+    } else if (start.starts_with("CDF")) {
+        kind = "a classic netCDF file, where SOFA asks for netCDF-4";
     } else if (isTable ||
                (!start.empty() && (extension == ".txt" || extension == ".csv" || extension == ".tsv"))) {
         kind = "a text export";
@@ -60,124 +65,208 @@ void refuseExports(const std::string& start, const std::string& extension) {
     }
 }
 
-std::string sofaAttribute(const MYSOFA_HRTF& sofa, std::string_view name) {
-    for (const MYSOFA_ATTRIBUTE* entry = sofa.attributes; entry != nullptr; entry = entry->next) {
-        if (entry->name != nullptr && entry->value != nullptr && entry->name == name) {
-            return entry->value;
-        }
-    }
-    return {};
+FiledLoudspeaker audioLoudspeaker(const std::filesystem::path& path, const std::string& name) {
+    return {.file = name, .read = [path, name](std::size_t& samplesSoFar) {
+                // The size is checked first, so that an oversized file is refused before it fills the memory.
+                WavReader reader(path, {.seconds = limits::responseSeconds});
+                const auto frames = static_cast<double>(reader.frameCount());
+                countResponses(reader.channelCount(),
+                               frames <= limits::responseSeconds * reader.sampleRate() ? frames : 0,
+                               samplesSoFar);
+                return Response{name, std::make_shared<const AudioClip>(reader.readAll())};
+            }};
 }
 
-std::span<const float> valuesOf(const MYSOFA_ARRAY& array) {
-    return {array.values, array.values == nullptr ? 0 : array.elements};
+std::vector<FiledLoudspeaker> sofaLoudspeakers(const std::filesystem::path& path, const std::string& name) {
+    const auto sofa = std::make_shared<const SofaFile>(path);
+    std::vector<FiledLoudspeaker> loudspeakers;
+    for (const SofaFile::Loudspeaker& own : sofa->loudspeakers()) {
+        const auto read = [sofa, &own, name](std::size_t& samplesSoFar) {
+            countResponses(sofa->placeCount(own), static_cast<double>(sofa->frameCount()), samplesSoFar);
+            return Response{name, std::make_shared<const AudioClip>(sofa->responsesOf(own))};
+        };
+        loudspeakers.push_back({name, own.pose, sofa->placesOf(own), read});
+    }
+    return loudspeakers;
 }
 
-void checkSofa(const MYSOFA_HRTF& sofa) {
-    // libmysofa reports success for any data type, and gives samples only for FIR.
-    if (const std::string type = sofaAttribute(sofa, "DataType"); type != "FIR") {
-        throw InputError("", "is a SOFA file of the data type " + inQuotes(type) +
-                                 ", and only \"FIR\" is read; save it as SingleRoomSRIR, or " + saveAsWav);
+std::vector<Pose> posesOf(const std::vector<FiledLoudspeaker>& loudspeakers) {
+    std::vector<Pose> poses;
+    for (const FiledLoudspeaker& loudspeaker : loudspeakers) {
+        if (loudspeaker.pose) {
+            poses.push_back(*loudspeaker.pose);
+        }
     }
-    const std::span<const float> samples = valuesOf(sofa.DataIR);
-    const std::span<const float> rates = valuesOf(sofa.DataSamplingRate);
-    const std::size_t delays = valuesOf(sofa.DataDelay).size();
-    const double paths = static_cast<double>(sofa.M) * sofa.R;
-    if (samples.empty() || static_cast<double>(samples.size()) != paths * sofa.N || rates.empty() ||
-        (delays != 0 && delays != sofa.R && static_cast<double>(delays) != paths) ||
-        !std::ranges::all_of(samples, [](float sample) { return std::isfinite(sample); })) {
-        throw InputError("",
-                         "is a SOFA file whose samples, rate or delays are missing or damaged; " + saveAsWav);
+    return poses;
+}
+
+/// None unless there are `count`, each in a place of its own: writers leave what they do not know at zero.
+std::vector<Vec3> distinctPositions(const std::vector<Pose>& poses, std::size_t count) {
+    std::vector<Vec3> positions;
+    for (const Pose& pose : poses) {
+        const Vec3 position = roundedPosition(pose.position);
+        if (length(position) < largestLength && std::ranges::count(positions, position) == 0) {
+            positions.push_back(position);
+        }
     }
-    if (std::ranges::count(rates, rates.front()) != std::ssize(rates)) {
-        throw InputError("", "is a SOFA file with several sample rates; resample it to one");
+    return positions.size() == count ? positions : std::vector<Vec3>{};
+}
+
+void checkChoice(const std::vector<int>& chosen, std::size_t listed) {
+    const std::string field = "measurement.loudspeakers";
+    if (chosen.size() > limits::outputs) {
+        throw InputError(field, "the responses have " + std::to_string(listed) +
+                                    " loudspeakers, and the limit is " + std::to_string(limits::outputs) +
+                                    "; choose those to use");
     }
-    for (const float delay : valuesOf(sofa.DataDelay)) {
-        if (!(delay >= 0 && delay < 1e7F) || delay != std::round(delay)) {
-            throw InputError("",
-                             "is a SOFA file whose Data.Delay is not a whole number of samples from 0 on; "
-                             "put the delays into the responses");
+    for (const int number : chosen) {
+        if (number < 1 || number > static_cast<int>(listed)) {
+            throw InputError(field, "there is no loudspeaker " + std::to_string(number) +
+                                        ": the responses have 1 to " + std::to_string(listed));
+        }
+        if (std::ranges::count(chosen, number) > 1) {
+            throw InputError(field, "names loudspeaker " + std::to_string(number) + " twice; keep one");
         }
     }
 }
 
-/// The measurements of each source position, in the order in which the positions first appear.
-std::vector<std::vector<std::size_t>> measurementsBySource(const MYSOFA_HRTF& sofa) {
-    const std::span<const float> positions = valuesOf(sofa.SourcePosition);
-    const bool moves = positions.size() == std::size_t{3} * sofa.M;
-    std::vector<std::vector<std::size_t>> groups;
-    for (std::size_t m = 0; m < sofa.M; ++m) {
-        const auto group = std::ranges::find_if(groups, [&](const std::vector<std::size_t>& members) {
-            return !moves ||
-                   std::ranges::equal(positions.subspan(3 * members.front(), 3), positions.subspan(3 * m, 3));
-        });
-        (group == groups.end() ? groups.emplace_back() : *group).push_back(m);
-        if (groups.size() > limits::outputs) {
-            throw InputError("", "has more source positions than the limit of " +
-                                     std::to_string(limits::outputs) + " loudspeakers; leave some out");
-        }
-    }
-    return groups;
+/// The loudspeaker whose order of places the others take: the first that shares them, so that their numbers
+/// do not depend on the choice. Null if no chosen one has positions.
+const FiledLoudspeaker* leaderOf(const std::vector<FiledLoudspeaker>& listed,
+                                 const std::vector<int>& chosen) {
+    const auto placed =
+        std::ranges::find_if(chosen, [&](int number) { return !listed[number - 1].places.empty(); });
+    return placed == chosen.end() ? nullptr
+                                  : &*std::ranges::find_if(listed, [&](const FiledLoudspeaker& one) {
+                                        return pairPoses(one.places, listed[*placed - 1].places).has_value();
+                                    });
 }
 
-std::vector<AudioClip> readSofa(const std::filesystem::path& path, std::size_t& samplesSoFar) {
-    // libmysofa cannot open a name with accents on Windows.
-    const std::string bytes = readFile(path, std::size_t{1} << 30);
-    int error = 0;
-    const std::unique_ptr<MYSOFA_HRTF, decltype(&mysofa_free)> sofa(
-        mysofa_load_data(bytes.data(), bytes.size(), &error), mysofa_free);
-    if (!sofa || error != MYSOFA_OK) {
-        throw InputError("", "is not a SOFA file that libmysofa can read (its error " +
-                                 std::to_string(error) + "); " + saveAsWav);
+[[noreturn]] void refuseOtherPlaces(const std::vector<FiledLoudspeaker>& listed,
+                                    const FiledLoudspeaker& leader, const FiledLoudspeaker& odd) {
+    const auto nameOf = [&](const FiledLoudspeaker& one) {
+        return "loudspeaker " + std::to_string(&one - listed.data() + 1) + " (" + one.file + ", " +
+               std::to_string(one.places.size()) + " places)";
+    };
+    throw InputError("measurement.responses",
+                     nameOf(odd) + " was not measured at the places of " + nameOf(leader) + ", to within " +
+                         formatNumber(1000 * samePoseMetres) + " mm and " + formatNumber(samePoseDegrees) +
+                         " degrees; measure what is missing, or leave one out of measurement.loudspeakers");
+}
+
+Response withChannelsInOrder(Response response, const std::vector<int>& order) {
+    AudioClip clip{response.clip->sampleRate};
+    for (const int channel : order) {
+        clip.channels.push_back(response.clip->channels[channel]);
     }
-    checkSofa(*sofa);
-    const std::span<const float> delays = valuesOf(sofa->DataDelay);
-    const std::size_t frames =
-        sofa->N + (delays.empty() ? 0 : static_cast<std::size_t>(std::ranges::max(delays)));
-    std::vector<AudioClip> clips;
-    for (const std::vector<std::size_t>& measurements : measurementsBySource(*sofa)) {
-        countResponses(measurements.size() * sofa->R, static_cast<double>(frames), samplesSoFar);
-        AudioClip& clip = clips.emplace_back(AudioClip{sofa->DataSamplingRate.values[0]});
-        for (const std::size_t m : measurements) {
-            for (std::size_t row = m * sofa->R; row < (m + 1) * sofa->R; ++row) {
-                const auto delay =
-                    static_cast<std::ptrdiff_t>(delays.empty() ? 0 : delays[row % delays.size()]);
-                std::ranges::copy(valuesOf(sofa->DataIR).subspan(row * sofa->N, sofa->N),
-                                  clip.channels.emplace_back(frames).begin() + delay);
-            }
-        }
-    }
-    return clips;
+    response.clip = std::make_shared<const AudioClip>(std::move(clip));
+    return response;
+}
+
+/// True if each receiver stood in one place, so that there is no order to get wrong.
+bool isOneTake(const std::vector<Pose>& places) {
+    return std::ranges::count(places, 0, &Pose::number) == 1;
 }
 
 } // namespace
 
-std::vector<AudioClip> readResponseFile(const std::filesystem::path& path, std::size_t& samplesSoFar) {
+std::vector<FiledLoudspeaker> openResponseFile(const std::filesystem::path& path, const std::string& name) {
     const std::string start = firstBytesOf(path);
     refuseExports(start, lowercase(toUtf8(path.extension())));
-    if (start.starts_with("\x89HDF")) {
-        return readSofa(path, samplesSoFar);
+    return start.starts_with("\x89HDF") ? sofaLoudspeakers(path, name)
+                                        : std::vector{audioLoudspeaker(path, name)};
+}
+
+void addPlaces(std::vector<FiledLoudspeaker>& loudspeakers, const std::vector<FiledLoudspeaker>& more) {
+    if (more.size() != loudspeakers.size()) {
+        throw InputError("",
+                         "holds another number of loudspeakers than the file before it; list only files of "
+                         "the same loudspeakers together");
     }
-    // The size is checked first, so that an oversized file is refused before it fills the memory.
-    WavReader reader(path, {.seconds = limits::responseSeconds});
-    const auto frames = static_cast<double>(reader.frameCount());
-    countResponses(reader.channelCount(),
-                   frames <= limits::responseSeconds * reader.sampleRate() ? frames : 0, samplesSoFar);
-    std::vector<AudioClip> clips;
-    clips.push_back(reader.readAll());
-    return clips;
+    const auto partners = pairPoses(posesOf(loudspeakers), posesOf(more));
+    if (!partners && more.size() > 1) {
+        throw InputError("",
+                         "has its loudspeakers in other positions than the file before it; list only files "
+                         "of the same loudspeakers together");
+    }
+    for (std::size_t i = 0; i < loudspeakers.size(); ++i) {
+        FiledLoudspeaker& own = loudspeakers[i];
+        const FiledLoudspeaker& added = more[more.size() > 1 ? partners->at(i) : 0];
+        if (own.places.empty() || added.places.empty()) {
+            own.places.clear();
+        } else {
+            own.places.insert(own.places.end(), added.places.begin(), added.places.end());
+        }
+        own.read = [first = own.read, second = added.read, file = added.file](std::size_t& samplesSoFar) {
+            const Response earlier = first(samplesSoFar);
+            const Response later = second(samplesSoFar);
+            return namingFile(file, [&] { return joinResponses(earlier, later); });
+        };
+    }
+}
+
+ImportedResponses readLoudspeakers(const std::vector<FiledLoudspeaker>& listed, std::vector<int> chosen) {
+    if (chosen.empty()) {
+        chosen.resize(listed.size());
+        std::iota(chosen.begin(), chosen.end(), 1);
+    }
+    checkChoice(chosen, listed.size());
+    ImportedResponses imported;
+    std::vector<FiledLoudspeaker> used;
+    for (std::size_t samples = 0; const int number : chosen) {
+        imported.responses.push_back(used.emplace_back(listed[number - 1]).read(samples));
+    }
+    const FiledLoudspeaker* leader = leaderOf(listed, chosen);
+    bool shareFrame = leader != nullptr;
+    for (std::size_t i = 0; i < used.size(); ++i) {
+        if (used[i].places.empty()) {
+            continue;
+        }
+        if (const auto order = pairPoses(leader->places, used[i].places)) {
+            imported.responses[i] = withChannelsInOrder(imported.responses[i], *order);
+        } else if (used[i].file != leader->file && isOneTake(used[i].places) && isOneTake(leader->places)) {
+            shareFrame = false; // each file may have its own origin
+        } else {
+            refuseOtherPlaces(listed, *leader, listed[chosen[i] - 1]);
+        }
+    }
+    if (shareFrame) {
+        imported.loudspeakers = distinctPositions(posesOf(used), used.size());
+        imported.places = distinctPositions(leader->places, imported.responses.front().clip->channels.size());
+    }
+    return imported;
+}
+
+ImportedResponses importResponses(const std::vector<std::filesystem::path>& files,
+                                  const std::vector<int>& loudspeakers) {
+    std::vector<FiledLoudspeaker> listed;
+    for (const std::filesystem::path& path : files) {
+        const std::string file = toUtf8(path);
+        for (FiledLoudspeaker& one :
+             namingFile(file, [&] { return openResponseFile(path, toUtf8(path.filename())); })) {
+            one.read = [file, read = one.read](std::size_t& samples) {
+                return namingFile(file, [&] { return read(samples); });
+            };
+            listed.push_back(std::move(one));
+        }
+    }
+    return readLoudspeakers(listed, loudspeakers);
 }
 
 std::vector<Response> loadResponses(const std::filesystem::path& file) {
-    return namingFile(toUtf8(file), [&] {
-        std::size_t samples = 0;
-        std::vector<Response> responses;
-        for (AudioClip& clip : readResponseFile(file, samples)) {
-            responses.push_back(
-                {toUtf8(file.filename()), std::make_shared<const AudioClip>(std::move(clip))});
-        }
-        return responses;
-    });
+    return importResponses({file}).responses;
+}
+
+void placeLoudspeakers(Scene& scene, const std::vector<Vec3>& positions) {
+    const bool fits = scene.maskers.empty() || scene.maskers.size() + 1 == positions.size();
+    if (positions.empty() || !fits || !usesFixedMaskers(scene)) {
+        return;
+    }
+    scene.source.position = positions.front();
+    scene.maskers.resize(positions.size() - 1);
+    for (std::size_t i = 0; i < scene.maskers.size(); ++i) {
+        scene.maskers[i].position = positions[i + 1];
+    }
 }
 
 } // namespace hushfield
