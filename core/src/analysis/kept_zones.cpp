@@ -86,6 +86,18 @@ std::vector<double> keptChangesDb(const Design& design, const Job& job) {
     return changes;
 }
 
+std::string describeKeptChange(double changeDb) {
+    const double share = fromDb(changeDb);
+    const auto roundedUp = [](double db) {
+        return db < 3 ? formatFixed(std::max(0.1, std::ceil(10 * db) / 10), 1)
+                      : formatFixed(std::ceil(db), 0);
+    };
+    // The maskers can take more away than they can add, and from here on nearly all.
+    constexpr double cancellingShare = 0.9;
+    return share < cancellingShare ? "within " + roundedUp(-toDb(1 - share)) + " dB"
+                                   : "off by +" + roundedUp(toDb(1 + share)) + " dB or lost";
+}
+
 std::optional<double> keptZonesCostDb(const Solution& solution, const Job& job) {
     Scene unkept = solution.setup.scene;
     if (solution.keptChangeDb.empty() || !isOptimizing(unkept.design.method)) {

@@ -176,9 +176,9 @@ std::string tagText(const Workspace& workspace, const Marker& marker) {
     }
     if (isZone(item.kind)) {
         const auto change =
-            item.kind == MarkerKind::kept ? keptChangeOf(workspace.document, item.index) : std::nullopt;
+            item.kind == MarkerKind::kept ? keptChangeOf(workspace, item.index) : std::nullopt;
         return zoneName(workspace.scene(), item) +
-               (change ? ": predicted change " + changeText(*change, workspace.scene()) : "");
+               (change ? ": predicted level " + changeText(*change, workspace.scene()) : "");
     }
     if (item.kind == MarkerKind::microphone && workspace.measured &&
         item.index < std::ssize(workspace.measured->microphoneDb)) {
@@ -198,7 +198,7 @@ juce::Colour tagColour(const Workspace& workspace, Item item) {
     if (item.kind != MarkerKind::kept) {
         return theme::text;
     }
-    const auto change = keptChangeOf(workspace.document, item.index);
+    const auto change = keptChangeOf(workspace, item.index);
     return change && passesChangeLimit(*change, workspace.scene()) ? theme::warning : keptColour;
 }
 

@@ -46,9 +46,9 @@ void MicrophoneBars::refresh() {
     const Findings& findings = workspace.analysis.findings();
     const Scene& scene = findings.solution ? findings.solution->setup.scene : workspace.scene();
     repaintIfChanged(*this, kept, scene.measurement ? scene.measurement->keep : std::vector<int>{});
-    const auto change = keptChangeOf(workspace.document, 0);
+    const auto change = keptChangeOf(workspace, 0);
     repaintIfChanged(*this, keptText,
-                     "Kept" + (change ? ": predicted change " + changeText(*change, workspace.scene()) : ""));
+                     "Kept" + (change ? ": predicted level " + changeText(*change, workspace.scene()) : ""));
     repaintIfChanged(*this, stale, workspace.microphoneScores() == nullptr);
 }
 

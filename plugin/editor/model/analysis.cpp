@@ -128,6 +128,7 @@ void Analysis::startFindings() {
             Design played = static_cast<const Design&>(*solution);
             played.setup.scene.controls.level = playedDb;
             findings.microphones = scoreMicrophones(played, job);
+            findings.keptBetweenDb = keptChangeBetweenDb(played, job);
             newFindings.post(findings, job);
             findings.forecast = forecast(*solution, job);
             findings.keepCostDb = keptZonesCostDb(*solution, job);

@@ -33,6 +33,8 @@ struct Findings {
     std::optional<MicrophoneScores> microphones;
     std::optional<Forecast> forecast;
     /// What the kept zones cost in depth.
+    /// See keptChangeBetweenDb().
+    std::optional<double> keptBetweenDb;
     std::optional<double> keepCostDb;
     /// Why a part is missing.
     std::optional<std::string> failure;

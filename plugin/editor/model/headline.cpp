@@ -1,6 +1,8 @@
 #include "editor/forms/wording.h"
 #include "editor/model/analysis.h"
 
+#include <hushfield/analysis/kept_zones.h>
+
 namespace hushfield::editor {
 namespace {
 
@@ -69,7 +71,7 @@ Figure predictedFigure(const Solution& solution, const Findings& findings, bool 
             figure.detail = "Nothing is left, in theory";
         }
         if (!solution.keptChangeDb.empty()) {
-            figure.detail = "Adds " + displayDb(std::ranges::max(solution.keptChangeDb)) + " where kept";
+            figure.detail = "Kept zone " + describeKeptChange(std::ranges::max(solution.keptChangeDb));
         }
     }
     return figure;
@@ -140,7 +142,7 @@ Figure simulatedFigure(const Findings& findings, bool stale) {
         figure.detail = "Median; 95 % below " + displayDb(spread.p95Db);
         if (!forecast->keptChange.empty()) {
             const MedianAndP95 kept = std::ranges::max(forecast->keptChange, {}, &MedianAndP95::medianDb);
-            figure.detail = "Adds " + displayDb(kept.medianDb) + " where kept";
+            figure.detail = "Kept zone " + describeKeptChange(kept.medianDb);
         }
     } else if (findings.complete) {
         figure.detail = "See the Forecast page";

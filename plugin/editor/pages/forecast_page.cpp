@@ -1,6 +1,7 @@
 #include "editor/forms/wording.h"
 #include "editor/pages/scene_form.h"
 
+#include <hushfield/analysis/kept_zones.h>
 #include <hushfield/support/text.h>
 
 namespace hushfield::editor {
@@ -89,13 +90,22 @@ void describeKeptForecast(SceneForm& form, const Findings& findings) {
     const std::vector<double>& changes = findings.solution->keptChangeDb;
     for (std::size_t i = 0; i < changes.size(); ++i) {
         form.heading(changes.size() == 1 ? "Kept zone" : "Kept zone " + std::to_string(i + 1));
-        form.readout({"", "Ideal change", "", "What the maskers add there, relative to the source."},
-                     displayDb(changes[i]));
+        form.note("How far the level there can move:");
+        const auto addChange = [&](const std::string& label, const std::string& help, double changeDb) {
+            form.readout(
+                {"", label, "",
+                 help + " The maskers' own sound is " + displayDb(changeDb) + " relative to the source."},
+                describeKeptChange(changeDb));
+        };
+        addChange(findings.microphones ? "At the mics" : "Ideal", "With exact loudspeakers.", changes[i]);
+        if (findings.keptBetweenDb) {
+            addChange("Between mics", "At each kept microphone, by a design that does not know it.",
+                      *findings.keptBetweenDb);
+        }
         if (findings.forecast && i < findings.forecast->keptChange.size()) {
             const MedianAndP95 spread = findings.forecast->keptChange[i];
-            form.readout({"", "Median", "", "The same with the tolerances."}, displayDb(spread.medianDb));
-            form.readout({"", "95th percentile", "", "One trial in twenty is worse."},
-                         displayDb(spread.p95Db));
+            addChange("Median", "With the tolerances.", spread.medianDb);
+            addChange("95th percentile", "One trial in twenty is worse.", spread.p95Db);
         }
     }
     if (findings.keepCostDb) {

@@ -28,11 +28,12 @@ int describeZone(SceneForm& form, Item::Kind kind, int& shown, const std::string
 }
 
 void describeKeptChange(SceneForm& form, int zone) {
-    const auto change = keptChangeOf(form.workspace.document, zone);
-    form.readout({"keptChange", "Predicted change", "",
-                  "What the maskers add there, relative to the source: at the worst point in the free field, "
-                  "and by energy in a room or at microphones. Its limit is on the Maskers page."},
-                 change ? changeText(*change, form.scene) : "\u2014");
+    const auto change = keptChangeOf(form.workspace, zone);
+    form.readout(
+        {"keptChange", "Predicted level", "",
+         "How far the maskers can move the level there: at the worst point in the free field, and by "
+         "energy in a room or between microphones. Its limit is on the Maskers page."},
+        change ? changeText(*change, form.scene) : "\u2014");
 }
 
 } // namespace

@@ -2,6 +2,7 @@
 #include "editor/forms/wording.h"
 #include "editor/map/map_control.h"
 
+#include <hushfield/analysis/kept_zones.h>
 #include <hushfield/scene/presets.h>
 #include <hushfield/scene/validate.h>
 #include <hushfield/support/random.h>
@@ -125,7 +126,7 @@ TEST_CASE_METHOD(Editing, "Each kept zone shows its own predicted change, and no
         }
         workspace.select(Item{Item::Kind::kept, zone});
         CHECK(cell("keptChange").text ==
-              displayDb(toDb(std::abs((heard[1] + heard[2]) / heard[0]))) + ", too much");
+              describeKeptChange(toDb(std::abs((heard[1] + heard[2]) / heard[0]))) + ", too much");
     }
     workspace.edit("Break", [](Scene& scene) { scene.keep[1].radius = -1; });
     CHECK(cell("keptChange").text == "\u2014");

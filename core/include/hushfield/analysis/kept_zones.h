@@ -9,6 +9,9 @@ namespace hushfield {
 /// worst third of an octave, since its spectrum is not known.
 std::vector<double> keptChangesDb(const Design& design, const Job& job = {});
 
+/// What a change means for a listener there, such as "within 1.0 dB" for -20 dB: how far the level can move.
+std::string describeKeptChange(double changeDb);
+
 /// How much higher the leading residual is than it would be with no kept zone, in dB. It solves the scene
 /// again, and maskers that the design places are placed anew. Nothing if there is no limit to pay for.
 std::optional<double> keptZonesCostDb(const Solution& solution, const Job& job = {});

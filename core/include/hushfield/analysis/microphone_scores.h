@@ -13,9 +13,9 @@ struct MicrophoneScore {
     int number = 0;
     /// The residual of the design as it plays. Nothing at a microphone that the design did not use.
     std::optional<double> fittedDb;
-    /// What the microphone hears from a design that does not know it. At a design microphone, that is
-    /// regularised least squares on the others, frequency by frequency, and never better than `fittedDb`.
-    /// Nothing if there are no others.
+    /// What the microphone hears from a design that does not know it. At a design microphone, that is the
+    /// scene's method and limits on the others, and never better than `fittedDb`. For filters, least squares
+    /// at each frequency stands in. Nothing if there are no others.
     std::optional<double> leftOutDb;
     /// Of the design as it plays at the scene's level, with the measurement's own error counted in.
     double expectedDb = 0;
@@ -48,6 +48,10 @@ struct MicrophoneScores {
 
 /// Nothing unless the design's paths are measured. Several tones count by their energy.
 std::optional<MicrophoneScores> scoreMicrophones(const Design& design, const Job& job = {});
+
+/// The change to expect between the kept microphones: at each, that of a design which does not know it.
+/// Nothing unless the design's paths are measured, and two or more microphones are kept.
+std::optional<double> keptChangeBetweenDb(const Design& design, const Job& job = {});
 
 /// True if the design rests on responses that a room is unlikely to have made, such as silent, copied or
 /// clipped ones. Its figures then prove nothing, and its warnings say why.

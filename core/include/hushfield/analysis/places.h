@@ -23,4 +23,7 @@ struct PlaceAdvice {
 /// The scene must have a measurement.
 PlaceAdvice advisePlaces(const Scene& scene);
 
+/// Before any pass: a place in the targets for each live microphone. None if there is no target.
+std::vector<Vec3> firstPlaces(const Scene& scene);
+
 } // namespace hushfield

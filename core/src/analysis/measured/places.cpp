@@ -10,22 +10,6 @@ namespace {
 
 constexpr double headRadius = 0.1;
 
-/// One for each channel of the responses.
-std::vector<std::optional<Vec3>> placePositions(const Scene& scene) {
-    const Measurement& measurement = *scene.measurement;
-    std::vector<std::optional<Vec3>> positions;
-    if (measurement.passes.empty() && std::ssize(scene.microphones) == placeCount(measurement)) {
-        std::ranges::transform(scene.microphones, std::back_inserter(positions), &Microphone::position);
-    }
-    for (const MeasuredPass& pass : measurement.passes) {
-        const std::size_t end = positions.size() + pass.places;
-        positions.insert(positions.end(), pass.positions.begin(), pass.positions.end());
-        positions.resize(end);
-    }
-    positions.resize(placeCount(measurement));
-    return positions;
-}
-
 /// Half as many again as there are spherical harmonics that hold all but -30 dB of a field in the ball.
 int placesInBall(double kr) {
     int order = 1;
@@ -104,6 +88,14 @@ std::vector<Problem> placeWarnings(const PlaceAdvice& advice, int maskers, doubl
 }
 
 } // namespace
+
+std::vector<Vec3> firstPlaces(const Scene& scene) {
+    std::vector<Vec3> places;
+    while (!scene.targets.empty() && places.size() < scene.microphones.size()) {
+        addFarthestPlace(scene.targets, places);
+    }
+    return places;
+}
 
 PlaceAdvice advisePlaces(const Scene& scene) {
     const Measurement& measurement = scene.measurement.value();
