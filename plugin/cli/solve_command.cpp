@@ -23,10 +23,13 @@ void runSolve(const SolveOptions& options, const Job& job) {
         options.scene, [&] { return solve(scene, options.rate.value_or(48000), job.part(0, 0.7)); });
     report.expected = forecast(report.solution, job.part(0.7, 0.9));
     report.microphones = scoreMicrophones(report.solution, job.part(0.9, 0.95));
+    report.keptBetweenDb = keptChangeBetweenDb(report.solution, job.part(0.95, 0.95));
     report.keepCostDb = keptZonesCostDb(report.solution, job.part(0.95, 0.95));
     if (scene.listening) {
         report.audible = audibility(report.solution, report.expected.mean, report.microphones,
                                     *scene.listening, scene.controls.level);
+        report.aboutAudibility = notesOnAudibility(report.solution, report.expected.mean, report.microphones,
+                                                   *scene.listening, scene.controls.level);
     }
     if (report.solution.filters) {
         report.spectrum = residualSpectrum(report.solution, 24, job.part(0.95, 0.99));

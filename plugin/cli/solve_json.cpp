@@ -2,6 +2,7 @@
 
 #include <hushfield/analysis/output_table.h>
 #include <hushfield/analysis/paper_terms.h>
+#include <hushfield/scene/passes.h>
 
 #include <nlohmann/json.hpp>
 
@@ -99,7 +100,8 @@ ReportJson sourceJson(const Setup& setup) {
     return entry;
 }
 
-ReportJson microphonesJson(const MicrophoneScores& scores) {
+ReportJson microphonesJson(const MicrophoneScores& scores, const Scene& scene) {
+    const std::vector<std::optional<Vec3>> positions = placePositions(scene);
     ReportJson entry{{"fittedDb", scores.fittedDb}};
     putIfPresent(entry, "leftOutDb", scores.leftOutDb);
     putIfPresent(entry, "unusedDb", scores.unusedDb);
@@ -116,6 +118,9 @@ ReportJson microphonesJson(const MicrophoneScores& scores) {
     }
     for (const MicrophoneScore& score : scores.microphones) {
         ReportJson microphone{{"number", score.number}};
+        if (const std::optional<Vec3>& position = positions.at(score.number - 1)) {
+            microphone["position"] = pointJson(*position);
+        }
         putIfPresent(microphone, "fittedDb", score.fittedDb);
         putIfPresent(microphone, "leftOutDb", score.leftOutDb);
         microphone["expectedDb"] = score.expectedDb;
@@ -180,14 +185,16 @@ std::string reportAsJson(const SolveReport& report) {
             const MedianAndP95 spread = report.expected.keptChange[i];
             zone["expectedChangeDb"] = {{"median", spread.medianDb}, {"p95", spread.p95Db}};
         }
+        putIfPresent(zone, "betweenChangeDb", report.keptBetweenDb);
         root["keep"].push_back(zone);
     }
     putIfPresent(root, "keepCostDb", report.keepCostDb);
     if (report.audible) {
         root["audibility"] = audibilityJson(*report.audible);
+        root["audibility"]["notes"] = report.aboutAudibility;
     }
     if (report.microphones) {
-        root["microphones"] = microphonesJson(*report.microphones);
+        root["microphones"] = microphonesJson(*report.microphones, setup.scene);
         root["microphones"]["plausible"] = !hasImplausibleResponses(solution);
     } else {
         root["source"] = sourceJson(setup);

@@ -14,6 +14,8 @@ struct SolveReport {
     Forecast expected;
     std::optional<MicrophoneScores> microphones;
     std::optional<Audibility> audible;
+    std::vector<std::string> aboutAudibility;
+    std::optional<double> keptBetweenDb;
     std::optional<double> keepCostDb;
     /// For noise and input.
     std::vector<ResidualAtFrequency> spectrum;

@@ -2,6 +2,7 @@
 #include "cli/text_table.h"
 
 #include <hushfield/analysis/band_residual.h>
+#include <hushfield/analysis/kept_zones.h>
 #include <hushfield/analysis/output_table.h>
 #include <hushfield/analysis/paper_terms.h>
 #include <hushfield/support/text.h>
@@ -142,10 +143,20 @@ std::string keptZonesText(const SolveReport& report) {
     const std::vector<double>& changes = report.solution.keptChangeDb;
     std::string text;
     for (std::size_t i = 0; i < changes.size(); ++i) {
-        const std::vector<MedianAndP95>& expected = report.expected.keptChange;
+        const auto levelText = [](double changeDb) {
+            return describeKeptChange(changeDb) + ", with the maskers' own sound at " + decibelText(changeDb);
+        };
         text += figureLine(changes.size() == 1 ? "Kept zone" : "Kept zone " + std::to_string(i + 1),
-                           "changes by " + decibelText(changes[i]) +
-                               (i < expected.size() ? "; with tolerances " + spreadText(expected[i]) : ""));
+                           "level " + levelText(changes[i]) +
+                               (report.microphones ? ", at the microphones" : ", predicted"));
+        if (report.keptBetweenDb) {
+            text += figureLine("  between them", levelText(*report.keptBetweenDb) + ", with each left out");
+        }
+        if (const std::vector<MedianAndP95>& expected = report.expected.keptChange; i < expected.size()) {
+            text += figureLine("  with tolerances", describeKeptChange(expected[i].medianDb) +
+                                                        ", with the maskers' own sound at " +
+                                                        spreadText(expected[i]));
+        }
     }
     if (report.keepCostDb) {
         text +=
@@ -154,7 +165,7 @@ std::string keptZonesText(const SolveReport& report) {
     return text;
 }
 
-std::string audibilityText(const Audibility& audible) {
+std::string audibilityText(const Audibility& audible, const std::vector<std::string>& notes) {
     std::string text = "\nWill they hear it? Predicted for normal hearing, with the tolerances:\n" +
                        describeAudibility(audible) + '\n' +
                        figureLine("Threshold", formatFixed(audible.thresholdSpl, 1) + " dB SPL, decided at " +
@@ -163,6 +174,9 @@ std::string audibilityText(const Audibility& audible) {
         text += figureLine("Intelligibility", "SII " + formatFixed(audible.sii->unmasked, 2) +
                                                   " without masking, " + formatFixed(audible.sii->masked, 2) +
                                                   " with it");
+    }
+    for (const std::string& note : notes) {
+        text += note + '\n';
     }
     return text;
 }
@@ -258,7 +272,7 @@ std::string reportAsText(const SolveReport& report) {
         text += figureLine("Latency", std::to_string(solution.filters->latencySamples) + " samples at " +
                                           formatNumber(solution.sampleRate) + " Hz");
     }
-    return report.audible ? text + audibilityText(*report.audible) : text;
+    return report.audible ? text + audibilityText(*report.audible, report.aboutAudibility) : text;
 }
 
 } // namespace hushfield::cli

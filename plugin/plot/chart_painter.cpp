@@ -45,6 +45,23 @@ void strokeCurve(juce::Graphics& g, const juce::Path& path, std::size_t index, c
     g.fillPath(dashed);
 }
 
+/// The first curve's are filled, and the others' are rings.
+void paintDot(juce::Graphics& g, juce::Point<float> at, std::size_t index, const PlotStyle& style) {
+    const auto dot = juce::Rectangle(style.fontHeight / 2, style.fontHeight / 2).withCentre(at);
+    g.setColour(style.series[index % style.series.size()]);
+    index == 0 ? g.fillEllipse(dot) : g.drawEllipse(dot, style.fontHeight / 10);
+}
+
+void paintDots(juce::Graphics& g, const Curve& curve, const PlotFrame& frame, std::size_t index,
+               const PlotStyle& style) {
+    for (std::size_t i = 0; i < std::min(curve.x.size(), curve.y.size()); ++i) {
+        if (const juce::Point<float> at = frame.toPixel(curve.x[i], curve.y[i]);
+            frame.area.expanded(1).contains(at)) {
+            paintDot(g, at, index, style);
+        }
+    }
+}
+
 juce::Path pathOf(const Curve& curve, const PlotFrame& frame) {
     const juce::Rectangle<float> near =
         frame.area.expanded(4 * frame.area.getWidth(), 4 * frame.area.getHeight());
@@ -81,7 +98,8 @@ float paintLegend(juce::Graphics& g, juce::Rectangle<float> space, const Chart& 
         juce::Path sample;
         sample.startNewSubPath(at.translated(0, line / 2));
         sample.lineTo(at.translated(1.65F * line, line / 2));
-        strokeCurve(g, sample, i, style);
+        chart.curves[i].dotted ? paintDot(g, sample.getBounds().getCentre(), i, style)
+                               : strokeCurve(g, sample, i, style);
         g.setColour(style.text);
         g.drawText(chart.curves[i].label, juce::Rectangle(at.x + 2 * line, at.y, width, line),
                    juce::Justification::centredLeft, false);
@@ -132,7 +150,8 @@ PlotFrame paintChart(juce::Graphics& g, juce::Rectangle<float> bounds, const Cha
     g.reduceClipRegion(frame.area.toNearestInt());
     paintChartMarks(g, frame, chart, style);
     for (std::size_t i = 0; i < chart.curves.size(); ++i) {
-        strokeCurve(g, pathOf(chart.curves[i], frame), i, style);
+        const Curve& curve = chart.curves[i];
+        curve.dotted ? paintDots(g, curve, frame, i, style) : strokeCurve(g, pathOf(curve, frame), i, style);
     }
     return frame;
 }

@@ -12,6 +12,7 @@ namespace {
 constexpr int lowestCriterion = 15;
 constexpr int highestCriterion = 70;
 constexpr int criterionStep = 5;
+constexpr std::array<std::string_view, 3> weightingNames{"Z", "A", "C"};
 
 std::string criterionName(int rating) {
     return "NC-" + std::to_string(rating);
@@ -49,8 +50,11 @@ Background readBackground(const JsonNode& node) {
 } // namespace
 
 Listening readListening(const JsonNode& node) {
-    node.allowKeys({"fullScaleSpl", "background"});
+    node.allowKeys({"fullScaleSpl", "weighting", "background"});
     Listening listening{node.at("fullScaleSpl").number()};
+    if (const auto weighting = node.find("weighting")) {
+        listening.weighting = static_cast<Weighting>(weighting->choice(weightingNames));
+    }
     if (const auto background = node.find("background")) {
         listening.background = readBackground(*background);
     }
@@ -64,7 +68,11 @@ JsonText listeningText(const Listening& listening) {
                               [](NoiseCriterion curve) { return JsonText(criterionName(curve.rating)); },
                               [](const OctaveLevels& levels) { return listText(levels); }},
                    listening.background);
-    return JsonText::object({{"fullScaleSpl", listening.fullScaleSpl}, {"background", background}});
+    return JsonText::object(
+        {{"fullScaleSpl", listening.fullScaleSpl},
+         {"weighting", onlyIf(listening.weighting != Weighting::z,
+                              weightingNames.at(static_cast<std::size_t>(listening.weighting)))},
+         {"background", background}});
 }
 
 void checkListening(const Listening& listening) {

@@ -49,9 +49,10 @@ void describeBackground(SceneForm& form) {
                     part(scene) = chosen == present ? part(scene) : kinds.at(chosen);
                 }));
     if (std::holds_alternative<WeightedBackground>(background)) {
-        form.bind({"listening.background.level", "Level in dB(A)", "",
-                   "It is taken to have the shape of an NC curve."},
-                  partOf(as<WeightedBackground>(part), &WeightedBackground::level));
+        form.bind(
+            {"listening.background.level", "Level in dB(A)", "",
+             "It is taken to have the shape of an NC curve. Only octave levels can turn a Yes into a No."},
+            partOf(as<WeightedBackground>(part), &WeightedBackground::level));
     } else if (std::holds_alternative<OctaveLevels>(background)) {
         describeOctaves(form, as<OctaveLevels>(part));
     }
@@ -83,6 +84,11 @@ void describeVerdict(SceneForm& form, const Listening& listening) {
                      formatFixed(audible->sii->unmasked, 2) + " \u2192 " +
                          formatFixed(audible->sii->masked, 2));
     }
+    for (const std::string& note :
+         notesOnAudibility(*findings.solution, findings.forecast->mean, findings.microphones, listening,
+                           form.scene.controls.level)) {
+        form.note(note);
+    }
     form.note("Predicted for normal hearing, with the tolerances.");
 }
 
@@ -107,13 +113,15 @@ void describeHearing(SceneForm& form) {
     form.heading("Will they hear it?");
     const std::optional<Listening> listening = form.scene.listening;
     const Caption caption{
-        "listening.fullScaleSpl", "Full scale", "dB SPL",
-        "The level of the source alone at the listener, at 0 dBFS: 84 if a meter reads 64 at -20 dBFS."};
+        "listening.fullScaleSpl", "Full scale", "dB",
+        "What a meter at the listener reads of the source alone, at 0 dBFS: 84 if it reads 64 at -20 dBFS."};
     form.optionalNumber(
         caption, listening ? std::optional(listening->fullScaleSpl) : std::nullopt, "not calibrated",
         form.setter<std::optional<double>>(caption, [](Scene& scene, std::optional<double> spl) {
-            const Background kept = scene.listening.value_or(Listening{}).background;
-            scene.listening = spl ? std::optional(Listening{*spl, kept}) : std::nullopt;
+            // Most meters show dB(A), and taking that for unweighted would promise too much.
+            Listening calibrated = scene.listening.value_or(Listening{.weighting = Weighting::a});
+            calibrated.fullScaleSpl = spl.value_or(0);
+            scene.listening = spl ? std::optional(calibrated) : std::nullopt;
         }));
     if (!listening) {
         const double level = form.scene.controls.level;
@@ -121,6 +129,10 @@ void describeHearing(SceneForm& form) {
                   std::string(level <= 0 ? "plus " : "minus ") + formatRounded(std::abs(level)) + " dB.");
         return;
     }
+    form.bindChoice({"listening.weighting", "The meter showed", "",
+                     "Its frequency weighting. At 100 Hz, dB(A) reads 19 dB less than dB(Z)."},
+                    partOf(contentOf(partOf(&Scene::listening)), &Listening::weighting),
+                    {"dB(Z), unweighted", "dB(A)", "dB(C)"});
     describeBackground(form);
     describeVerdict(form, *listening);
 }

@@ -110,3 +110,17 @@ TEST_CASE("Advice and the reach can be cancelled") {
     CHECK_THROWS_AS(advise(played, Job(state)), Cancelled);
     CHECK_THROWS_AS(reachOf(played, Job(state)), Cancelled);
 }
+
+TEST_CASE("In a room the Reach plot has the scene's own tone, and joins no points") {
+    Scene scene = presetScene("room");
+    scene.room->reflection.fill(0.4);
+    scene.signal = ToneSignal{267};
+    const Design designed = design(scene);
+    const Reach reach = reachOf(designed);
+    const auto own = std::ranges::find(reach.points, 267, &ReachPoint::frequency);
+    REQUIRE(own != reach.points.end());
+    CHECK(own->expectedDb == Approx(forecastMean(designed).medianDb).margin(0.01));
+    CHECK(reachChart(reach).curves[0].dotted);
+    CHECK_THAT(describeReach(reach), Catch::Contains("between those that were tried"));
+    CHECK_FALSE(reachChart(reachOf(design(presetScene("lab")))).curves[0].dotted);
+}

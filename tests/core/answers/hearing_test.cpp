@@ -3,6 +3,7 @@
 
 #include <hushfield/analysis/audibility.h>
 #include <hushfield/analysis/hearing.h>
+#include <hushfield/scene/scene_file.h>
 
 #include <catch2/catch.hpp>
 
@@ -86,6 +87,66 @@ TEST_CASE("What is left is the expected residual, not the ideal one") {
     CHECK(detectionOf(audibilityOf(scene, {80 - audible.marginDb - 1})) == Detection::uncertain);
     CHECK_THAT(describeAudibility(audibilityOf(scene, {80 - audible.marginDb - 20})),
                Catch::StartsWith("No") && Contains("20 dB below the threshold"));
+}
+
+TEST_CASE("A meter's weighting is taken out of its reading") {
+    // The table of IEC 61672-1, at its exact frequencies.
+    const auto [frequency, a, c] = GENERATE(table<double, double, double>(
+        {{31.623, -39.4, -3.0}, {100, -19.1, -0.3}, {1000, 0, 0}, {3981.1, 1.0, -0.8}, {10000, -2.5, -4.4}}));
+    const Scene scene = unmaskedScene(ToneSignal{frequency});
+    CHECK(audibilityOf(scene, {80}).unmaskedSpl == Approx(60));
+    CHECK(audibilityOf(scene, {80, {}, Weighting::a}).unmaskedSpl == Approx(60 - a).margin(0.06));
+    CHECK(audibilityOf(scene, {80, {}, Weighting::c}).unmaskedSpl == Approx(60 - c).margin(0.06));
+    CHECK(unweightedFullScaleSpl(scene.signal, {80, {}, Weighting::a}) == Approx(80 - a).margin(0.06));
+}
+
+TEST_CASE("A band's weighting is that of its spectrum, and a scene keeps it") {
+    // The third octaves from 100 to 400 Hz are -19.1, -16.1, -13.4, -10.9, -8.6, -6.6 and -4.8 dB(A), and
+    // pink noise has as much in each.
+    Scene scene = unmaskedScene(NoiseSignal{{89.1, 447}, NoiseColor::pink});
+    scene.listening = {80, {}, Weighting::a};
+    CHECK(audibilityOf(scene, *scene.listening).unmaskedSpl == Approx(60 + 9.1).margin(0.5)); // soft edges
+    CHECK(unweightedFullScaleSpl(scene.signal, *scene.listening) == Approx(80 + 9.1).margin(0.2));
+    CHECK_THAT(sceneToJson(scene), Contains(R"("weighting": "A")"));
+    CHECK(parseScene(sceneToJson(scene)) == scene);
+}
+
+TEST_CASE("A No never rests on noise that may be absent") {
+    // Rooms that NC-30 describes: none of their octaves is above the curve.
+    const OctaveLevels curve{57, 48, 41, 35, 31, 29, 28, 27};
+    Random random(1);
+    int withheld = 0;
+    for (int trial = 0; trial < 200; ++trial) {
+        OctaveLevels room = curve;
+        std::for_each(room.begin() + 1, room.end(), [&](double& level) { level -= random.uniform(0, 25); });
+        const Scene scene = unmaskedScene(ToneSignal{40 * std::exp2(random.uniform(0, 8))});
+        const double spl = random.uniform(10, 60);
+        const bool isHeard = detectionOf(audibilityOf(scene, {spl, room})) == Detection::heard;
+        for (const Background& rating :
+             {Background{NoiseCriterion{30}}, Background{WeightedBackground{40}}}) {
+            const Audibility rated = audibilityOf(scene, {spl, rating});
+            CHECK_FALSE((isHeard && detectionOf(rated) == Detection::unheard));
+            withheld += isHeard && rated.marginDb < 0 ? 1 : 0;
+        }
+    }
+    CHECK(withheld > 20);
+
+    const Scene tone = unmaskedScene(ToneSignal{1000});
+    CHECK_THAT(describeAudibility(audibilityOf(tone, {32, NoiseCriterion{30}})),
+               Catch::StartsWith("Perhaps") && Contains("only a ceiling"));
+    CHECK(detectionOf(audibilityOf(tone, {32, curve})) == Detection::unheard);
+    CHECK(detectionOf(audibilityOf(tone, {15, NoiseCriterion{30}})) == Detection::unheard);
+}
+
+TEST_CASE("Where speech drops by more than the residual says, a note says why") {
+    Scene scene = labScene({});
+    scene.signal = InputSignal{};
+    const Design designed = design(scene);
+    const auto notes = notesOnAudibility(designed, forecastMean(designed), {}, {84, NoiseCriterion{35}}, -20);
+    REQUIRE(notes.size() == 3);
+    CHECK_THAT(notes[0], Contains("weighs the whole band evenly"));
+    CHECK_THAT(notes[1], Contains("In silence the SII"));
+    CHECK_THAT(notes[2], Contains("If it showed dB(A)"));
 }
 
 // The expected values are those of github.com/google/speech_intelligibility_index, at commit a5a6df7.

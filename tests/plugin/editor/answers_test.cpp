@@ -21,15 +21,23 @@ void waitForFindings(Workspace& workspace) {
 TEST_CASE_METHOD(Editing, "The Answers page says whether the residual is heard") {
     CHECK_FALSE(row("listening.background"));
     type("listening.fullScaleSpl", "70");
+    CHECK(workspace.scene().listening.value().weighting == Weighting::a);
+    waitForFindings(workspace);
+    // IEC 61672 has -4.1 dB at 440 Hz.
+    CHECK_THAT(notesOnAnswers(workspace), Catch::Contains("Without masking it is 54 dB SPL"));
+    choose("listening.weighting", "dB(Z), unweighted");
     waitForFindings(workspace);
     CHECK_THAT(notesOnAnswers(workspace),
                Catch::Contains("Yes.") && Catch::Contains("Without masking it is 50 dB SPL"));
 
     choose("listening.background", "NC-45");
     waitForFindings(workspace);
-    CHECK_THAT(notesOnAnswers(workspace), Catch::Contains("No.") && Catch::Contains("normal hearing"));
+    CHECK_THAT(notesOnAnswers(workspace), Catch::Contains("Perhaps"));
 
     choose("listening.background", "Octave levels");
+    type("listening.background.levels", "67 60 54 49 46 44 43 42");
+    waitForFindings(workspace);
+    CHECK_THAT(notesOnAnswers(workspace), Catch::Contains("No.") && Catch::Contains("normal hearing"));
     CHECK_THROWS_AS(type("listening.background.levels", "1 2 3"), InputError);
     type("listening.background.levels", "8 7 6 5 4 3 2 1,5");
     CHECK(workspace.scene().listening == Listening{70, OctaveLevels{8, 7, 6, 5, 4, 3, 2, 1.5}});

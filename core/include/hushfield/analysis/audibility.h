@@ -19,13 +19,13 @@ struct Audibility {
     double thresholdSpl = 0;
     /// `maskedSpl` over `thresholdSpl`. Above 0 it is heard.
     double marginDb = 0;
-    /// The same in a bad trial: at the 95th percentile.
+    /// The same in a bad case: at the 95th percentile, and with only the assuredBackground().
     double p95MarginDb = 0;
     /// The centre of that filter.
     double frequency = 0;
     /// For input.
     std::optional<Intelligibility> sii;
-    /// Why a measured scene's figures may not hold, as a sentence. Empty if nothing is known against them.
+    /// Why the figures may not hold, in sentences. Empty if nothing is known against them.
     std::string doubt;
 };
 
@@ -34,6 +34,14 @@ struct Audibility {
 std::optional<Audibility> audibility(const Design& design, const MeanForecast& forecast,
                                      const std::optional<MicrophoneScores>& scores,
                                      const Listening& listening, double level);
+
+/// What a reader of that audibility() should also know, a few sentences each. Often none.
+std::vector<std::string> notesOnAudibility(const Design& design, const MeanForecast& forecast,
+                                           const std::optional<MicrophoneScores>& scores,
+                                           const Listening& listening, double level);
+
+/// `listening.fullScaleSpl` without the meter's weighting, for the signal's own spectrum.
+double unweightedFullScaleSpl(const Signal& signal, const Listening& listening);
 
 enum class Detection { unheard, uncertain, heard };
 

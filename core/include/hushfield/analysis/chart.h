@@ -2,6 +2,7 @@
 
 #include <optional>
 #include <string>
+#include <tuple>
 #include <vector>
 
 namespace hushfield {
@@ -19,6 +20,18 @@ struct Curve {
     std::string label;
     std::vector<double> x;
     std::vector<double> y;
+    /// Nothing is known between the points, so they are drawn as dots and not joined.
+    bool dotted = false;
+
+    /// A structured binding names the first three fields.
+    template <std::size_t Index>
+    auto& get() {
+        return std::get<Index>(std::tie(label, x, y));
+    }
+    template <std::size_t Index>
+    const auto& get() const {
+        return std::get<Index>(std::tie(label, x, y));
+    }
 };
 
 /// A labelled vertical line, such as the edge of a target.
@@ -41,3 +54,9 @@ struct Chart {
 std::string chartToCsv(const Chart& chart);
 
 } // namespace hushfield
+
+template <>
+struct std::tuple_size<hushfield::Curve> : std::integral_constant<std::size_t, 3> {};
+template <std::size_t Index>
+struct std::tuple_element<Index, hushfield::Curve>
+    : std::tuple_element<Index, std::tuple<std::string, std::vector<double>, std::vector<double>>> {};

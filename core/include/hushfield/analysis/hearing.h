@@ -13,6 +13,13 @@ double thresholdInQuiet(double frequency);
 /// The equivalent rectangular bandwidth of the auditory filter, after Glasberg and Moore, in hertz.
 double auditoryBandwidth(double frequency);
 
+/// What a sound level meter adds to the level of a tone, by IEC 61672-1.
+double weightingDb(Weighting weighting, double frequency);
+
+/// The noise that is sure to be there at this frequency: measured octave levels, within their octaves. An NC
+/// rating is only a ceiling, and a level in dB(A) may lie at any frequency, so they give silence.
+Background assuredBackground(const Background& background, double frequency);
+
 /// floorDb for silence. A level in dB(A) is given the shape of the NC-30 curve.
 double backgroundSpectrumLevel(const Background& background, double frequency);
 

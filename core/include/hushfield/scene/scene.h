@@ -6,6 +6,7 @@
 #include <hushfield/support/audio_clip.h>
 
 #include <array>
+#include <tuple>
 
 namespace hushfield {
 
@@ -210,12 +211,27 @@ using OctaveLevels = std::array<double, 8>;
 /// Silence, by default.
 using Background = std::variant<std::monostate, WeightedBackground, NoiseCriterion, OctaveLevels>;
 
+/// A sound level meter's frequency weighting. Z is none.
+enum class Weighting { z, a, c };
+
 /// What it takes to say whether a listener hears the residual.
 struct Listening {
-    /// The level at the listener, in dB SPL, of the source alone at 0 dBFS.
+    /// What a meter at the listener reads, in dB, of the source alone at 0 dBFS.
     double fullScaleSpl = 90;
     Background background;
+    /// That of the meter.
+    Weighting weighting = Weighting::z;
     bool operator==(const Listening&) const = default;
+
+    /// A structured binding names the first two fields.
+    template <std::size_t Index>
+    auto& get() {
+        return std::get<Index>(std::tie(fullScaleSpl, background));
+    }
+    template <std::size_t Index>
+    const auto& get() const {
+        return std::get<Index>(std::tie(fullScaleSpl, background));
+    }
 };
 
 /// What changes the sound without a new solution.
@@ -296,3 +312,9 @@ bool haveSameContent(const Scene& a, const Scene& b);
 bool needSameSolution(const Scene& a, const Scene& b);
 
 } // namespace hushfield
+
+template <>
+struct std::tuple_size<hushfield::Listening> : std::integral_constant<std::size_t, 2> {};
+template <std::size_t Index>
+struct std::tuple_element<Index, hushfield::Listening>
+    : std::tuple_element<Index, std::tuple<double, hushfield::Background>> {};

@@ -26,12 +26,9 @@ Band bandToCover(const Design& design) {
     return band;
 }
 
-std::optional<ReachPoint> reachAt(const Setup& setup, double frequency, const Job& job) {
-    const std::optional<Tone> tone = redesignedTone(setup, frequency, job);
-    if (!tone) {
-        return std::nullopt;
-    }
-    const Design one{.setup = setup, .tones = {*tone}};
+std::optional<ReachPoint> pointOf(const Setup& setup, Tone tone, const Job& job) {
+    tone.amplitude = 1;
+    const Design one{.setup = setup, .tones = {tone}};
     const MeanForecast forecast = forecastMean(one, job);
     const std::optional<MicrophoneScores> scores = scoreMicrophones(one, job);
     const std::optional<double> expectedDb = expectedForListenerDb(forecast, scores);
@@ -40,7 +37,12 @@ std::optional<ReachPoint> reachAt(const Setup& setup, double frequency, const Jo
     }
     const EnergyAtFrequency& energy = forecast.spectrum.front();
     const double idealDb = powerToDb(energyRatio(energy.ideal, energy.unmasked));
-    return ReachPoint{frequency, scores ? scores->betweenDb.value_or(0) : idealDb, *expectedDb};
+    return ReachPoint{tone.frequency, scores ? scores->betweenDb.value_or(0) : idealDb, *expectedDb};
+}
+
+std::optional<ReachPoint> reachAt(const Setup& setup, double frequency, const Job& job) {
+    const std::optional<Tone> tone = redesignedTone(setup, frequency, job);
+    return tone ? pointOf(setup, *tone, job) : std::nullopt;
 }
 
 /// True if a rig in a room has passed its limit, and a target is more than a wavelength wide at the next
@@ -165,6 +167,18 @@ void refineNearLimit(std::vector<ReachPoint>& points, const Setup& setup, const 
     points = std::move(finer);
 }
 
+/// The design's own tones, so that the plot agrees with the headline there.
+void addOwnTones(std::vector<ReachPoint>& points, const Design& design, Band band, const Job& job) {
+    for (const Tone& tone : design.tones) {
+        const bool isCovered = tone.frequency >= band.low && tone.frequency <= band.high && !tone.selfMasking;
+        if (const auto point = isCovered ? pointOf(design.setup, tone, job) : std::nullopt) {
+            std::erase_if(points, [&](const ReachPoint& other) { return other.frequency == tone.frequency; });
+            points.insert(std::ranges::upper_bound(points, tone.frequency, {}, &ReachPoint::frequency),
+                          *point);
+        }
+    }
+}
+
 /// With echoes the curve is too rough to interpolate, so the band ends at points that were solved.
 std::optional<Band> widestUsableBand(const std::vector<ReachPoint>& points, bool interpolates) {
     const auto crossing = [&](std::size_t inside, std::size_t outside) {
@@ -194,6 +208,11 @@ std::optional<Band> widestUsableBand(const std::vector<ReachPoint>& points, bool
     return widest;
 }
 
+/// False with echoes, where a tone between two points may fare far worse than either.
+bool isSmooth(const Reach& reach) {
+    return reach.basis == environmentOf(PathModel::freeField).basis();
+}
+
 /// To two digits, which is all that the points resolve, and never outside the usable band.
 std::string hertzText(double frequency, bool roundsUp) {
     const double unit = std::pow(10.0, std::floor(std::log10(frequency)) - 1);
@@ -210,6 +229,7 @@ Reach reachOf(const Design& design, const Job& job) {
                     setup.scene.measurement ? "between the microphones" : setup.paths->environment().basis()};
     refineNearLimit(reach.points, setup, job.part(0.8, 0.8));
     refineNearLimit(reach.points, setup, job.part(0.9, 0.9));
+    addOwnTones(reach.points, design, bandToCover(design), job.part(0.9, 0.9));
     reach.usable = widestUsableBand(reach.points, !setup.paths->environment().hasEchoes());
     if (setup.scene.measurement) {
         // A measurement needs the more places the higher it is to reach.
@@ -236,6 +256,10 @@ std::string describeReach(const Reach& reach) {
         text = "Expect it at least " + depth + " quieter " +
                (fromBottom ? "" : "from " + hertzText(band->low, true) + ' ') + "up to " +
                hertzText(band->high, false) + '.';
+        if (!isSmooth(reach)) {
+            text += " A room can spoil a tone between those that were tried, so solve the one that you will "
+                    "play.";
+        }
     }
     return reach.doubt.empty() ? text : text + ' ' + reach.doubt;
 }
@@ -255,6 +279,7 @@ Chart reachChart(const Reach& reach) {
             chart.curves[i].y.push_back(values.at(i));
         }
     }
+    chart.curves[0].dotted = chart.curves[1].dotted = !isSmooth(reach);
     // The ideal curve goes far deeper at the bottom of the band, and would flatten what matters.
     const double highestIdealDb = std::ranges::max(chart.curves[1].y);
     const double shownDb = std::min({usableDb, std::ranges::min(chart.curves[0].y), highestIdealDb - 10});

@@ -121,10 +121,16 @@ Intelligibility intelligibilityOf(const std::vector<SpectralLine>& lines, const 
             speechIntelligibilityIndex(speechLevels(lines, &SpectralLine::masked, spl), noise)};
 }
 
-/// Sets the margin and its frequency, from a filter centred on each line in turn.
-void findPlainestFilter(Audibility& audible, std::vector<SpectralLine> lines, const Background& background) {
+struct PlainestFilter {
+    double marginDb = -HUGE_VAL;
+    double frequency = 0;
+};
+
+/// Of the filters centred on each line, the one whose sound is highest over its threshold.
+template <typename Threshold>
+PlainestFilter plainestFilter(std::vector<SpectralLine> lines, double spl, Threshold thresholdAt) {
     std::ranges::sort(lines, {}, &SpectralLine::frequency);
-    audible.marginDb = -HUGE_VAL;
+    PlainestFilter plainest;
     for (const SpectralLine& center : lines) {
         const double half = auditoryBandwidth(center.frequency) / 2;
         double power = 0;
@@ -133,13 +139,33 @@ void findPlainestFilter(Audibility& audible, std::vector<SpectralLine> lines, co
              line != lines.end() && line->frequency <= center.frequency + half; ++line) {
             power += line->masked;
         }
-        const double margin =
-            audible.unmaskedSpl + powerToDb(power) - maskedThreshold(background, center.frequency);
-        if (margin > audible.marginDb) {
-            audible.marginDb = margin;
-            audible.frequency = center.frequency;
+        if (const double margin = spl + powerToDb(power) - thresholdAt(center.frequency);
+            margin > plainest.marginDb) {
+            plainest = {margin, center.frequency};
         }
     }
+    return plainest;
+}
+
+double unweightedSpl(const std::vector<SpectralLine>& lines, const Listening& listening) {
+    double power = 0;
+    double metered = 0;
+    for (const SpectralLine& line : lines) {
+        power += line.unmasked;
+        metered += line.unmasked * fromDb(2 * weightingDb(listening.weighting, line.frequency));
+    }
+    return listening.fullScaleSpl + (metered > 0 ? powerToDb(power / metered) : 0);
+}
+
+std::string doubtAboutNoise(const Background& background, double marginWithoutDb) {
+    const char* cause = std::holds_alternative<NoiseCriterion>(background)
+                            ? "An NC rating is only a ceiling on the noise"
+                        : std::holds_alternative<WeightedBackground>(background)
+                            ? "A level in dB(A) does not say at which frequencies the noise is"
+                            : "The octave levels do not reach that frequency";
+    return std::string(cause) + ", and without the noise it is " +
+           formatFixed(std::max(1.0, marginWithoutDb), 0) + " dB above the threshold" +
+           (std::holds_alternative<OctaveLevels>(background) ? "." : ". Measure the room's octave levels.");
 }
 
 } // namespace
@@ -162,24 +188,80 @@ std::optional<Audibility> audibility(const Design& design, const MeanForecast& f
     if (lines.empty()) {
         return std::nullopt;
     }
-    Audibility audible{.unmaskedSpl = listening.fullScaleSpl + level,
+    Audibility audible{.unmaskedSpl = unweightedSpl(lines, listening) + level,
                        .doubt = scores ? doubtAboutMeasurement(design, *scores) : ""};
     double left = 0;
     for (const SpectralLine& line : lines) {
         left += line.masked;
     }
     audible.maskedSpl = audible.unmaskedSpl + powerToDb(left);
-    findPlainestFilter(audible, lines, listening.background);
+    const Background& background = listening.background;
+    const PlainestFilter plainest = plainestFilter(
+        lines, audible.unmaskedSpl, [&](double at) { return maskedThreshold(background, at); });
+    const double assuredMarginDb = plainestFilter(lines, audible.unmaskedSpl, [&](double at) {
+                                       return maskedThreshold(assuredBackground(background, at), at);
+                                   }).marginDb;
+    audible.marginDb = plainest.marginDb;
+    audible.frequency = plainest.frequency;
     audible.thresholdSpl = audible.maskedSpl - audible.marginDb;
+    if (audible.marginDb <= 0 && assuredMarginDb > 0) {
+        audible.doubt += (audible.doubt.empty() ? "" : " ") + doubtAboutNoise(background, assuredMarginDb);
+    }
 
     MeanForecast bad;
     bad.medianDb = forecast.p95Db;
-    audible.p95MarginDb = audible.marginDb + expectedForListenerDb(bad, scores).value_or(forecast.p95Db) -
+    audible.p95MarginDb = assuredMarginDb + expectedForListenerDb(bad, scores).value_or(forecast.p95Db) -
                           expectedForListenerDb(forecast, scores).value_or(forecast.medianDb);
     if (std::holds_alternative<InputSignal>(signal)) {
         audible.sii = intelligibilityOf(lines, listening.background, audible.unmaskedSpl);
     }
     return audible;
+}
+
+double unweightedFullScaleSpl(const Signal& signal, const Listening& listening) {
+    std::vector<SpectralLine> lines;
+    for (const Partial& partial : partialsOf(signal)) {
+        lines.push_back({partial.frequency, partial.gain * partial.gain});
+    }
+    if (const std::optional<Band> band = bandOf(signal); band && band->low > 0 && band->high < 1e7) {
+        lines = slicesOf({{band->low, 1}}, signal, *band);
+    }
+    return unweightedSpl(lines, listening);
+}
+
+std::vector<std::string> notesOnAudibility(const Design& design, const MeanForecast& forecast,
+                                           const std::optional<MicrophoneScores>& scores,
+                                           const Listening& listening, double level) {
+    const Signal& signal = design.setup.scene.signal;
+    const std::optional<Audibility> audible = audibility(design, forecast, scores, listening, level);
+    if (!audible) {
+        return {};
+    }
+    std::vector<std::string> notes;
+    constexpr double noticedDb = 2;
+    const double heardDb = audible->maskedSpl - audible->unmaskedSpl;
+    const double evenDb = expectedForListenerDb(forecast, scores).value_or(forecast.medianDb);
+    const auto* noise = std::get_if<NoiseSignal>(&signal);
+    if ((audible->sii || (noise != nullptr && noise->color == NoiseColor::pink)) &&
+        std::abs(heardDb - evenDb) > noticedDb) {
+        notes.push_back(
+            "That is a change of " + formatFixed(heardDb, 0) + " dB, where the mean residual is " +
+            formatFixed(evenDb, 0) + " dB. The residual weighs the whole band evenly, but " +
+            (audible->sii ? "speech" : "pink noise") + " has most of its energy at low frequencies.");
+    }
+    if (audible->sii && assuredBackground(listening.background, 1000) != listening.background) {
+        const Intelligibility quiet =
+            intelligibilityOf(linesAtListener(signal, forecast, scores), {}, audible->unmaskedSpl);
+        notes.push_back("The room may be quieter than its rating. In silence the SII with masking is " +
+                        formatFixed(quiet.masked, 2) + '.');
+    }
+    if (const double missedDb =
+            unweightedFullScaleSpl(signal, {.fullScaleSpl = 0, .weighting = Weighting::a});
+        listening.weighting == Weighting::z && missedDb > noticedDb) {
+        notes.push_back("This takes the meter as unweighted (Z). If it showed dB(A), all levels are " +
+                        formatFixed(missedDb, 0) + " dB higher: set the weighting.");
+    }
+    return notes;
 }
 
 Detection detectionOf(const Audibility& audible) {
@@ -196,7 +278,7 @@ std::string describeAudibility(const Audibility& audible) {
     text += formatFixed(audible.maskedSpl, 0) + " dB SPL is left, " +
             (margin == "0" ? "just" : margin + " dB") + (audible.marginDb > 0 ? " above" : " below") +
             " the threshold. Without masking it is " + formatFixed(audible.unmaskedSpl, 0) + " dB SPL.";
-    if (detection == Detection::uncertain && audible.p95MarginDb > 0) {
+    if (detection == Detection::uncertain && audible.doubt.empty()) {
         text += " A bad trial leaves it above the threshold.";
     }
     return audible.doubt.empty() ? text : text + ' ' + audible.doubt;

@@ -76,6 +76,23 @@ double auditoryBandwidth(double frequency) {
     return 24.7 * (4.37 * frequency / 1000 + 1);
 }
 
+double weightingDb(Weighting weighting, double frequency) {
+    // The standard's poles, in hertz. Each curve is 0 dB at 1 kHz.
+    const auto gainAt = [weighting](double f) {
+        const auto highPass = [f](double pole) { return f / std::hypot(f, pole); };
+        const double lowPass = 12194.217 / std::hypot(f, 12194.217);
+        const double c = std::pow(highPass(20.598997) * lowPass, 2);
+        return weighting == Weighting::a ? c * highPass(107.65265) * highPass(737.86223) : c;
+    };
+    return weighting == Weighting::z ? 0 : toDb(gainAt(frequency) / gainAt(1000));
+}
+
+Background assuredBackground(const Background& background, double frequency) {
+    const bool isInOctaves = frequency >= octaveCenters.front() / std::numbers::sqrt2 &&
+                             frequency <= octaveCenters.back() * std::numbers::sqrt2;
+    return std::holds_alternative<OctaveLevels>(background) && isInOctaves ? background : Background{};
+}
+
 double backgroundSpectrumLevel(const Background& background, double frequency) {
     const double octaveWidth = std::max(frequency, octaveCenters.front()) / std::numbers::sqrt2;
     return std::visit(Overloaded{[](std::monostate) { return floorDb; },
