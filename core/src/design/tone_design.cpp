@@ -67,10 +67,9 @@ std::vector<Problem> minimaxWarnings(const Setup& setup, double frequency, const
     // Far below what 32-bit samples hold, rounding keeps the bounds apart and nobody need care.
     const double gapDb = toDb(fit.worst) - toDb(fit.lowerBound);
     if (gapDb > 0.1 && toDb(fit.worst) > -200) {
-        return {
-            {"design.method", where + "minimax stopped " + formatFixed(gapDb, 1) +
-                                  " dB above its lower bound, so better weights may exist. Smaller targets "
-                                  "or a lower design.maxGain make the problem easier."}};
+        return {{"design.method", where + "minimax stopped " + formatFixed(gapDb, 1) +
+                                      " dB above its lower bound, so better weights may exist. To make the "
+                                      "problem easier, use smaller targets or lower design.maxGain."}};
     }
     return {};
 }

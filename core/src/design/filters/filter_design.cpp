@@ -177,8 +177,8 @@ Filters designFilters(const Setup& setup, double sampleRate, const Job& job) {
         if (fitted.reachedDb > -6) {
             filters.warnings.push_back(
                 {"signal.band",
-                 "these maskers take less than 6 dB off this band; lower its top, use a smaller zone, "
-                 "more taps or a higher design.maxGain, or put maskers near the line from the source to the "
+                 "these maskers take less than 6 dB off this band; lower its top, use a smaller zone "
+                 "or more taps, raise design.maxGain, or put maskers near the line from the source to the "
                  "zone"});
         }
     }
