@@ -103,7 +103,9 @@ Scene Measure::withResponses(const Scene& scene) const {
     setup.scene = scene;
     setup.scene.microphones = run->setup.scene.microphones; // where they stood, if they have moved on since
     Scene measured = sceneWithPass(setup, run->request, run->calibration);
-    measured.microphones = scene.microphones;
+    if (scene.microphones != setup.scene.microphones) {
+        measured.microphones = scene.microphones;
+    }
     return measured;
 }
 

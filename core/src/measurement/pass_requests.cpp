@@ -4,6 +4,7 @@
 #include "measurement/sweep_layout.h"
 
 #include <hushfield/scene/passes.h>
+#include <hushfield/scene/presets.h>
 #include <hushfield/support/text.h>
 
 #include <numeric>
@@ -136,21 +137,27 @@ void warnOfUnmovedMicrophones(Measurement& measurement, Band band) {
     }
 }
 
-/// None unless all are known. Those of another pass were not brought up to date, and so are not known either.
-std::vector<Vec3> livePositions(const Scene& scene, int places, const PassRequest& request) {
-    std::vector<Vec3> positions;
-    for (const Microphone& microphone : scene.microphones) {
-        if (microphone.position) {
-            positions.push_back(*microphone.position);
-        }
+/// The live microphones' positions, if somebody entered them for this pass. A preset's are only a suggestion,
+/// and those of an earlier pass were not brought up to date.
+std::vector<Vec3> enteredPositions(const Scene& scene, int places, const PassRequest& request) {
+    const std::vector<Vec3> positions = livePositions(scene);
+    const bool areSuggested = std::ranges::count(presetScenes(), positions, livePositions) > 0;
+    const bool areStale =
+        request.kind != PassRequest::Kind::anew &&
+        std::ranges::count(scene.measurement->passes, positions, &MeasuredPass::positions) > 0;
+    return std::ssize(positions) == places && !areSuggested && !areStale ? positions : std::vector<Vec3>{};
+}
+
+/// The live microphones stand at the newest pass: where it says, or nobody knows where.
+void moveMicrophonesTo(const MeasuredPass& pass, Scene& scene) {
+    if (std::ssize(scene.microphones) != pass.places ||
+        (pass.positions.empty() && livePositions(scene).empty())) {
+        return;
     }
-    bool areKnown = positions.size() == scene.microphones.size() && std::ssize(positions) == places;
-    for (int i = 0; request.kind != PassRequest::Kind::anew && i < std::ssize(scene.measurement->passes);
-         ++i) {
-        const bool isReplaced = request.kind == PassRequest::Kind::redo && i == request.pass;
-        areKnown = areKnown && (isReplaced || scene.measurement->passes[i].positions != positions);
+    for (int i = 0; i < pass.places; ++i) {
+        scene.microphones[i].position =
+            pass.positions.empty() ? std::nullopt : std::optional(pass.positions[i]);
     }
-    return areKnown ? positions : std::vector<Vec3>{};
 }
 
 /// From 1.
@@ -214,24 +221,44 @@ SweepPlan planPass(const Setup& setup, const PassRequest& request, double turnSe
 }
 
 Scene sceneWithPass(const Setup& setup, const PassRequest& request, const Calibration& calibration) {
-    if (request.kind == PassRequest::Kind::anew) {
-        Scene scene = measuredScene(setup, calibration.responses);
-        scene.measurement->passes = {calibration.pass};
-        scene.measurement->passes[0].positions = livePositions(scene, calibration.pass.places, request);
-        return scene;
-    }
     Scene scene = setup.scene;
     if (request.kind == PassRequest::Kind::resweep) {
         scene.measurement = withResweep(setup, request.output, calibration);
         return scene;
     }
-    measurementToExtend(setup);
-    Measurement more{calibration.responses, {}, {calibration.pass}};
-    more.passes[0].positions = livePositions(scene, calibration.pass.places, request);
-    addPass(*scene.measurement, more,
-            request.kind == PassRequest::Kind::redo ? std::optional(request.pass) : std::nullopt);
-    warnOfUnmovedMicrophones(*scene.measurement, placeBand(scene));
+    MeasuredPass pass = calibration.pass;
+    if (request.kind == PassRequest::Kind::anew) {
+        scene = measuredScene(setup, calibration.responses);
+        pass.positions = enteredPositions(scene, pass.places, request);
+        scene.measurement->passes = {pass};
+    } else {
+        const std::vector<MeasuredPass> earlier = passesOf(measurementToExtend(setup));
+        const bool isRedo = request.kind == PassRequest::Kind::redo;
+        pass.positions = enteredPositions(scene, pass.places, request);
+        if (isRedo && pass.positions.empty() && request.pass >= 0 && request.pass < std::ssize(earlier) &&
+            earlier[request.pass].places == pass.places) {
+            pass.positions = earlier[request.pass].positions;
+        }
+        addPass(*scene.measurement, {calibration.responses, {}, {pass}},
+                isRedo ? std::optional(request.pass) : std::nullopt);
+        warnOfUnmovedMicrophones(*scene.measurement, placeBand(scene));
+    }
+    moveMicrophonesTo(pass, scene);
     return scene;
+}
+
+std::vector<int> outputsToSweepAgain(const Scene& scene) {
+    std::vector<int> outputs;
+    const std::optional<Measurement>& measurement = scene.measurement;
+    const std::optional<int> pass = measurement ? standingPass(*measurement) : std::nullopt;
+    if (pass && *pass < std::ssize(measurement->passes)) {
+        for (const PassWarning& warning : measurement->passes[*pass].warnings) {
+            if (warning.output && std::ranges::count(outputs, *warning.output) == 0) {
+                outputs.push_back(*warning.output);
+            }
+        }
+    }
+    return outputs;
 }
 
 bool isKeptPass(const Measurement& measurement, int pass) {

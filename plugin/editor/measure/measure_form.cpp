@@ -51,7 +51,7 @@ std::string measuredText(const VerifiedLevel& level) {
     return (level.atNoiseFloor ? "< " : "") + displayDb(level.measuredDb);
 }
 
-void addScores(Form& form, const MicrophoneScores& scores) {
+void addScores(Form& form, const MicrophoneScores& scores, bool mayMove) {
     const std::string help = "Predicted from the measured responses. Fitted: what the design leaves at a "
                              "place that it knows. Left out: what it would leave if it did not.";
     addColumns(form, {.label = "Places", .help = help}, {"fitted", "left out"});
@@ -63,7 +63,7 @@ void addScores(Form& form, const MicrophoneScores& scores) {
     if (scores.unusedDb) {
         addColumns(form, {.label = "All others", .help = help}, {dbOrDash({}), displayDb(*scores.unusedDb)});
     }
-    for (const Problem& warning : scores.warnings) {
+    for (const Problem& warning : mayMove ? scores.warnings : std::vector<Problem>{}) {
         form.note(asSentence(warning.message), Severity::warning);
     }
 }
@@ -140,6 +140,7 @@ Form MeasureForm::form() {
     // The main controls come first, in rows that are always there, so that no message moves them.
     Form form;
     addControls(form);
+    addRepairs(form);
     addMicrophones(form);
     addProgress(form);
     addUnusedResponses(form);
@@ -169,7 +170,8 @@ void MeasureForm::addControls(Form& form) {
     actions.push_back({"Verify", [this] { start(std::make_shared<Verify>()); }, actions[0].enabled});
     actions[1].enabled = actions[1].enabled && scene.measurement;
     Action& next = actions[!scene.measurement ? 0 : needsPlaces ? 1 : 2];
-    next.primary = next.enabled && (needsPlaces || verification() == nullptr);
+    next.primary =
+        next.enabled && outputsToSweepAgain(scene).empty() && (needsPlaces || verification() == nullptr);
     const bool verifies = std::dynamic_pointer_cast<Verify>(status.activity) != nullptr;
     if (status.running && (verifies || std::dynamic_pointer_cast<Measure>(status.activity))) {
         actions[verifies                              ? 2
@@ -199,6 +201,23 @@ void MeasureForm::addControls(Form& form) {
                     context.player().editControls([&](Controls& controls) { controls.tracking = on; });
                 });
     form.rows.back().cells.front().enabled = scene.measurement || isOn;
+}
+
+void MeasureForm::addRepairs(Form& form) {
+    const std::vector<int> outputs = outputsToSweepAgain(context.scene());
+    if (outputs.empty()) {
+        return;
+    }
+    form.note(
+        "Leave the microphones where they stand until this is mended. The pass below says what went wrong.",
+        Severity::warning);
+    for (const int output : outputs) {
+        Action again =
+            measureAction("Sweep output " + std::to_string(output) + " again",
+                          {PassRequest::Kind::resweep, *standingPass(*context.scene().measurement), output});
+        again.primary = again.enabled;
+        form.buttons({}, {again});
+    }
 }
 
 void MeasureForm::addMicrophones(Form& form) {
@@ -267,12 +286,14 @@ void MeasureForm::addProgress(Form& form) {
 void MeasureForm::addPasses(Form& form) {
     const std::optional<Measurement>& measurement = context.scene().measurement;
     if (!measurement) {
+        addNextPlaces(form, firstPlaces(context.scene()));
         return;
     }
     form.heading("Passes");
     if (const MicrophoneScores* scores = context.microphoneScores()) {
-        addScores(form, *scores);
-        addNextPlaces(form, scores->places.next);
+        const bool mayMove = outputsToSweepAgain(context.scene()).empty();
+        addScores(form, *scores, mayMove);
+        addNextPlaces(form, mayMove ? scores->places.next : std::vector<Vec3>{});
     }
     const std::vector<MeasuredPass> passes = passesOf(*measurement);
     for (int i = 0; i < std::ssize(passes); ++i) {
@@ -294,16 +315,12 @@ void MeasureForm::addPasses(Form& form) {
                   (isStanding && passes.size() > 1 ? ". The microphones stand here." : "."));
         for (const PassWarning& warning : pass.warnings) {
             form.note(asSentence(warning.message), Severity::warning);
-            if (warning.output && isStanding) {
-                form.buttons({}, {measureAction("Sweep output " + std::to_string(*warning.output) + " again",
-                                                {PassRequest::Kind::resweep, i, *warning.output})});
-            }
         }
     }
 }
 
 void MeasureForm::addNextPlaces(Form& form, const std::vector<Vec3>& places) {
-    if (places.size() != context.scene().microphones.size()) {
+    if (places.empty() || places.size() != context.scene().microphones.size()) {
         return;
     }
     const std::string help = "In metres: the points of the target that are farthest from all places so far.";
@@ -320,8 +337,14 @@ void MeasureForm::addNextPlaces(Form& form, const std::vector<Vec3>& places) {
             }
         });
     };
+    const bool standThere = livePositions(context.scene()) == places;
     form.buttons({.help = "Gives the microphones these positions, which the next pass keeps."},
-                 {{"They stand there now", move, !context.status().activity.running}});
+                 {{"They stand there now", move, !standThere && !context.status().activity.running}});
+    if (standThere) {
+        form.note(std::string("These positions are noted. Press ") +
+                      (context.scene().measurement ? "Add pass." : "Measure."),
+                  Severity::good);
+    }
 }
 
 void MeasureForm::addUnusedResponses(Form& form) {

@@ -19,6 +19,8 @@ public:
 
 private:
     void addControls(Form& form);
+    /// The outputs to sweep again before the microphones may move.
+    void addRepairs(Form& form);
     void addMicrophones(Form& form);
     /// What Measure or Verify is doing, or how it ended.
     void addProgress(Form& form);

@@ -193,7 +193,7 @@ void resizeItem(Scene& scene, Item item, double radius) {
 
 Item addItem(Scene& scene, const Setup& setup, Item::Kind kind, std::optional<Vec3> position,
              std::optional<int> firstInput) {
-    std::vector<Marker> others = markersOf(scene, setup);
+    const std::vector<Marker> others = markersOf(scene, setup);
     const Target target = firstTarget(scene);
     const double range = distance(target.center, scene.source.position);
     if (isZone(kind)) {
@@ -206,10 +206,8 @@ Item addItem(Scene& scene, const Setup& setup, Item::Kind kind, std::optional<Ve
         return {kind, lastIndex(zonesOf(scene, kind))};
     }
     if (kind == ItemKind::microphone) {
-        std::erase_if(others, [](const Marker& other) { return other.item.kind != ItemKind::microphone; });
-        const Vec3 place =
-            freePlaceNear(scene, target.center, std::max(target.radius / 2, range / 100), others);
-        scene.microphones.push_back({freeInput(scene, firstInput.value_or(2)), position.value_or(place)});
+        // A pass records the positions, so none is made up.
+        scene.microphones.push_back({freeInput(scene, firstInput.value_or(2)), position});
         return {kind, lastIndex(scene.microphones)};
     }
     if (!usesFixedMaskers(scene)) {

@@ -3,6 +3,7 @@
 #include <hushfield/analysis/response_charts.h>
 #include <hushfield/measurement/verify.h>
 #include <hushfield/scene/passes.h>
+#include <hushfield/scene/presets.h>
 #include <hushfield/scene/scene_file.h>
 
 #include <Eigen/Cholesky>
@@ -75,6 +76,37 @@ TEST_CASE("with enough passes, the left-out residual is that of really leaving e
         CHECK(*scores.microphones[place].leftOutDb ==
               Approx(toDb(std::abs(left / paths(place, 0)))).margin(0.01));
     }
+}
+
+TEST_CASE("a pass has the positions that somebody entered for it, and keeps them when it is redone") {
+    SeededLab lab(4, 3);
+    const std::vector<Vec3> first = lab.placesInBall(2);
+    const std::vector<Vec3> second = lab.placesInBall(2);
+    const Scene both =
+        withPassAt(withPassAt(lab.scene({}, 500), lab, first, {}), lab, second, {PassRequest::Kind::add});
+    // The microphones go back to the first places, and the scene still has them at the second.
+    const auto measuredAgain = [&](const Scene& scene, PassRequest request) {
+        const Setup setup = arrange(scene);
+        const SweepPlan plan = planPass(setup, request, shortestTurnSeconds);
+        return sceneWithPass(setup, request,
+                             calibrate(plan, Take{}.record(plan, lab.responsesAt(first), lab.random)));
+    };
+    const Scene redone = measuredAgain(both, {PassRequest::Kind::redo, 0});
+    CHECK(redone.measurement->passes[0].positions == first);
+    CHECK(livePositions(redone) == first);
+
+    const Scene added = measuredAgain(both, {PassRequest::Kind::add});
+    CHECK(added.measurement->passes[2].positions.empty());
+    CHECK_FALSE(placePositions(added).at(4));
+    CHECK(placePositions(added).at(2) == second[0]);
+
+    Scene suggested = lab.scene(lab.placesInBall(4), 500);
+    suggested.microphones = presetScene("room").microphones;
+    const Setup setup = arrange(suggested);
+    const SweepPlan plan = planPass(setup, {}, shortestTurnSeconds);
+    const Scene measured = sceneWithPass(
+        setup, {}, calibrate(plan, Take{}.record(plan, lab.responsesAt(lab.placesInBall(4)), lab.random)));
+    CHECK(placePositions(measured) == std::vector<std::optional<Vec3>>(4));
 }
 
 TEST_CASE("a pass can be redone or dropped, and the live microphones are where they last stood") {

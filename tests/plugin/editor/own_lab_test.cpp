@@ -2,6 +2,7 @@
 #include "editor/pages/import_form.h"
 #include "support/test_files.h"
 
+#include <hushfield/analysis/places.h>
 #include <hushfield/scene/presets.h>
 #include <hushfield/scene/scene_file.h>
 
@@ -124,16 +125,18 @@ TEST_CASE_METHOD(OwnLab, "The reverberation time and the reflection take over fr
     CHECK(row("room.size")->severity == Severity::error);
 }
 
-TEST_CASE_METHOD(OwnLab, "Microphones come by count, inside the target and each on its own input") {
+TEST_CASE_METHOD(OwnLab,
+                 "Microphones come by count, each on its own input, and are offered places in the target") {
     for (const int count : {8, 12, 3}) {
         type("microphones.count", std::to_string(count));
         const Scene scene = player.scene();
+        const std::vector<Vec3> places = firstPlaces(scene);
         REQUIRE(std::ssize(scene.microphones) == count);
+        REQUIRE(std::ssize(places) == count);
         for (int i = 0; i < count; ++i) {
-            const auto& position = scene.microphones[i].position;
-            CHECK(scene.microphones[i].input == i + 2);
-            CHECK(distance(position.value(), scene.targets[0].center) < scene.targets[0].radius);
-            CHECK(std::ranges::count(scene.microphones, position, &Microphone::position) == 1);
+            CHECK(scene.microphones[i] == Microphone{i + 2, std::nullopt});
+            CHECK(distance(places[i], scene.targets[0].center) <= scene.targets[0].radius + 1e-9);
+            CHECK(std::ranges::count(places, places[i]) == 1);
         }
     }
     CHECK_THROWS_WITH(type("microphones.count", "64"), Catch::Contains("0 to 63"));

@@ -418,6 +418,9 @@ TEST_CASE("the Measure page sweeps a bad loudspeaker again, and its buttons stay
     CHECK(lab.loop.trueResidualDb(300) > -30);
 
     lab.loop.setLatency(0.2);
+    const std::string shown = page.text();
+    CHECK(shown.find("Sweep output 3 again") < shown.find("Live microphones"));
+    CHECK_THAT(shown, !Contains("Move the microphones") && !Contains("They stand there now"));
     page.press("Sweep output 3 again");
     lab.loop.run(12);
     CHECK_THAT(page.text(), !Contains("did not repeat"));

@@ -112,6 +112,9 @@ TEST_CASE_METHOD(Tutorial, "The tutorial leads from an empty scene to a verified
     picture("model");
     press("Mics");
     type("microphones.count", std::to_string(microphones));
+    editor.showPage(Page::measure);
+    settle();
+    press("They stand there now");
 
     juce::MidiBuffer midi;
     const auto process = [&](std::span<float* const> channels, int frames) {
@@ -120,7 +123,6 @@ TEST_CASE_METHOD(Tutorial, "The tutorial leads from an empty scene to a verified
     };
     test::ClosedLoop loop(player, process, trueRoomOf(player.scene()));
     loop.noise = 1e-4;
-    editor.showPage(Page::measure);
     const auto perform = [&](const juce::String& name) {
         for (auto* each : visibleInside(editor)) {
             if (auto* button = dynamic_cast<juce::TextButton*>(each);

@@ -75,4 +75,7 @@ bool isKeptPass(const Measurement& measurement, int pass);
 /// be left to silence.
 void setPassKept(Measurement& measurement, int pass, bool kept);
 
+/// The outputs that another sweep would mend, while the microphones still stand at their pass.
+std::vector<int> outputsToSweepAgain(const Scene& scene);
+
 } // namespace hushfield
