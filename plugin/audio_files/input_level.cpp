@@ -1,17 +1,10 @@
 #include "audio_files/input_level.h"
 
+#include <hushfield/support/limits.h>
 #include <hushfield/support/text.h>
 #include <hushfield/support/units.h>
 
 namespace hushfield {
-namespace {
-
-/// The dither of a silent 16-bit file stays below this.
-constexpr double silentBelowDb = -80;
-/// Lossy codecs and resamplers overshoot full scale by less than this.
-constexpr double farPastFullScaleDb = 6;
-
-} // namespace
 
 void InputLevel::add(std::span<const float> samples) {
     for (const float sample : samples) {
@@ -24,17 +17,17 @@ void InputLevel::add(std::span<const float> samples) {
 }
 
 bool InputLevel::isSilent() const {
-    return toDb(peak) < silentBelowDb;
+    return toDb(peak) < limits::silentRecordingDb;
 }
 
 std::vector<Problem> InputLevel::warnings(int channel) const {
     const std::string name = "channel " + std::to_string(channel);
     std::vector<Problem> found;
     if (isSilent()) {
-        found.push_back({"", name + " is silent: it stays below " + formatNumber(silentBelowDb) +
+        found.push_back({"", name + " is silent: it stays below " + formatNumber(limits::silentRecordingDb) +
                                  " dBFS. Check how it was recorded or exported."});
     }
-    if (toDb(peak) > farPastFullScaleDb) {
+    if (toDb(peak) > limits::recordingOvershootDb) {
         found.push_back({"", name + " peaks " + formatFixed(toDb(peak), 0) +
                                  " dB past full scale. Scale its samples to lie between -1 and 1."});
     }

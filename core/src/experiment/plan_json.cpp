@@ -1,5 +1,7 @@
 #include "experiment/plan_json.h"
 
+#include "scene/attachments.h"
+
 #include <hushfield/scene/presets.h>
 #include <hushfield/scene/scene_file.h>
 #include <hushfield/support/files.h>
@@ -15,6 +17,8 @@ namespace {
 
 constexpr std::array<std::string_view, 2> burstNames{"narrow-band", "steady"};
 constexpr std::array<std::string_view, 3> liveMicrophoneNames{"track", "record", "off"};
+/// A draft may hold more of a list than validate() allows.
+constexpr std::size_t anyCount = 100000;
 
 void readConditionScene(const JsonNode& node, int index, const std::filesystem::path& folder,
                         Condition& condition) {
@@ -74,7 +78,7 @@ void readStaircase(const JsonNode& node, StaircaseSettings& staircase) {
     node.read("maxTrials", staircase.maxTrials);
     if (const auto steps = node.find("steps")) {
         staircase.steps.clear();
-        for (const JsonNode& step : steps->isList() ? steps->items(100) : std::vector{*steps}) {
+        for (const JsonNode& step : steps->isList() ? steps->items(anyCount) : std::vector{*steps}) {
             staircase.steps.push_back(step.number());
         }
     }
@@ -109,6 +113,53 @@ void refuseKeysOfOtherType(const JsonNode& root, TestType type) {
     }
 }
 
+/// All but the conditions and the sounds.
+Plan readSettings(const JsonNode& root) {
+    root.checkVersion(planVersion);
+    if (root.find("signal") && !root.find("conditions")) {
+        root.fail("is a scene, not a plan. A plan names its scenes under \"conditions\"");
+    }
+    root.allowKeys({"version",        "name",      "description", "instructions", "type",
+                    "conditions",     "intervals", "staircase",   "trials",       "timing",
+                    "practiceTrials", "feedback",  "ceilingDb",   "fullScaleSpl", "position",
+                    "audition",       "seed",      "sounds",      "microphones",  "bursts",
+                    "liveMicrophones"});
+    Plan plan;
+    plan.type = static_cast<TestType>(root.at("type").choice(testTypeNames));
+    root.read("name", plan.name);
+    root.read("description", plan.description);
+    root.read("instructions", plan.instructions);
+    root.read("intervals", plan.intervals);
+    root.read("trials", plan.trials);
+    root.read("practiceTrials", plan.practiceTrials);
+    root.read("feedback", plan.feedback);
+    root.read("ceilingDb", plan.ceilingDb);
+    root.read("fullScaleSpl", plan.fullScaleSpl);
+    root.read("position", plan.position);
+    root.read("audition", plan.audition);
+    if (const auto node = root.find("seed")) {
+        plan.seed = node->seed();
+    }
+    if (const auto node = root.find("staircase")) {
+        readStaircase(*node, plan.staircase);
+    }
+    if (const auto node = root.find("bursts")) {
+        plan.bursts = static_cast<BurstDesign>(node->choice(burstNames));
+    }
+    if (const auto node = root.find("liveMicrophones")) {
+        plan.liveMicrophones = static_cast<LiveMicrophones>(node->choice(liveMicrophoneNames));
+    }
+    if (const auto node = root.find("microphones")) {
+        for (const JsonNode& ear : node->isList() ? node->items(anyCount) : std::vector{*node}) {
+            plan.microphones.push_back(ear.integer());
+        }
+    }
+    if (const auto node = root.find("timing")) {
+        readTiming(*node, plan.timing);
+    }
+    return plan;
+}
+
 JsonText wholeSceneText(const Condition& condition) {
     return JsonText::verbatim(sceneToJson(withoutInstanceSettings(condition.scene)));
 }
@@ -132,19 +183,38 @@ JsonText namedSceneText(const Condition& condition, const std::filesystem::path&
     }
 }
 
-/// Without `everyKey`, keys that release 0.1 lacks are left out while they have their defaults.
+JsonText namedSoundText(const Sound& sound) {
+    return JsonText::object({{"file", sound.file}, {"label", sound.label}});
+}
+
+JsonText embeddedSoundText(const Sound& sound) {
+    return JsonText::object({{"file", sound.file},
+                             {"label", sound.label},
+                             {"sampleRate", sound.clip->sampleRate},
+                             {"channels", channelsText(*sound.clip)}});
+}
+
+enum class PlanForm {
+    /// Leaves out the defaults of keys that the first release lacks, so that it can still read the plan.
+    file,
+    record,
+    /// With the settings of the other types of test too, and the recordings inside it.
+    draft
+};
+
 template <typename WriteScene>
-JsonText planText(const Plan& plan, WriteScene writeScene, bool everyKey) {
+JsonText planText(const Plan& plan, WriteScene writeScene, PlanForm form) {
+    const bool everyKey = form != PlanForm::file;
+    const bool draft = form == PlanForm::draft;
     const bool abx = plan.type == TestType::abx;
-    const bool threshold = plan.type == TestType::threshold;
-    const auto soundText = [](const Sound& sound) {
-        return JsonText::object({{"file", sound.file}, {"label", sound.label}});
-    };
+    const bool threshold = plan.type == TestType::threshold || draft;
     const auto conditionText = [&](const Condition& condition) {
-        return JsonText::object({{"name", condition.name},
-                                 {"masking", condition.masking},
-                                 {"level", condition.level},
-                                 {"scene", writeScene(condition)}});
+        return JsonText::object(
+            {{"name", condition.name},
+             {"masking", condition.masking},
+             {"level", condition.level},
+             {"sceneOrigin", onlyIf(draft && !condition.sceneOrigin.empty(), condition.sceneOrigin)},
+             {"scene", writeScene(condition)}});
     };
     return JsonText::object({
         {"version", planVersion},
@@ -153,12 +223,13 @@ JsonText planText(const Plan& plan, WriteScene writeScene, bool everyKey) {
         {"instructions", onlyIf(!plan.instructions.empty(), plan.instructions)},
         {"type", testTypeNames.at(static_cast<std::size_t>(plan.type))},
         {"intervals", onlyIf(threshold, plan.intervals)},
-        {"staircase", onlyIf(!abx, JsonText::object({{"down", onlyIf(threshold, plan.staircase.down)},
-                                                     {"start", plan.staircase.start},
-                                                     {"steps", listText(plan.staircase.steps)},
-                                                     {"reversals", plan.staircase.reversals},
-                                                     {"maxTrials", plan.staircase.maxTrials}}))},
-        {"trials", onlyIf(abx, plan.trials)},
+        {"staircase",
+         onlyIf(!abx || draft, JsonText::object({{"down", onlyIf(threshold, plan.staircase.down)},
+                                                 {"start", plan.staircase.start},
+                                                 {"steps", listText(plan.staircase.steps)},
+                                                 {"reversals", plan.staircase.reversals},
+                                                 {"maxTrials", plan.staircase.maxTrials}}))},
+        {"trials", onlyIf(abx || draft, plan.trials)},
         {"timing", JsonText::object({{"wait", plan.timing.wait},
                                      {"interval", plan.timing.interval},
                                      {"ramp", plan.timing.ramp},
@@ -175,7 +246,8 @@ JsonText planText(const Plan& plan, WriteScene writeScene, bool everyKey) {
         {"liveMicrophones", onlyIf(everyKey || plan.liveMicrophones != Plan{}.liveMicrophones,
                                    liveMicrophoneNames.at(static_cast<std::size_t>(plan.liveMicrophones)))},
         {"seed", plan.seed},
-        {"sounds", onlyIf(!plan.sounds.empty(), listText(plan.sounds, soundText))},
+        {"sounds",
+         onlyIf(!plan.sounds.empty(), listText(plan.sounds, draft ? embeddedSoundText : namedSoundText))},
         {"conditions", listText(plan.conditions, conditionText)},
     });
 }
@@ -191,56 +263,15 @@ Problem aboutCondition(int index, const Problem& problem) {
 }
 
 Plan planFromJson(const JsonNode& root, const std::filesystem::path& folder) {
-    root.checkVersion(planVersion);
-    if (root.find("signal") && !root.find("conditions")) {
-        root.fail("is a scene, not a plan. A plan names its scenes under \"conditions\"");
-    }
-    root.allowKeys({"version",        "name",      "description", "instructions", "type",
-                    "conditions",     "intervals", "staircase",   "trials",       "timing",
-                    "practiceTrials", "feedback",  "ceilingDb",   "fullScaleSpl", "position",
-                    "audition",       "seed",      "sounds",      "microphones",  "bursts",
-                    "liveMicrophones"});
-    Plan plan;
-    plan.type = static_cast<TestType>(root.at("type").choice(testTypeNames));
+    Plan plan = readSettings(root);
     refuseKeysOfOtherType(root, plan.type);
-    root.read("name", plan.name);
-    root.read("description", plan.description);
-    root.read("instructions", plan.instructions);
-    root.read("intervals", plan.intervals);
-    root.read("trials", plan.trials);
-    root.read("practiceTrials", plan.practiceTrials);
-    root.read("feedback", plan.feedback);
-    root.read("ceilingDb", plan.ceilingDb);
-    root.read("fullScaleSpl", plan.fullScaleSpl);
-    root.read("position", plan.position);
-    root.read("audition", plan.audition);
-    if (const auto node = root.find("seed")) {
-        plan.seed = node->seed();
-    }
-    if (const auto node = root.find("staircase")) {
-        readStaircase(*node, plan.staircase);
-    }
     if (plan.type == TestType::identification) {
         plan.staircase.down = StaircaseSettings{}.down; // not used, and valid should the type be changed
-    }
-    if (const auto node = root.find("bursts")) {
-        plan.bursts = static_cast<BurstDesign>(node->choice(burstNames));
-    }
-    if (const auto node = root.find("liveMicrophones")) {
-        plan.liveMicrophones = static_cast<LiveMicrophones>(node->choice(liveMicrophoneNames));
-    }
-    if (const auto node = root.find("microphones")) {
-        for (const JsonNode& ear : node->isList() ? node->items(2) : std::vector{*node}) {
-            plan.microphones.push_back(ear.integer());
-        }
     }
     if (const auto node = root.find("sounds")) {
         for (const JsonNode& sound : node->items(mostSounds)) {
             plan.sounds.push_back(readSound(sound, folder));
         }
-    }
-    if (const auto node = root.find("timing")) {
-        readTiming(*node, plan.timing);
     }
     for (const JsonNode& node : root.at("conditions").items(mostConditions)) {
         plan.conditions.push_back(readCondition(node, static_cast<int>(plan.conditions.size()), folder));
@@ -250,7 +281,38 @@ Plan planFromJson(const JsonNode& root, const std::filesystem::path& folder) {
 }
 
 JsonText recordedPlanText(const Plan& plan) {
-    return planText(plan, wholeSceneText, true);
+    return planText(plan, wholeSceneText, PlanForm::record);
+}
+
+std::string draftPlanToJson(const Plan& plan) {
+    const auto sceneText = [](const Condition& condition) {
+        return condition.scene == Scene{} ? JsonText::omitted()
+                                          : JsonText::verbatim(sceneToJson(condition.scene));
+    };
+    return planText(plan, sceneText, PlanForm::draft).json;
+}
+
+Plan parseDraftPlan(std::string_view bytes) {
+    const auto document = parseJson(bytes);
+    const JsonNode root(*document);
+    Plan plan = readSettings(root);
+    if (const auto sounds = root.find("sounds")) {
+        for (const JsonNode& node : sounds->items(anyCount)) {
+            node.allowKeys({"file", "label", "sampleRate", "channels"});
+            plan.sounds.push_back({node.at("file").text(), node.at("label").text(), readEmbeddedClip(node)});
+        }
+    }
+    for (const JsonNode& node : root.at("conditions").items(mostConditions)) {
+        node.allowKeys({"name", "masking", "level", "sceneOrigin", "scene"});
+        Condition& condition = plan.conditions.emplace_back(Condition{.name = node.at("name").text()});
+        node.read("masking", condition.masking);
+        node.read("level", condition.level);
+        node.read("sceneOrigin", condition.sceneOrigin);
+        if (const auto scene = node.find("scene")) {
+            condition.scene = uncheckedSceneFromJson(*scene, {});
+        }
+    }
+    return plan;
 }
 
 Plan parsePlan(std::string_view bytes, const std::filesystem::path& folder) {
@@ -270,7 +332,7 @@ void savePlan(const Plan& plan, const std::filesystem::path& file) {
     for (Sound& sound : saved.sounds) {
         sound.file = nameFrom(sound.file, folder);
     }
-    writeFile(file, planText(saved, sceneText, false).json + '\n');
+    writeFile(file, planText(saved, sceneText, PlanForm::file).json + '\n');
 }
 
 } // namespace hushfield

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <hushfield/scene/scene.h>
+#include <hushfield/support/problem.h>
 
 #include <filesystem>
 #include <string_view>
@@ -133,8 +134,16 @@ Plan loadPlan(const std::filesystem::path& file);
 /// Writes whole or not at all. A scene that came from a preset or a file is named, not copied.
 void savePlan(const Plan& plan, const std::filesystem::path& file);
 
+/// A plan as it stands while it is being made, valid or not, as JSON that needs no other file.
+std::string draftPlanToJson(const Plan& plan);
+/// Reads that back, without validating it. Throws an InputError if it has another form.
+Plan parseDraftPlan(std::string_view bytes);
+
 /// Reads a recording, and labels it with its file's name. Errors name the file.
 Sound loadSound(const std::filesystem::path& file);
+/// Names each recording that is louder on another channel, far past full scale, far from the others' level,
+/// or a copy of another.
+std::vector<Problem> recordingWarnings(const std::vector<Sound>& sounds);
 
 /// The scene as this condition plays it: with its masking, and on headphones if the plan says so.
 Scene conditionScene(const Plan& plan, int condition);

@@ -23,5 +23,9 @@ inline constexpr double lowestSampleRate = 8000;
 inline constexpr double highestSampleRate = 384000;
 /// No sample that leaves the product passes this level, in dBFS.
 inline constexpr double ceilingDb = -1;
+/// A recording is silent below this level, which the dither of a 16-bit file does not reach.
+inline constexpr double silentRecordingDb = -80;
+/// Lossy codecs and resamplers overshoot full scale by less than this.
+inline constexpr double recordingOvershootDb = 6;
 
 } // namespace hushfield::limits

@@ -60,6 +60,7 @@ ConditionSounds::ConditionSounds(std::vector<Stimulus> rendered, const Plan& pla
 PreparedConditions prepareConditions(const Plan& plan, double sampleRate, const Job& job) {
     validate(plan);
     PreparedConditions prepared;
+    prepared.warnings = recordingWarnings(plan.sounds);
     const TrialFrames frames(plan, sampleRate);
     const auto count = static_cast<double>(plan.conditions.size());
     double samples = 0;

@@ -2,6 +2,7 @@
 
 #include <hushfield/support/fft.h>
 #include <hushfield/support/files.h>
+#include <hushfield/support/limits.h>
 #include <hushfield/support/naming_file.h>
 #include <hushfield/support/units.h>
 #include <hushfield/support/wav.h>
@@ -14,8 +15,6 @@ namespace {
 
 constexpr double longestRecordingSeconds = 10;
 constexpr double recordingFadeSeconds = 0.005;
-/// The dither of a silent 16-bit file stays below this.
-constexpr double silentRecordingDb = -80;
 
 /// By padding or cutting the spectrum, which is exact up to the top twentieth of the narrower band.
 std::vector<float> resampledRecording(const std::vector<float>& samples, std::size_t from, std::size_t to) {
@@ -53,12 +52,12 @@ Sound loadSound(const std::filesystem::path& file) {
             throw InputError("", "is a pipe or a device. Name an ordinary file");
         }
         AudioClip clip = readWav(file, longestRecordingSeconds);
-        if (std::ranges::all_of(clip.channels.front(),
-                                [](float sample) { return std::abs(sample) < fromDb(silentRecordingDb); })) {
+        if (std::ranges::all_of(clip.channels.front(), [](float sample) {
+                return std::abs(sample) < fromDb(limits::silentRecordingDb);
+            })) {
             throw InputError("", "is silent on its first channel, which is the one that plays. "
                                  "Export the recording again, in mono");
         }
-        clip.channels.resize(1);
         return Sound{toUtf8(std::filesystem::absolute(file).lexically_normal()), toUtf8(file.stem()),
                      std::make_shared<const AudioClip>(std::move(clip))};
     });
