@@ -94,6 +94,20 @@ void SceneKeeper::describe(Status& status) const {
     status.unreadState = unreadState;
 }
 
+bool SceneKeeper::isSilenced() const {
+    // A host may prepare the audio in passing, at a rate or a width that it never runs. Ardour also runs a
+    // block with no output connected, to learn the latency.
+    const std::optional<AudioSetup> usable = usableAudio();
+    return usable && usable->outputCount > 0 && path.processCount() != blocksAtSetup &&
+           whySilent(good, usable);
+}
+
+void SceneKeeper::dropIdlePlay() {
+    if (isIn<Settled>() && requests.preset == SceneRequests::noPreset && isSilenced()) {
+        controls.switchPlayOff();
+    }
+}
+
 void SceneKeeper::setNewest(Scene scene) {
     newest = std::move(scene);
     ++revision;
@@ -140,6 +154,7 @@ std::optional<Problem> SceneKeeper::accept(Scene scene) {
 
 std::optional<Problem> SceneKeeper::acceptEdit(const std::function<void(Scene&)>& change) {
     takeRequests();
+    dropIdlePlay();
     const Scene before = withLiveSettings(newest);
     Scene after = before;
     change(after);
@@ -159,6 +174,11 @@ std::optional<Problem> SceneKeeper::edit(const std::function<void(Scene&)>& chan
 }
 
 std::optional<Problem> SceneKeeper::acceptOpened(const Scene& scene, const Opening& opening) {
+    // A Play that has not sounded was meant for another scene.
+    if (opening.before.play && ((audio && whySilent(good, usableAudio())) ||
+                                (isIn<Opening>() && path.holdsSilence(AudioPath::Hold::unsolvedScene)))) {
+        controls.switchPlayOff();
+    }
     if (auto refusal = accept(withLiveSettings(scene))) {
         return refusal;
     }
@@ -372,9 +392,13 @@ void SceneKeeper::commit(SolvedScene solved, Lock& lock) {
 }
 
 void SceneKeeper::setAudio(const std::optional<AudioSetup>& setup, std::int64_t position) {
-    loader.setAudio(setup, position);
     Lock lock(mutex);
+    dropIdlePlay();
+    lock.unlock();
+    loader.setAudio(setup, position);
+    lock.lock();
     audio = setup;
+    blocksAtSetup = path.processCount();
     if (!setup) {
         return;
     }
@@ -390,6 +414,7 @@ void SceneKeeper::setAudio(const std::optional<AudioSetup>& setup, std::int64_t 
 void SceneKeeper::tick() {
     loader.tick();
     const Lock lock(mutex);
+    dropIdlePlay();
     takeRequests();
     solver.cancelIfOvertaken();
     if (isIn<Settled>() && good.scene.audition && !good.serves(withLiveSettings(newest), hostRate)) {

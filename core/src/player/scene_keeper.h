@@ -77,6 +77,9 @@ private:
     bool isUnsolved() const { return isIn<Edited, Opening, Restoring>(); }
     Scene withLiveSettings(Scene scene) const;
     std::optional<AudioSetup> usableAudio() const;
+    bool isSilenced() const;
+    /// A Play that cannot sound must not wait for whatever later lets it.
+    void dropIdlePlay();
     std::optional<Problem> accept(Scene scene);
     std::optional<Problem> acceptEdit(const std::function<void(Scene&)>& change);
     std::optional<Problem> acceptOpened(const Scene& scene, const Opening& opening);
@@ -109,6 +112,7 @@ private:
     std::optional<Problem> problem;
     std::shared_ptr<const UnreadState> unreadState;
     std::optional<AudioSetup> audio;
+    std::uint64_t blocksAtSetup = 0;
     /// The last usable rate, which outlasts `audio`.
     double hostRate = AudioSetup{}.sampleRate;
 

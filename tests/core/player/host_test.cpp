@@ -31,12 +31,14 @@ TEST_CASE("A restored scene that the host's rate cannot play is kept, edited and
     REQUIRE(!bench.player.restoreState(sceneToJson(ultrasound)));
     CHECK(largestSample(bench.run(2000)) == 0);
     CHECK(bench.player.status().unplayable.value_or(Problem{}).field == "signal.frequency");
+    ultrasound.controls.play = false;
     CHECK(parseScene(bench.player.saveState()) == ultrasound);
 
     ultrasound.targets[0].radius = 0.01;
     REQUIRE(!bench.player.setScene(ultrasound));
     CHECK(parseScene(bench.player.saveState()) == ultrasound);
     bench.player.prepare(bench.setup = {96000, 2, 3});
+    bench.play();
     CHECK(std::abs(fitTone(bench.run(9600)[0], 30000.0 / 96000).phasor) == Approx(0.1));
 }
 
@@ -164,6 +166,7 @@ TEST_CASE("Outputs that lead nowhere count as missing, by the host's word or els
         REQUIRE(!bench.player.editScene([&](Scene& scene) { scene.confirmedOutputs = count; }));
     };
     const auto plays = [&] {
+        bench.play();
         bench.run(2000);
         const bool sounds = largestSample(bench.run(500)) > 0;
         CHECK(bench.player.status().unplayable.has_value() == !sounds);

@@ -143,6 +143,8 @@ TEST_CASE("With too few outputs or too low a rate it says so, stays silent and k
 
     bench.player.prepare(bench.setup = {96000, 2, 3});
     CHECK(!bench.player.status().unplayable);
+    CHECK(largestSample(bench.run(2000)) == 0);
+    bench.play();
     CHECK(std::abs(fitTone(bench.run(9600)[0], 30000.0 / 96000).phasor) == Approx(0.1));
 }
 

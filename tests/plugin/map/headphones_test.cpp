@@ -111,8 +111,10 @@ TEST_CASE("Loudspeakers, a host's session and a live input get no introduction")
             measureWithKeptPair(scene);
             scene.source.output = 3;
         });
-        CHECK(isMaskedFromTheStart(desk));
+        desk.settle();
+        desk.play();
         CHECK(test::largestSample(desk.run(0.1)) == 0);
+        CHECK(desk.player.controls().masking);
     }
     SECTION("a restored session") {
         StereoDesk desk(2, true);

@@ -265,6 +265,8 @@ TEST_CASE("A narrow bus is silent, and cuts nothing from the state") {
     CHECK(largestSample(bench.run(10)) == 0);
     CHECK(bench.processor.player().status().unplayable);
     bench.configure(3, 48000);
+    CHECK(largestSample(bench.run(10)) == 0);
+    bench.processor.getParameters()[0]->setValue(1);
     CHECK(heardResidualDb(bench.run(40), 48000, waterAxis) < -120);
 }
 
@@ -289,6 +291,7 @@ TEST_CASE("The processor survives any order of host calls") {
     processor.prepareToPlay(48000, 16);
     CHECK(isSilentFor(2, 100));
     CHECK(isSilentFor(64, 0));
+    processor.getParameters()[0]->setValue(1);
     CHECK(!isSilentFor(64, 5000));
     processor.releaseResources();
     CHECK(isSilentFor(64, 100));

@@ -37,7 +37,8 @@ struct Status {
     double progress = 0;
     /// Why the last scene, state or frequency was refused. The next one that is accepted clears it.
     std::optional<Problem> problem;
-    /// Why the last good scene makes no sound: too few outputs, too low a sample rate, an ideal shell.
+    /// Why the last good scene makes no sound: too few outputs, too low a sample rate, an ideal shell. Play
+    /// is then switched off.
     std::optional<Problem> unplayable;
     /// More than audio.outputCount when the host gives too few.
     int outputsNeeded = 0;
