@@ -81,11 +81,11 @@ private:
     void start(const juce::StringArray& arguments) {
         juce::AudioProcessor::setTypeOfNextNewPlugin(juce::AudioProcessor::wrapperType_Standalone);
         processor = std::make_unique<Processor>();
-        restoreLastScene(processor->player());
+        restoreLastScene(*processor);
         applyArguments(arguments, processor->player());
 
         device = std::make_unique<AudioDevice>(processor->player(), processor->soundFile());
-        saver = std::make_unique<LastSceneSaver>(processor->player());
+        saver = std::make_unique<LastSceneSaver>(*processor);
         if (juce::Desktop::getInstance().getDisplays().getPrimaryDisplay() != nullptr) {
             window = makeMainWindow(*processor, *device);
         } else {

@@ -15,6 +15,7 @@ constexpr const char* lastDeviceName = "last-device.txt";
 
 /// Returns what went wrong, if anything.
 juce::String openFirstDevice(juce::AudioDeviceManager& devices, const juce::XmlElement* settings) {
+    const bool isSaved = settings != nullptr;
     juce::XmlElement jack("DEVICESETUP");
     for (const auto* type : devices.getAvailableDeviceTypes()) {
         if (settings == nullptr && type->getTypeName() == "JACK" && !type->getDeviceNames().isEmpty()) {
@@ -26,7 +27,7 @@ juce::String openFirstDevice(juce::AudioDeviceManager& devices, const juce::XmlE
     }
     juce::AudioDeviceManager::AudioDeviceSetup preferred;
     preferred.sampleRate = AudioSetup{}.sampleRate;
-    return devices.initialise(limits::inputs, limits::outputs, settings, true, {}, &preferred);
+    return devices.initialise(limits::inputs, limits::outputs, settings, !isSaved, {}, &preferred);
 }
 
 juce::String nameOf(const juce::AudioIODevice& device) {
@@ -40,6 +41,11 @@ AudioDevice::AudioDevice(Player& played, SoundFileInput& soundFile)
     const auto settings = juce::parseXML(settingsFile(audioSettingsName));
     if (const juce::String failure = openFirstDevice(manager, settings.get()); failure.isNotEmpty()) {
         std::cerr << "Hushfield: " << failure << '\n';
+        if (settings) {
+            lost = {
+                .type = settings->getStringAttribute("deviceType"), .isClosed = true, .settings = *settings};
+            lost->setup.outputDeviceName = settings->getStringAttribute("audioOutputDeviceName");
+        }
     }
     learnWidth();
     manager.addAudioCallback(&link);
@@ -62,7 +68,10 @@ bool AudioDevice::isOpen() const {
 juce::String AudioDevice::description() const {
     if (lost) {
         return lost->type + ", " + lost->setup.outputDeviceName +
-               " has gone away, so the sound is stopped. Hushfield takes it again when it returns.";
+               (lost->settings
+                    ? " is missing or busy, so nothing plays. Hushfield takes it when it is there, or choose "
+                      "another."
+                    : " has gone away, so the sound is stopped. Hushfield takes it again when it returns.");
     }
     if (!isOpen()) {
         return "No audio device is open, so nothing can be played or measured.";
@@ -129,7 +138,11 @@ void AudioDevice::reopen() {
     if (auto* type = manager.getCurrentDeviceTypeObject();
         type != nullptr && type->getTypeName() == lost->type) {
         type->scanForDevices();
-        manager.setAudioDeviceSetup(lost->setup, false);
+        if (!lost->settings) {
+            manager.setAudioDeviceSetup(lost->setup, false);
+        } else if (type->getDeviceNames(false).contains(lost->setup.outputDeviceName)) {
+            openFirstDevice(manager, &*lost->settings);
+        }
     }
 }
 

@@ -1,12 +1,13 @@
 #pragma once
 
 #include "standalone/device_link.h"
+#include "standalone/jack_wiring.h"
 
 namespace hushfield::standalone {
 
 /// The app's audio device. It opens that of the saved settings, else JACK if it runs, else the system's
-/// default. When the device goes away it stops the sound, and takes the device again once it is back.
-/// Message thread only.
+/// default. When the device goes away it stops the sound. It takes a device that is gone or missing once that
+/// is back, and never another in its place. Message thread only.
 class AudioDevice final : private juce::Timer, private juce::ChangeListener {
 public:
     AudioDevice(Player& played, SoundFileInput& soundFile);
@@ -18,7 +19,7 @@ public:
 
     /// Called whenever the description changes.
     std::function<void()> onChange;
-    juce::AudioDeviceManager manager;
+    WiringKeeper manager;
 
 private:
     using Clock = std::chrono::steady_clock;
@@ -27,6 +28,8 @@ private:
         juce::String type;
         juce::AudioDeviceManager::AudioDeviceSetup setup;
         bool isClosed = false;
+        /// The saved settings, if their device has not been open since the start.
+        std::optional<juce::XmlElement> settings;
     };
 
     void timerCallback() override;

@@ -28,13 +28,13 @@ void saveSetting(const char* name, std::string_view bytes) {
     }
 }
 
-void restoreLastScene(Player& player) {
+void restoreLastScene(Processor& processor) {
     juce::MemoryBlock last;
     if (!settingsFile(lastSceneName).loadFileAsData(last)) {
         return;
     }
     const std::string_view bytes(static_cast<const char*>(last.getData()), last.getSize());
-    if (const auto refusal = player.restoreState(bytes, false)) {
+    if (const auto refusal = processor.restoreState(bytes)) {
         constexpr const char* copyName = "unread-scene.json";
         saveSetting(copyName, bytes);
         std::cerr << "Hushfield: the last scene cannot be used, and is kept as "
@@ -42,7 +42,7 @@ void restoreLastScene(Player& player) {
     }
 }
 
-LastSceneSaver::LastSceneSaver(Player& saved) : Thread("Hushfield saver"), player(saved) {
+LastSceneSaver::LastSceneSaver(Processor& saved) : Thread("Hushfield saver"), processor(saved) {
     startThread();
 }
 
@@ -61,12 +61,12 @@ void LastSceneSaver::run() {
 }
 
 void LastSceneSaver::saveIfChanged() {
-    const std::uint64_t revision = player.status().revision;
-    const Controls controls = player.controls();
+    const std::uint64_t revision = processor.player().status().revision + processor.instanceRevision();
+    const Controls controls = processor.player().controls();
     if (revision != savedRevision || controls != savedControls) {
         savedRevision = revision;
         savedControls = controls;
-        saveSetting(lastSceneName, player.saveStateNow());
+        saveSetting(lastSceneName, processor.saveState());
     }
 }
 

@@ -1,8 +1,6 @@
 #pragma once
 
-#include <hushfield/player/player.h>
-
-#include <juce_core/juce_core.h>
+#include "processor/processor.h"
 
 namespace hushfield::standalone {
 
@@ -12,20 +10,20 @@ juce::File settingsFile(const char* name);
 /// Replaces such a file whole. A failure is reported on standard error.
 void saveSetting(const char* name, std::string_view bytes);
 
-/// Gives `player` the scene of the last run. One that cannot be used is also copied aside.
-void restoreLastScene(Player& player);
+/// Restores the state of the last run. One whose scene cannot be used is also copied aside.
+void restoreLastScene(Processor& processor);
 
-/// Saves a Player's scene soon after each change, and once more at the end, so that a crash loses nothing.
+/// Saves the state soon after each change, and once more at the end, so that a crash loses nothing.
 class LastSceneSaver final : private juce::Thread {
 public:
-    explicit LastSceneSaver(Player& saved);
+    explicit LastSceneSaver(Processor& saved);
     ~LastSceneSaver() override;
 
 private:
     void run() override;
     void saveIfChanged();
 
-    Player& player;
+    Processor& processor;
     std::uint64_t savedRevision = 0;
     Controls savedControls;
 };

@@ -119,10 +119,11 @@ class HostTest(unittest.TestCase):
             self.assertLess(time.monotonic(), deadline, what + "\n" + self.printed()[-2000:])
             time.sleep(0.2)
 
-    def start_jack(self) -> "subprocess.Popen[bytes]":
+    def start_jack(self, channels: int = 64) -> "subprocess.Popen[bytes]":
         # Synchronous, with long periods: a busy machine then delays blocks, but drops none.
         server = ["jackd", "-n", JACK_SERVER, "-r", "-S", "-t", "5000"]
-        jack = self.start(*server, "-d", "dummy", "-r", "48000", "-p", "2048", "-P", "64", "-C", "64")
+        width = str(channels)
+        jack = self.start(*server, "-d", "dummy", "-r", "48000", "-p", "2048", "-P", width, "-C", width)
         self.call("jack_wait", "-w", "-t", "30")
         return jack
 

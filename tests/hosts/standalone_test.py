@@ -86,6 +86,7 @@ class Standalone(HostTest):
             self.press_play()
             peaks = np.abs(self.record(self.ports[2:])).max(axis=0)
             np.testing.assert_allclose(20 * np.log10(peaks), EXPECTED_DB[2:], atol=0.01)
+            self.call("jack_connect", self.ports[1], "system:playback_2")
             self.assertEqual(self.stop(app), 0)
 
             self.last_scene.write_text(json.dumps(self.saved() | {"controls": SCENE["controls"]}))
@@ -96,8 +97,10 @@ class Standalone(HostTest):
         for _ in range(20):
             self.press_play()
             self.assertFalse(listen().any())
-        self.wait_until(lambda: listen().size > 0 and self.last_scene.exists() and self.saved()["controls"]["play"],
-                        "Play never arrived")
+        self.call("oscsend", "127.0.0.1", self.osc_port, "/hushfield/level", "i", "-7")
+        self.wait_until(lambda: listen().size > 0 and self.last_scene.exists()
+                        and self.saved()["controls"] | {"level": -7, "play": False} == self.saved()["controls"],
+                        "OSC never arrived, or Play waits")
         self.assertFalse(listen().any())
 
     def test_it_says_when_a_card_stops_and_takes_it_again(self) -> None:
@@ -120,6 +123,46 @@ class Standalone(HostTest):
         self.assertEqual(np.abs(self.record(self.ports)).max(), 0)
         self.press_play()
         self.check_plays_scene(self.ports)
+
+    def wiring(self) -> set[tuple[str, str]]:
+        found = set()
+        for line in self.call("jack_lsp", "-c").splitlines():
+            if not line.startswith(" "):
+                port = line
+            elif port.startswith("Hushfield:"):
+                found.add((port.removeprefix("Hushfield:"), line.strip().removeprefix("system:")))
+        return found
+
+    def test_its_jack_wiring_survives_its_own_restart_and_the_server_s(self) -> None:
+        jack = self.start_jack(channels=8)
+        app = self.start(os.environ["HUSHFIELD_APP"])
+        self.wait_until(lambda: len(self.wiring()) == 16, "it never connected")
+        for port, peer in self.wiring():
+            self.call("jack_disconnect", f"Hushfield:{port}", f"system:{peer}")
+        patched = {("out_1", "playback_5"), ("out_2", "playback_6"), ("out_3", "playback_7"), ("out_3", "playback_8"),
+                   ("in_2", "capture_4")}
+        for port, peer in patched:
+            self.call("jack_connect", f"Hushfield:{port}", f"system:{peer}")
+        self.assertEqual(self.stop(app), 0)
+
+        self.start(os.environ["HUSHFIELD_APP"])
+        self.wait_until(lambda: self.wiring() == patched, "the wiring changed with the app's restart")
+        self.stop(jack)
+        self.wait_until(lambda: "has gone away" in self.printed(), "it never said so")
+        self.start_jack(channels=8)
+        self.wait_until(lambda: self.wiring() == patched, "the wiring changed with the server's restart")
+
+    def test_it_waits_for_a_saved_device_that_is_missing_and_takes_no_other(self) -> None:
+        settings = self.last_scene.with_name("audio.xml")
+        settings.parent.mkdir(parents=True)
+        settings.write_text('<DEVICESETUP deviceType="JACK" audioOutputDeviceName="system" '
+                            'audioInputDeviceName="system"/>')
+        (self.folder / ".asoundrc").write_text("pcm.!default { type null }")
+        self.start(os.environ["HUSHFIELD_APP"])
+        self.wait_until(lambda: "JACK, system is missing" in self.printed(), "it gave no warning")
+        self.start_jack(channels=8)
+        self.wait_until(lambda: "JACK, system: 48000 Hz, 8 outputs" in self.printed(), "it never took the device")
+        self.assertNotIn("ALSA, ", self.printed())
 
     def test_it_saves_as_it_goes_and_when_told_to_end(self) -> None:
         for ending, frequency in ((signal.SIGKILL, 500), (signal.SIGTERM, 600)):
