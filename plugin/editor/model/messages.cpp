@@ -2,6 +2,7 @@
 #include "editor/model/headphones.h"
 #include "editor/model/workspace.h"
 
+#include <hushfield/measurement/calibration.h>
 #include <hushfield/support/files.h>
 #include <hushfield/support/text.h>
 
@@ -129,7 +130,9 @@ std::vector<Message> Workspace::messages() {
     for (const Problem& warning : solution().warnings) {
         all.push_back(problemMessage(*this, warning, Severity::warning));
     }
-    if (const MicrophoneScores* scores = microphoneScores()) {
+    // They ask for the microphones to be moved, which would spoil a repair.
+    if (const MicrophoneScores* scores =
+            outputsToSweepAgain(scene()).empty() ? microphoneScores() : nullptr) {
         for (const Problem& warning : scores->warnings) {
             all.push_back({asSentence(warning.message), Severity::warning});
         }
@@ -147,11 +150,12 @@ std::vector<Message> Workspace::messages() {
                        Severity::warning});
     }
     if (all.empty()) {
-        all.push_back({scene().controls.play ? "Playing. Escape stops the sound."
-                       : scene().measurement
-                           ? "Press Play to hear the measured design."
-                           : "Drag the target to move the silence, and press Play to hear it. "
-                             "Right-click the map to add to the scene."});
+        all.push_back(
+            {scene().controls.play
+                 ? (hasKeyboard ? "Playing. Escape stops the sound." : "Playing. Press Stop to end it.")
+             : scene().measurement ? "Press Play to hear the measured design."
+                                   : "Drag the target to move the silence, and press Play to hear it. "
+                                     "Right-click the map to add to the scene."});
     }
     return all;
 }

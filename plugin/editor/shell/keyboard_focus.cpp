@@ -32,6 +32,10 @@ std::unique_ptr<juce::ComponentTraverser> KeyboardFocus::makeTraverser() {
     return std::make_unique<NoDefaultButton>();
 }
 
+bool KeyboardFocus::reaches(const juce::Component& view) {
+    return view.getPeer() != nullptr && view.getPeer()->isFocused();
+}
+
 void KeyboardFocus::leaveButton() {
     const juce::Component* focused = juce::Component::getCurrentlyFocusedComponent();
     if (isButton(focused) && home.isParentOf(focused) && !home.isCurrentlyBlockedByAnotherModalComponent()) {
@@ -40,8 +44,7 @@ void KeyboardFocus::leaveButton() {
 }
 
 void KeyboardFocus::claimIfIdle(juce::Component& wanted) const {
-    if (!home.isShowing() || !home.getPeer()->isFocused() ||
-        home.isCurrentlyBlockedByAnotherModalComponent()) {
+    if (!home.isShowing() || !reaches(home) || home.isCurrentlyBlockedByAnotherModalComponent()) {
         return;
     }
     const juce::Component* focused = juce::Component::getCurrentlyFocusedComponent();

@@ -12,6 +12,8 @@ public:
     explicit KeyboardFocus(juce::Component& window);
     ~KeyboardFocus() override;
 
+    /// True if keys that are pressed now go to the window that holds `view`.
+    static bool reaches(const juce::Component& view);
     void leaveButton();
     /// Keys go to whatever has the focus, so without this Escape could go unheard.
     void claimIfIdle(juce::Component& wanted) const;

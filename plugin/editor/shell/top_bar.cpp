@@ -27,8 +27,8 @@ TopBar::TopBar(Workspace& edited) : workspace(edited) {
         std::ranges::move(exportActions(), std::back_inserter(actions));
         showMenu(file, std::move(actions));
     });
-    addButton(*this, undo, "Undo", "", [this] { workspace.document.undo(); });
-    addButton(*this, redo, "Redo", "", [this] { workspace.document.redo(); });
+    addButton(*this, undo, "Undo", "", [this] { workspace.undo(); });
+    addButton(*this, redo, "Redo", "", [this] { workspace.redo(); });
     addTransport();
 }
 
@@ -63,7 +63,9 @@ void TopBar::addTransport() {
     outputs.setColour(juce::TextButton::textColourOffId, theme::warning);
     outputs.setVisible(false);
 
-    addButton(*this, play, "Play", "Start or stop the sound. Escape stops it too.", [this] { togglePlay(); });
+    addButton(*this, play, "Play",
+              "Start or stop the sound. Once you have clicked in this window, Escape stops it too.",
+              [this] { togglePlay(); });
     play.setColour(juce::TextButton::textColourOffId, theme::window);
 }
 
@@ -100,8 +102,8 @@ void TopBar::refresh() {
         button.setEnabled(!step.empty());
         button.setTooltip(button.getButtonText() + (step.empty() ? "" : ": " + step) + keys);
     };
-    showStep(undo, workspace.document.undoName(), " (Ctrl+Z)");
-    showStep(redo, workspace.document.redoName(), " (Ctrl+Shift+Z)");
+    showStep(undo, workspace.undoName(), " (Ctrl+Z)");
+    showStep(redo, workspace.redoName(), " (Ctrl+Shift+Z)");
 
     masking.setToggleState(scene.controls.masking, juce::dontSendNotification);
     repaintIfChanged(*this, levelIsGain, std::holds_alternative<InputSignal>(scene.signal));

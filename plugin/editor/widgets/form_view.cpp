@@ -58,6 +58,12 @@ public:
 
     const Row& content() const { return row; }
     bool isBusy() const { return busy; }
+    bool isInUse() const {
+        return touched || std::ranges::any_of(widgets, [](const auto& widget) {
+                   const auto* box = dynamic_cast<const juce::ComboBox*>(widget.get());
+                   return box != nullptr && box->isPopupActive();
+               });
+    }
 
     /// Plain for a row that has no problem. A note is never one, whatever its colour.
     Severity fault() const {
@@ -380,6 +386,11 @@ juce::Rectangle<int> FormView::areaOf(const std::string& field) const {
 std::optional<std::pair<std::string, int>> FormView::rowAt(int y) const {
     const auto found = std::ranges::find_if(
         rows, [y](const auto& row) { return row->getBottom() + theme::gap > y && !row->key().empty(); });
+    return found == rows.end() ? std::nullopt : std::optional(std::pair((*found)->key(), (*found)->getY()));
+}
+
+std::optional<std::pair<std::string, int>> FormView::rowInUse() const {
+    const auto found = std::ranges::find_if(rows, [](const auto& row) { return row->isInUse(); });
     return found == rows.end() ? std::nullopt : std::optional(std::pair((*found)->key(), (*found)->getY()));
 }
 

@@ -52,6 +52,8 @@ public:
 
     /// The first row with a control that reaches below `y`: a key to find it by again, and its top.
     std::optional<std::pair<std::string, int>> rowAt(int y) const;
+    /// The same for the row whose menu is open, or else that which was used since the last show().
+    std::optional<std::pair<std::string, int>> rowInUse() const;
     std::optional<int> topOf(const std::string& key) const;
     /// The part that can be seen, within which the strip stays. By default, all.
     void setVisibleArea(juce::Rectangle<int> area);
@@ -77,7 +79,8 @@ private:
     std::vector<std::unique_ptr<RowView>> retired;
 };
 
-/// A FormView that scrolls. When rows come and go, the one under the pointer stays where it is.
+/// A FormView that scrolls. When rows come and go, the one under the pointer stays where it is. A menu leaves
+/// the pointer anywhere, so then its own row stays, until the pointer moves.
 class ScrollingForm : public juce::Viewport {
 public:
     ScrollingForm();
@@ -92,6 +95,9 @@ private:
     FormView view;
     /// While the pointer is here, the form is at least this high, so that it need not scroll back.
     int heldHeight = 0;
+    /// The row that was last used, and where the pointer was then.
+    std::optional<std::string> usedRow;
+    std::optional<int> usedPointerY;
 };
 
 } // namespace hushfield::editor

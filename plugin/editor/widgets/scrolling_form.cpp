@@ -15,7 +15,18 @@ void ScrollingForm::show(Form form) {
 
 void ScrollingForm::show(Form form, std::optional<int> pointerY) {
     const int scrolled = getViewPositionY();
-    const auto held = pointerY ? view.rowAt(scrolled + *pointerY) : std::nullopt;
+    auto held = view.rowInUse();
+    if (held) {
+        usedRow = held->first;
+        usedPointerY = pointerY;
+    } else if (const auto usedTop = usedRow ? view.topOf(*usedRow) : std::nullopt;
+               usedTop && pointerY && *pointerY == usedPointerY.value_or(*pointerY)) {
+        held = {*usedRow, *usedTop};
+        usedPointerY = pointerY;
+    } else if (pointerY) {
+        usedRow.reset();
+        held = view.rowAt(scrolled + *pointerY);
+    }
     view.show(std::move(form));
     const auto top = held ? view.topOf(held->first) : std::nullopt;
 

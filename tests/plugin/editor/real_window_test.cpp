@@ -115,15 +115,22 @@ TEST_CASE("In the standalone, a few clicks lead from a new scene to a lab with a
     }
 }
 
-TEST_CASE("Inside Ardour, both plugins take typing, the host's presets and a new size") {
+TEST_CASE("Inside Ardour, both plugins take typing, the host's presets and a new size, and outlive a second "
+          "instance") {
     const juce::ScopedJuceInitialiser_GUI juce;
     Processor processor;
     MainEditor editor(processor);
     nlohmann::json places;
-    for (const char* name : {"signal.frequency", "targets[0].radius", "source.clearance", "Level", "Play"}) {
+    const auto notePlace = [&](const char* name) {
         const auto& control = widgetNamed<juce::Component>(editor, name);
         places[name] = placeIn(editor, control, control.getLocalBounds().getCentre().toFloat());
-    }
+    };
+    std::ranges::for_each(
+        std::array{"signal.frequency", "targets[0].radius", "source.clearance", "Level", "Play", "Test"},
+        notePlace);
+    editor.showPage(Page::test);
+    editor.refresh();
+    notePlace("ceilingDb");
     const auto result = test::runProgram({"env", "HUSHFIELD_PLACES=" + places.dump(),
                                           "HUSHFIELD_VST3=" + (artefacts() / "VST3/Hushfield.vst3").string(),
                                           "HUSHFIELD_LV2=" + (artefacts() / "LV2/Hushfield.lv2").string(),

@@ -403,6 +403,54 @@ TEST_CASE("The row under the pointer stays there when notes above it come and go
     CHECK(topOfB() < top);
 }
 
+TEST_CASE("A choice from a menu scrolls nothing, wherever the menu leaves the pointer") {
+    const juce::ScopedJuceInitialiser_GUI juce;
+    int extraRows = 0;
+    const auto form = [&] {
+        Form made;
+        made.choice({"type", "Type"}, {"Tone", "Noise"}, extraRows > 0 ? 1 : 0,
+                    [&](int chosen) { extraRows = 3 * chosen; });
+        for (int i = 0; i < extraRows + 12; ++i) {
+            made.number({"row" + std::to_string(i - extraRows), "Row"}, i, {});
+        }
+        return made;
+    };
+    ScrollingForm view;
+    view.setSize(300, 300);
+    view.show(form(), 15);
+    widgetNamed<juce::ComboBox>(view, "type").setSelectedItemIndex(1, juce::sendNotificationSync);
+    for (int frame = 0; frame < 3; ++frame, ++extraRows) {
+        view.show(form(), 100);
+        CHECK(view.getViewPositionY() == 0);
+    }
+}
+
+TEST_CASE_METHOD(OpenWindow, "On the Test page, Undo and the keys act on the plan, not on the unseen scene") {
+    editor.workspace().edit("Retune", [](Scene& scene) { scene.signal = ToneSignal{500}; });
+    editor.showPage(Page::test);
+    editor.refresh();
+    CHECK_FALSE(widgetNamed<juce::Button>(editor, "Undo").isEnabled());
+    widgetNamed<ExactField>(editor, "ceilingDb").onCommit("-35");
+    editor.refresh();
+    for (const char letter : {'n', 'n', 'z', 'z', 'y'}) {
+        editor.keyPressed(juce::KeyPress(letter, juce::ModifierKeys::commandModifier, 0));
+        CHECK(processor.plan().draft.plan.ceilingDb == (letter == 'z' ? -10 : -35));
+    }
+    CHECK(player.scene().signal == Signal(ToneSignal{500}));
+    editor.showPage(Page::scene);
+    click("Undo");
+    CHECK(player.scene().signal == Signal(ToneSignal{440}));
+}
+
+TEST_CASE_METHOD(OpenWindow, "Escape is promised only while the window has the keys") {
+    player.prepare({48000, 0, 4});
+    player.editControls([](Controls& controls) { controls.play = true; });
+    editor.refresh();
+    CHECK(editor.workspace().messages().front().text == "Playing. Press Stop to end it.");
+    editor.workspace().hasKeyboard = true;
+    CHECK_THAT(editor.workspace().messages().front().text, Catch::Contains("Escape"));
+}
+
 TEST_CASE_METHOD(OpenWindow, "Every preset has one card, and New scene is beside them") {
     click("Presets");
     for (const Scene& preset : presetScenes()) {
