@@ -18,8 +18,10 @@ Scene withoutParameters(Scene scene) {
 
 } // namespace
 
-HostLink::HostLink(juce::AudioProcessor& owner, Player& followed)
-    : processor(owner), player(followed), saved(withoutParameters(player.scene())) {
+HostLink::HostLink(juce::AudioProcessor& owner, Player& followed,
+                   std::function<std::uint64_t()> stateRevision)
+    : processor(owner), player(followed), otherRevision(std::move(stateRevision)),
+      saved(withoutParameters(player.scene())) {
     for (HostParameter::Definition& definition : HostParameter::definitions()) {
         parameters.push_back(new HostParameter(player, std::move(definition)));
         processor.addParameter(parameters.back());
@@ -33,11 +35,22 @@ HostLink::~HostLink() {
 void HostLink::poll() {
     updateLatency();
     const Status status = player.status();
-    const auto now = std::tuple(status.revision, status.solving, player.controls(), player.frequency());
-    auto polled = std::tie(polledRevision, polledSolving, polledControls, polledFrequency);
+    const auto now = std::tuple(status.revision + otherRevision(), status.solving, hostRunsMessages.load(),
+                                player.controls(), player.frequency());
+    auto polled =
+        std::tie(polledRevision, polledSolving, polledHostRunsMessages, polledControls, polledFrequency);
     if (polled != now) {
         polled = now;
+        if (!polledHostRunsMessages) {
+            tellParameters();
+        }
         triggerAsyncUpdate();
+    }
+}
+
+void HostLink::tellParameters() {
+    for (HostParameter* parameter : parameters) {
+        parameter->tellHost(true);
     }
 }
 
@@ -72,25 +85,35 @@ void HostLink::stateWasRestored() {
     {
         const std::lock_guard lock(savedMutex);
         saved = withoutParameters(player.scene());
+        savedOtherRevision = otherRevision();
     }
     for (HostParameter* parameter : parameters) {
         parameter->tellHost(false);
     }
 }
 
+void HostLink::restoreHasReturned() {
+    if (!hostRunsMessages) {
+        std::ranges::for_each(parameters, &HostParameter::doubtHost);
+        tellParameters();
+    }
+}
+
 void HostLink::handleAsyncUpdate() {
-    for (HostParameter* parameter : parameters) {
-        parameter->tellHost(true);
+    const bool isHostsThread = hostRunsMessages;
+    if (isHostsThread) {
+        tellParameters();
     }
     if (player.status().solving) {
         return;
     }
     std::unique_lock lock(savedMutex);
     const Scene before = std::exchange(saved, withoutParameters(player.scene()));
-    const bool modified = before != saved;
+    const std::uint64_t revision = otherRevision();
+    const bool modified = std::exchange(savedOtherRevision, revision) != revision || before != saved;
     lock.unlock();
     const int program = processor.getCurrentProgram();
-    const bool programChanged = knownProgram.exchange(program) != program;
+    const bool programChanged = isHostsThread && knownProgram.exchange(program) != program;
     if (programChanged) {
         programToldAt = HostClock::now();
     }

@@ -27,6 +27,8 @@ public:
 
     /// Tells the host of a change that it did not make, as a gesture if the user made it.
     void tellHost(bool asGesture);
+    /// The next tellHost() speaks even if nothing has changed.
+    void doubtHost() noexcept { known = -1; }
 
     float getValue() const override;
     void setValue(float normalised) override;

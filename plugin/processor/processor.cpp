@@ -2,7 +2,9 @@
 
 #include "editor/create_editor.h"
 #include "editor/model/document.h"
+#include "editor/model/plan_document.h"
 #include "processor/host_link.h"
+#include "processor/instance_state.h"
 #include "processor/sound_file_input.h"
 #include "processor/vst3/channel_order.h"
 
@@ -71,11 +73,17 @@ struct Processor::Parts {
 
     explicit Parts(Processor& owner)
         : player({.makeTracker = makeTracker, .tick = [this](Player&) { tick(); }}),
-          followers{{owner, player}, remote::RemoteControl(player), SoundFileInput(player)} {
+          followers{{owner, player, [this] { return instanceRevision(); }},
+                    remote::RemoteControl(player),
+                    SoundFileInput(player)} {
         setTicking(true);
     }
 
     ~Parts() { setTicking(false); }
+
+    std::uint64_t instanceRevision() const noexcept {
+        return plan.revision() + followers.soundFile.revision();
+    }
 
     void setTicking(bool on) {
         const std::lock_guard lock(tickMutex);
@@ -93,6 +101,7 @@ struct Processor::Parts {
 
     std::mutex tickMutex;
     bool ticking = false;
+    editor::PlanDocument plan;
     Player player;
     Followers followers;
 
@@ -127,6 +136,14 @@ editor::Document& Processor::document() {
     return parts->document ? *parts->document : parts->document.emplace(player());
 }
 
+editor::PlanDocument& Processor::plan() noexcept {
+    return parts->plan;
+}
+
+std::uint64_t Processor::instanceRevision() const noexcept {
+    return parts->instanceRevision();
+}
+
 SoundFileInput& Processor::soundFile() noexcept {
     return parts->followers.soundFile;
 }
@@ -148,6 +165,14 @@ int32_t Processor::queryIAudioProcessor(const Steinberg::TUID id, void** found) 
 void Processor::reportConnectedOutputs(int count) noexcept {
     // A host that takes all that there are may only be giving the plugin what it asks for.
     player().reportOutputs(count, count < limits::outputs);
+}
+
+void Processor::reportHostRunsMessages(bool runs) noexcept {
+    parts->followers.host.setHostRunsMessages(runs);
+}
+
+void Processor::reportRestoreReturned() {
+    parts->followers.host.restoreHasReturned();
 }
 
 double Processor::getTailLengthSeconds() const {
@@ -250,29 +275,53 @@ const juce::String Processor::getProgramName(int index) {
     return index >= 0 && index < getNumPrograms() ? juce::String(presetScenes()[index].name) : juce::String();
 }
 
-void Processor::getStateInformation(juce::MemoryBlock& state) {
+std::string Processor::saveState() {
     std::string bytes = parts->audio.isLive() ? player().saveStateNow() : player().saveState();
-    // The state has no sound file, so it would come back playing the live input, which may be a microphone.
-    if (!soundFile().status().file.empty() && player().controls().play && !player().status().unreadState) {
+    if (player().status().unreadState) {
+        return bytes;
+    }
+    // Where the file is gone, or replaced by another, a session must not open with that sounding.
+    const SoundFileStatus sound = soundFile().status();
+    if (!sound.file.empty() && player().controls().play) {
         if (Scene scene = player().scene(); std::holds_alternative<InputSignal>(scene.signal)) {
             scene.controls.play = false;
             bytes = sceneToJson(scene);
         }
     }
+    return withInstanceState(std::move(bytes), {sound.file, sound.channel, plan().toState()});
+}
+
+std::optional<Problem> Processor::restoreState(std::string_view state) {
+    const InstanceState instance = instanceStateIn(state);
+    // Reading a pipe or a device could hang the host.
+    if (std::error_code ignored;
+        instance.soundFile.empty() || std::filesystem::is_other(instance.soundFile, ignored)) {
+        soundFile().remove();
+    } else {
+        soundFile().choose(instance.soundFile, instance.soundChannel);
+    }
+    plan().restore(instance.listeningTest);
+    const std::string sceneAlone = sceneOfOversizedState(state);
+    const std::string_view scene = sceneAlone.empty() ? state : sceneAlone;
+    const bool mayPlay = wrapperType != wrapperType_Standalone;
+    auto refusal = parts->audio.isLive() ? player().beginRestoringState(scene, mayPlay)
+                                         : player().restoreState(scene, mayPlay);
+    parts->followers.host.stateWasRestored();
+    return refusal;
+}
+
+void Processor::getStateInformation(juce::MemoryBlock& state) {
+    const std::string bytes = saveState();
     state.replaceAll(bytes.data(), bytes.size());
 }
 
 void Processor::setStateInformation(const void* bytes, int size) {
     const std::string_view state(static_cast<const char*>(bytes), bytes != nullptr ? std::max(0, size) : 0);
-    const bool mayPlay = wrapperType != wrapperType_Standalone;
-    soundFile().remove();
-    if (const auto refusal = parts->audio.isLive() ? player().beginRestoringState(state, mayPlay)
-                                                   : player().restoreState(state, mayPlay)) {
+    if (const std::optional<Problem> refusal = restoreState(state)) {
         // No editor may be open to show it.
         juce::Logger::writeToLog("Hushfield cannot use the saved state: " +
                                  juce::String::fromUTF8(refusal->text().c_str()));
     }
-    parts->followers.host.stateWasRestored();
 }
 
 } // namespace hushfield

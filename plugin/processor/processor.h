@@ -10,7 +10,8 @@ namespace hushfield {
 
 namespace editor {
 class Document;
-}
+class PlanDocument;
+} // namespace editor
 class SoundFileInput;
 
 /// The Player as a JUCE plugin. The editor and the remote control work on player(), and the host's
@@ -25,7 +26,16 @@ public:
     remote::RemoteStatus remoteStatus() const;
     /// The editor's draft and undo history, which outlive its window. Message thread only.
     editor::Document& document();
+    /// Likewise the Test page's plan, which is also part of the state.
+    editor::PlanDocument& plan() noexcept;
     SoundFileInput& soundFile() noexcept;
+
+    /// The scene, the sound file and the Test page, as a host stores them.
+    std::string saveState();
+    /// Returns why the scene cannot be used, if it cannot.
+    std::optional<Problem> restoreState(std::string_view state);
+    /// Rises when the state changes in anything but its scene.
+    std::uint64_t instanceRevision() const noexcept;
 
     // For the formats' own code in front of JUCE's wrappers.
     static Processor* newestOnThisThread();
@@ -38,6 +48,10 @@ public:
 #endif
     /// Only the first `count` outputs lead anywhere. Safe on the audio thread.
     void reportConnectedOutputs(int count) noexcept;
+    /// False while JUCE's message thread is not the host's UI thread, as in a Linux VST3 with no editor open.
+    void reportHostRunsMessages(bool runs) noexcept;
+    /// The host's call to set the state is over.
+    void reportRestoreReturned();
 
     const juce::String getName() const override { return "Hushfield"; }
     bool acceptsMidi() const override { return false; }

@@ -44,6 +44,7 @@ void SoundFileInput::choose(const std::filesystem::path& file, int channel) {
     player.stopSound();
     const std::scoped_lock lock(mutex);
     state = {.file = file, .channel = channel};
+    ++choices;
     startLoading();
 }
 
@@ -54,6 +55,7 @@ void SoundFileInput::remove() {
         player.stopSound();
         loader->cancel();
         state = {};
+        ++choices;
         offer({.live = true});
     }
 }

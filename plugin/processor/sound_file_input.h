@@ -40,6 +40,8 @@ public:
     /// If there is a file, stops the sound and returns to the live input.
     void remove();
     SoundFileStatus status() const;
+    /// Rises with each choice and removal.
+    std::uint64_t revision() const noexcept { return choices; }
 
     /// Call it every few milliseconds.
     void tick();
@@ -78,6 +80,7 @@ private:
     std::deque<Feed> feeds;
     std::atomic<const Feed*> newest;
     std::atomic<const Feed*> current;
+    std::atomic<std::uint64_t> choices{0};
     std::atomic<bool> activityRuns{false};
     std::atomic<bool> restartWanted{false};
 

@@ -1,10 +1,10 @@
 #include "editor/experiment/experiment_panel.h"
 
 #include "editor/experiment/listener_screen.h"
+#include "editor/experiment/plan_files.h"
 #include "editor/experiment/plan_form.h"
 #include "editor/experiment/plan_task.h"
 #include "editor/experiment/results_view.h"
-#include "editor/experiment/run_memory.h"
 #include "editor/forms/wording.h"
 #include "editor/widgets/form_view.h"
 
@@ -16,12 +16,6 @@
 namespace hushfield::editor {
 
 namespace {
-
-/// Hosts destroy the editor whenever its window closes, which should not cost an unsaved plan.
-PlanDraft& draftOfLastWindow() {
-    static PlanDraft draft;
-    return draft;
-}
 
 std::string resultsTitle(const Results& results) {
     const RunIdentity& identity = results.identity();
@@ -51,23 +45,22 @@ void addZoneRows(Form& form, const ZoneReport& zone) {
 
 class ExperimentPanel final : public Panel {
 public:
-    explicit ExperimentPanel(EditorContext& editorContext)
-        : context(editorContext), draft(draftOfLastWindow()) {
+    ExperimentPanel(EditorContext& editorContext, PlanDocument& plan)
+        : context(editorContext), document(plan), draft(plan.draft), setup(plan.setup) {
         screen.onLeave = [this] { covering = false; };
         runView.onHeightChange = [this] { resized(); };
         addAndMakeVisible(planView);
         addAndMakeVisible(runView);
         addAndMakeVisible(resultsView);
-        if (draft.resultsFolder.empty()) {
-            draft.resultsFolder = RunMemory::load().resultsFolder;
-        }
     }
 
-    ~ExperimentPanel() override { std::swap(draftOfLastWindow(), draft); }
+    ~ExperimentPanel() override { document.sync(); }
 
     void refresh() override {
+        document.sync();
         followExperiment();
-        if (!std::exchange(offerMade, true) && !run) {
+        // A host may restore its state after the window has opened.
+        if (std::exchange(offeredRun, setup.unfinishedRun) != setup.unfinishedRun && !run) {
             offerUnfinishedRun();
         }
         collectTask();
@@ -121,7 +114,8 @@ private:
         if (const auto saved = run->results(); saved && saved != lastSaved) {
             lastSaved = saved;
             showResults(saved);
-            rememberRun(saved->procedure().current() ? saved->folder() : std::filesystem::path());
+            document.setUnfinishedRun(saved->procedure().current() ? saved->folder()
+                                                                   : std::filesystem::path());
         }
         if (status.activity == run && !status.running && !std::exchange(endingSeen, true)) {
             trouble = status.problem;
@@ -137,25 +131,26 @@ private:
         offering = false;
     }
 
-    static void rememberRun(const std::filesystem::path& folder) {
-        if (RunMemory memory = RunMemory::load(); std::exchange(memory.unfinishedRun, folder) != folder) {
-            memory.save();
-        }
+    const std::filesystem::path& resultsFolder() const {
+        return setup.resultsFolder.empty() ? usualFolder : setup.resultsFolder;
     }
 
     void setResultsFolder(const std::filesystem::path& folder) {
         RunMemory memory = RunMemory::load();
-        memory.resultsFolder = draft.resultsFolder = folder;
+        memory.resultsFolder = usualFolder = setup.resultsFolder = folder;
         memory.save();
     }
 
     void offerUnfinishedRun() {
-        const std::filesystem::path folder = RunMemory::load().unfinishedRun;
+        const std::filesystem::path folder = document.claimUnfinishedRun();
+        offeredRun = setup.unfinishedRun;
+        if (folder.empty()) {
+            return;
+        }
         try {
-            const auto found =
-                folder.empty() ? nullptr : std::make_shared<const Results>(Results::open(folder));
-            if (!found || !found->procedure().current()) {
-                rememberRun({});
+            const auto found = std::make_shared<const Results>(Results::open(folder));
+            if (!found->procedure().current()) {
+                document.setUnfinishedRun({});
                 return;
             }
             showResults(found);
@@ -165,6 +160,7 @@ private:
         } catch (const InputError& error) {
             trouble = Problem{"", "the last run was left unfinished, and cannot be opened: " +
                                       error.problem().text()};
+            document.setUnfinishedRun({});
         }
     }
 
@@ -199,12 +195,12 @@ private:
     }
 
     void start() {
-        if (draft.resultsFolder.empty()) {
+        if (resultsFolder().empty()) {
             chooseResultsFolder([this] { start(); });
             return;
         }
-        launch(std::make_shared<Experiment>(draft.resolved(context.scene()), draft.listener,
-                                            draft.resultsFolder));
+        launch(
+            std::make_shared<Experiment>(draft.resolved(context.scene()), setup.listener, resultsFolder()));
     }
 
     void resume() {
@@ -225,7 +221,7 @@ private:
 
     void startPilot() {
         trouble.reset();
-        task.emplace([this, plan = draft.resolved(context.scene()), db = pilotDb](const Job& job) {
+        task.emplace([this, plan = draft.resolved(context.scene()), db = setup.pilotDb](const Job& job) {
             const CheckedPlan checked = checkPlan(plan, AudioClip{}.sampleRate, job);
             return
                 [this, checked, db, pilot = simulateListener(checked, db, plan.seed.value_or(freshSeed()))] {
@@ -265,7 +261,7 @@ private:
                       ". Resume carries on from there.",
                   Severity::warning);
         form.buttons({}, {{"Do not offer it again", [this] {
-                               rememberRun({});
+                               document.setUnfinishedRun({});
                                offering = false;
                            }}});
     }
@@ -286,13 +282,15 @@ private:
     }
 
     void addIdleRows(Form& form, bool planIsValid) {
-        form.heading("Run", {{"Open results...", [this] { openResults(); }}});
+        form.heading("Run", {{"Use this run's plan", [this] { usePlanOfRun(document, context, *results); },
+                              results != nullptr},
+                             {"Open results...", [this] { openResults(); }}});
         form.text(
-            {"", "Listener", "", "A name or a code, recorded with the results."}, draft.listener,
-            [this](std::string name) { draft.listener = std::move(name); }, "name or code");
+            {"", "Listener", "", "A name or a code, recorded with the results."}, setup.listener,
+            [this](std::string name) { setup.listener = std::move(name); }, "name or code");
         form.text(
             {"", "Results folder", "", "Each run gets a folder of its own inside this one."},
-            toUtf8(draft.resultsFolder),
+            toUtf8(resultsFolder()),
             [this](const std::string& typed) {
                 if (!typed.empty() && !pathFromUtf8(typed).is_absolute()) {
                     throw InputError("", "Type a folder's full path, or leave this empty to be asked.");
@@ -300,11 +298,11 @@ private:
                 setResultsFolder(pathFromUtf8(typed));
             },
             "asked for at the start");
-        const auto setPilotLevel = [this](double db) { pilotDb = std::clamp(db, lowestTrialDb, 0.0); };
+        const auto setPilotLevel = [this](double db) { setup.pilotDb = std::clamp(db, lowestTrialDb, 0.0); };
         form.number({"", "Pilot's threshold", "dBFS",
                      "Where the simulated listener detects the unmasked source 70.7 % of the time, or "
                      "identifies half of the sounds."},
-                    pilotDb, setPilotLevel);
+                    setup.pilotDb, setPilotLevel);
         const bool unfinished = results && results->procedure().current() && !results->identity().simulated;
         form.buttons({}, {{"Start a new run", [this] { start(); }, planIsValid, !unfinished},
                           {"Resume", [this] { resume(); }, unfinished, unfinished},
@@ -330,6 +328,34 @@ private:
         }
     }
 
+    void addWarnings(Form& form) {
+        if (const std::optional<Problem> unread = document.unreadReason()) {
+            form.note("The saved plan cannot be read, so check the level ceiling. It is saved again until "
+                      "you change this page. " +
+                          plainText({unread->field, unread->message, "that plan"}),
+                      Severity::error);
+        }
+        if (std::exchange(checkedSounds, draft.plan.sounds) != draft.plan.sounds) {
+            soundWarnings = recordingWarnings(checkedSounds);
+        }
+        // The page does not grow without end for a whole set of bad exports.
+        constexpr std::size_t mostShown = 3;
+        for (const Problem& warning :
+             std::span(soundWarnings).first(std::min(mostShown, soundWarnings.size()))) {
+            form.note(asSentence(warning.message), Severity::warning);
+        }
+        if (soundWarnings.size() > mostShown) {
+            form.note("The recordings have " + counted(soundWarnings.size() - mostShown, "more warning") +
+                          '.',
+                      Severity::warning);
+        }
+        for (const Problem& warning : warnings) {
+            if (!warning.field.starts_with("sounds[")) {
+                form.note(plainText(warning), Severity::warning);
+            }
+        }
+    }
+
     std::optional<Problem> planProblem() const {
         try {
             validate(draft.resolved(context.scene()));
@@ -341,7 +367,7 @@ private:
 
     void showForms() {
         const std::optional<Problem> problem = planProblem();
-        Form plan = planForm(draft, context);
+        Form plan = planForm(document, context);
         Form controls;
         isRunning() ? addRunningRows(controls) : addIdleRows(controls, !problem);
         if (problem) {
@@ -351,9 +377,7 @@ private:
         if (trouble) {
             addTroubleRows(controls);
         }
-        for (const Problem& warning : warnings) {
-            controls.note(plainText(warning), Severity::warning);
-        }
+        addWarnings(controls);
         if (run && results && results == lastSaved) {
             addZoneRows(controls, run->zone());
         }
@@ -371,7 +395,11 @@ private:
     }
 
     EditorContext& context;
-    PlanDraft draft;
+    PlanDocument& document;
+    PlanDraft& draft;
+    RunSetup& setup;
+    /// The results folder that any instance chose last.
+    std::filesystem::path usualFolder = RunMemory::load().resultsFolder;
     std::shared_ptr<Experiment> run;
     /// The run's results as last seen, and as they were before it began.
     std::shared_ptr<const Results> lastSaved;
@@ -382,10 +410,12 @@ private:
     std::optional<Problem> trouble;
     bool covering = false;
     bool endingSeen = false;
-    double pilotDb = -60;
+    std::vector<Sound> checkedSounds;
+    std::vector<Problem> soundWarnings;
     /// Of the last pilot or export.
     std::vector<Problem> warnings;
-    bool offerMade = false;
+    /// The instance's unfinished run when it was last looked at.
+    std::optional<std::filesystem::path> offeredRun;
     /// The results are those of a run that an earlier start of the program left unfinished.
     bool offering = false;
     std::optional<PlanTask> task;
@@ -398,8 +428,8 @@ private:
 
 } // namespace
 
-std::unique_ptr<Panel> makeExperimentPanel(EditorContext& context) {
-    return std::make_unique<ExperimentPanel>(context);
+std::unique_ptr<Panel> makeExperimentPanel(EditorContext& context, PlanDocument& plan) {
+    return std::make_unique<ExperimentPanel>(context, plan);
 }
 
 } // namespace hushfield::editor

@@ -1,5 +1,7 @@
 #include "editor/experiment/plan_form.h"
 
+#include "editor/experiment/plan_files.h"
+
 #include <hushfield/scene/presets.h>
 #include <hushfield/scene/scene_file.h>
 #include <hushfield/support/files.h>
@@ -26,27 +28,20 @@ Form::Setter<Value> storeInCondition(Plan& plan, std::size_t index, Value Condit
     };
 }
 
-void addPlanFileRows(Form& form, PlanDraft& draft, EditorContext& context) {
-    const auto startAfresh = [&draft] {
-        const PlanDraft fresh;
-        draft.replace(fresh.plan);
-        draft.followsEditor = fresh.followsEditor;
-    };
-    const auto open = [&draft, &context] {
-        context.chooseFiles({FileRequest::Kind::open, "Open a plan", "*.json"},
-                            [&draft](const EditorContext::Files& files) { draft.open(files.front()); });
-    };
-    const auto save = [&draft, &context] {
-        const std::string name = draft.file.empty() ? "plan.json" : toUtf8(draft.file.filename());
-        context.chooseFiles({FileRequest::Kind::save, "Save the plan", "*.json", name},
-                            [&draft, &context](const EditorContext::Files& files) {
-                                savePlan(draft.resolved(context.scene()), files.front());
-                                draft.file = files.front();
-                                context.notify("Saved the plan as " + toUtf8(draft.file), Severity::good);
-                            });
-    };
-    form.heading("Plan", {{"New", startAfresh}, {"Open...", open}, {"Save...", save}});
-    Plan& plan = draft.plan;
+void addPlanFileRows(Form& form, PlanDocument& document, EditorContext& context) {
+    const auto startAfresh = [&document] { startNewPlan(document); };
+    const auto save = [&document, &context] { askToSavePlan(document, context); };
+    form.heading("Plan", {{"New", startAfresh, !document.asksToDiscard},
+                          {"Open...", [&document, &context] { askToOpenPlan(document, context); }},
+                          {"Save...", save}});
+    if (document.asksToDiscard) {
+        form.note("This plan is not in a file. Start a new one in its place?", Severity::warning);
+        form.buttons({}, {{"Keep it", [&document] { document.asksToDiscard = false; }, true, true},
+                          {"Save it...", save},
+                          {"Discard it", startAfresh}});
+    }
+    Plan& plan = document.draft.plan;
+    const std::optional<double> fromAnswers = document.draft.editorCalibration(context.scene());
     form.text({"name", "Name", "", "For your own records. The listener does not see it."}, plan.name,
               storeIn(plan.name));
     form.choice({"type", "Test", "",
@@ -62,9 +57,10 @@ void addPlanFileRows(Form& form, PlanDraft& draft, EditorContext& context) {
         plan.ceilingDb, storeIn(plan.ceilingDb));
     form.optionalNumber(
         {"fullScaleSpl", "Calibration", "dB SPL",
-         "What the unmasked source would measure at the listener at 0 dBFS: if a meter reads 64 "
-         "at -20 dBFS, type 84. Levels are then given in dB SPL too."},
-        plan.fullScaleSpl, "none", storeIn(plan.fullScaleSpl));
+         "What the unmasked source would measure at the listener at 0 dBFS, unweighted: if a meter reads 64 "
+         "dB(Z) at -20 dBFS, type 84. Levels are then given in dB SPL too. For dB(A), use the Answers page."},
+        plan.fullScaleSpl, fromAnswers ? formatNumber(*fromAnswers) + ", from Answers" : "none",
+        storeIn(plan.fullScaleSpl));
 }
 
 void holdScene(PlanDraft& draft, std::size_t index, Scene scene, std::string origin) {
@@ -273,10 +269,11 @@ void addListenerRows(Form& form, Plan& plan, const Scene& editorScene) {
 
 } // namespace
 
-Form planForm(PlanDraft& draft, EditorContext& context) {
+Form planForm(PlanDocument& document, EditorContext& context) {
     Form form;
+    PlanDraft& draft = document.draft;
     Plan& plan = draft.plan;
-    addPlanFileRows(form, draft, context);
+    addPlanFileRows(form, document, context);
     for (std::size_t index = 0; index < plan.conditions.size(); ++index) {
         addConditionRows(form, draft, index, context);
     }

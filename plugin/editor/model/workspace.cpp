@@ -105,6 +105,8 @@ void Workspace::update() {
     if (std::exchange(opensSeen, document.openCount()) != document.openCount()) {
         shown = {};
         recipe = {};
+        responseFiles.clear();
+        chosenLoudspeakers.clear();
         selected.reset();
         probePosition.reset();
         offersToFixMaskers = false;

@@ -7,6 +7,7 @@
 #include "editor/model/introduction.h"
 #include "editor/model/items.h"
 #include "editor/model/layout_import.h"
+#include "editor/model/plan_document.h"
 #include "remote/remote_control.h"
 
 namespace hushfield {
@@ -84,6 +85,16 @@ public:
     /// Runs `work`, and shows what it throws.
     void attempt(const std::function<void()>& work);
 
+    /// Of what is in view: the plan or the scene. A name is empty if there is no such step.
+    std::string undoName() const {
+        return shownPlan != nullptr ? shownPlan->undoName() : document.undoName();
+    }
+    std::string redoName() const {
+        return shownPlan != nullptr ? shownPlan->redoName() : document.redoName();
+    }
+    void undo() { shownPlan != nullptr ? shownPlan->undo() : document.undo(); }
+    void redo() { shownPlan != nullptr ? shownPlan->redo() : document.redo(); }
+
     /// What the map shows: the scene's items, and the probe while its plot is open.
     std::vector<Marker> markers() const;
     std::optional<Marker> selectedMarker() const;
@@ -150,6 +161,13 @@ public:
     std::optional<MeasuredResidual> measured;
     /// The user has tried to move a masker that the design placed.
     bool offersToFixMaskers = false;
+    /// Set while the Test page hides the scene.
+    PlanDocument* shownPlan = nullptr;
+    /// A host gives the editor the keys only once it has been clicked.
+    bool hasKeyboard = true;
+    /// The files that the responses were last loaded from, and the choice among their loudspeakers.
+    Files responseFiles;
+    std::vector<int> chosenLoudspeakers;
 
 private:
     void start(Scene fresh);

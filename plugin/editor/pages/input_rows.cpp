@@ -43,11 +43,12 @@ void describeInput(SceneForm& form) {
                    input != nullptr},
                   {"Live", [input] { input->remove(); }, !sound.file.empty()}});
     const std::string name = toUtf8(sound.file.filename());
-    form.readout({"input.file", "From", "",
-                  "A sound file plays from its start, in a loop, while Play is on. It is not saved."},
-                 sound.file.empty() ? "The live input"
-                 : sound.loading    ? "Reading " + name + "\u2026"
-                                    : name);
+    form.readout(
+        {"input.file", "From", "",
+         "A sound file plays from its start, in a loop, while Play is on. The session keeps its name."},
+        sound.file.empty() ? "The live input"
+        : sound.loading    ? "Reading " + name + "\u2026"
+                           : name);
     if (sound.failure) {
         form.rows.back().message = *sound.failure;
         form.rows.back().severity = Severity::error;

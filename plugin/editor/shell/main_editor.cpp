@@ -2,6 +2,7 @@
 
 #include "editor/create_editor.h"
 #include "editor/experiment/experiment_panel.h"
+#include "editor/experiment/plan_files.h"
 #include "editor/measure/measure_panel.h"
 
 #include <hushfield/support/files.h>
@@ -48,9 +49,9 @@ MainEditor::MainEditor(Processor& owner)
                                owner.wrapperType != Processor::wrapperType_Standalone &&
                                    owner.wrapperType != Processor::wrapperType_Undefined,
                                &owner.soundFile()}),
-      sceneWindow(space.scene().window), topBar(space), measurePanel(makeMeasurePanel(space)),
-      testPanel(makeExperimentPanel(space)), mapPane(space), dock(space), presetBrowser(space),
-      importView(space) {
+      plan(owner.plan()), sceneWindow(space.scene().window), topBar(space),
+      measurePanel(makeMeasurePanel(space)), testPanel(makeExperimentPanel(space, plan)), mapPane(space),
+      dock(space), presetBrowser(space), importView(space) {
     topBar.onPresets = [this] {
         presetBrowser.isVisible() ? presetBrowser.setVisible(false) : presetBrowser.open();
     };
@@ -127,6 +128,12 @@ void MainEditor::timerCallback() {
     if (Clock::now() - refreshedAt > viewsInterval) {
         refreshViews();
     }
+    // On Linux, JUCE frees a window's image after 3 s without painting, and closes any open menu as it makes
+    // a new one.
+    if (Clock::now() - paintedAt > std::chrono::seconds(1)) {
+        paintedAt = Clock::now();
+        repaint(0, 0, 1, 1);
+    }
 }
 
 void MainEditor::refreshViews() {
@@ -141,6 +148,7 @@ void MainEditor::refreshViews() {
     }
     mapPane.refresh();
     dock.refresh();
+    space.hasKeyboard = KeyboardFocus::reaches(*this);
     messageBar.show(space.messages());
     showViews();
     keepWindowSize();
@@ -156,6 +164,7 @@ void MainEditor::showViews() {
     form.setVisible(isOpen && page != Page::measure && page != Page::test);
     measurePanel->setVisible(isOpen && page == Page::measure);
     testPanel->setVisible(isOpen && page == Page::test);
+    space.shownPlan = testPanel->isVisible() ? &plan : nullptr;
     for (auto* view :
          std::initializer_list<Component*>{&figures[0], &figures[1], &figures[2], &mapPane, &dock}) {
         view->setVisible(isOpen && page != Page::test);
@@ -263,13 +272,16 @@ bool MainEditor::keyPressed(const juce::KeyPress& key) {
     }
     const auto letter = juce::CharacterFunctions::toLowerCase(key.getKeyCode());
     if (letter == 'y' || (letter == 'z' && key.getModifiers().isShiftDown())) {
-        space.document.redo();
+        space.redo();
     } else if (letter == 'z') {
-        space.document.undo();
+        space.undo();
     } else if (letter == 's') {
-        space.askToSave();
+        space.shownPlan != nullptr ? askToSavePlan(plan, space) : space.askToSave();
     } else if (letter == 'o') {
-        space.askToOpen();
+        space.shownPlan != nullptr ? askToOpenPlan(plan, space) : space.askToOpen();
+    } else if (letter == 'n' && space.shownPlan != nullptr) {
+        plan.asksToDiscard = false; // a key that repeats must not answer its own question
+        startNewPlan(plan);
     } else if (letter == 'n') {
         space.newScene();
     } else {

@@ -50,6 +50,7 @@ private:
 
     juce::SharedResourcePointer<LookAndFeel> look;
     Workspace space;
+    PlanDocument& plan;
     Page page = Page::scene;
     /// Of the height below the headline, once the user has chosen it.
     std::optional<double> dockShare;
@@ -58,6 +59,7 @@ private:
     WindowSize settledSize;
     Clock::time_point resizedAt;
     Clock::time_point refreshedAt;
+    Clock::time_point paintedAt;
     std::optional<WindowSize> sizeOnceShown;
     bool fileHovers = false;
     KeyboardFocus keyboard{*this};

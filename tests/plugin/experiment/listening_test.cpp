@@ -1,8 +1,4 @@
-#include "editor/experiment/experiment_panel.h"
-#include "editor/experiment/run_memory.h"
-#include "processor/processor.h"
-#include "support/test_files.h"
-#include "support/watched_booth.h"
+#include "plugin/experiment/test_page.h"
 
 #include <hushfield/scene/presets.h>
 #include <hushfield/support/wav.h>
@@ -10,109 +6,9 @@
 #include <thread>
 
 using namespace hushfield;
+using namespace hushfield::test;
 
 namespace {
-
-constexpr double hostRate = 16000;
-constexpr int hostOutputs = 4;
-
-/// While it lives, the user's settings are in a folder of their own.
-class OwnHome {
-public:
-    OwnHome() { setenv("HOME", folder.path().c_str(), 1); }
-    ~OwnHome() { setenv("HOME", before.toRawUTF8(), 1); }
-
-private:
-    juce::String before = juce::SystemStats::getEnvironmentVariable("HOME", {});
-    test::TemporaryFolder folder;
-};
-
-/// The plugin in a host that gives it four outputs.
-struct HostedPlugin {
-    HostedPlugin() {
-        juce::AudioProcessor::BusesLayout layout = processor.getBusesLayout();
-        layout.outputBuses.set(0, juce::AudioChannelSet::discreteChannels(hostOutputs));
-        layout.inputBuses.set(0, juce::AudioChannelSet::mono());
-        REQUIRE(processor.setBusesLayout(layout));
-        processor.setRateAndBufferSizeDetails(hostRate, 512);
-        processor.prepareToPlay(hostRate, 512);
-    }
-
-    OwnHome home;
-    juce::ScopedJuceInitialiser_GUI gui;
-    test::TemporaryFolder folder;
-    Processor processor;
-    test::Booth booth{
-        processor.player(), {hostRate, 1, hostOutputs}, [this](std::span<float* const> outputs, int frames) {
-            juce::AudioBuffer<float> buffer(outputs.data(), hostOutputs, frames);
-            juce::MidiBuffer midi;
-            processor.processBlock(buffer, midi);
-        }};
-};
-
-/// An editor with nothing in it but the panel. Its file dialogs answer at once with `chosen`.
-struct BareEditor final : editor::EditorContext {
-    explicit BareEditor(Player& hosted) : host(hosted) {}
-
-    Player& player() override { return host; }
-    const Status& status() const override { return lastStatus; }
-    const Scene& scene() const override { return shown; }
-    const MicrophoneScores* microphoneScores() const override { return nullptr; }
-    void edit(const std::string& /*name*/, const std::function<void(Scene&)>& change) override {
-        change(shown);
-    }
-    void notify(std::string message, editor::Severity /*severity*/) override { notice = std::move(message); }
-    void chooseFiles(const editor::FileRequest& /*request*/,
-                     std::function<void(const Files&)> then) override {
-        then({chosen});
-    }
-    void reveal(const std::string& /*field*/) override {}
-    void showMeasured(std::optional<editor::MeasuredResidual> /*measured*/) override {}
-
-    void open() {
-        panel.reset();
-        panel = editor::makeExperimentPanel(*this);
-        panel->setSize(900, 600);
-        panel->setVisible(true);
-        refresh();
-    }
-
-    void refresh() {
-        lastStatus = host.status();
-        panel->refresh();
-    }
-
-    Player& host;
-    Status lastStatus;
-    Scene shown = presetScene("lab");
-    std::filesystem::path chosen;
-    std::string notice;
-    std::unique_ptr<editor::Panel> panel;
-};
-
-juce::Button* buttonCalled(juce::Component& parent, const juce::String& text) {
-    for (juce::Component* child : parent.getChildren()) {
-        auto* button = dynamic_cast<juce::Button*>(child);
-        button = button != nullptr && button->getButtonText() == text ? button : buttonCalled(*child, text);
-        if (button != nullptr && child->isVisible() && button->isEnabled()) {
-            return button;
-        }
-    }
-    return nullptr;
-}
-
-void click(juce::Component& parent, const juce::String& text) {
-    juce::Button* button = buttonCalled(parent, text);
-    REQUIRE(button != nullptr);
-    button->onClick();
-}
-
-bool says(const juce::Component& parent, const juce::String& text) {
-    return parent.getTitle().contains(text) ||
-           std::ranges::any_of(parent.getChildren(), [&](const juce::Component* child) {
-               return child->isVisible() && says(*child, text);
-           });
-}
 
 void tap(juce::Component& screen, char key) {
     screen.keyPressed(juce::KeyPress(key, {}, key));
@@ -168,7 +64,7 @@ TEST_CASE_METHOD(HostedPlugin,
 
 TEST_CASE_METHOD(HostedPlugin,
                  "The panel saves a plan, runs it by keys and mouse, and resumes it in another window") {
-    BareEditor window(processor.player());
+    BareEditor window(processor.player(), processor.plan());
     window.open();
     window.chosen = folder / "plan.json";
     click(*window.panel, "Save...");
@@ -234,7 +130,7 @@ TEST_CASE_METHOD(
     crashed.record(1, {});
     editor::RunMemory{.unfinishedRun = crashed.folder()}.save();
 
-    BareEditor window(processor.player());
+    BareEditor window(processor.player(), processor.plan());
     window.open();
     CHECK_THAT(window.notice, Catch::Contains("unfinished"));
     CHECK_FALSE(processor.player().status().activity.running);
@@ -256,7 +152,7 @@ TEST_CASE_METHOD(
 
 TEST_CASE_METHOD(HostedPlugin,
                  "The listener's screen looks the same whatever the condition, level and right answer") {
-    BareEditor window(processor.player());
+    BareEditor window(processor.player(), processor.plan());
     std::vector<std::vector<juce::uint32>> questions;
     std::vector<int> rightAnswers;
     for (const bool masking : {false, true}) {
@@ -284,7 +180,8 @@ TEST_CASE_METHOD(HostedPlugin,
     for (const bool fails : {false, true}) {
         test::WatchedBooth lab(folder.path());
         lab.leak = fails ? 1.0F : 0.01F;
-        BareEditor window(lab.player);
+        editor::PlanDocument plan;
+        BareEditor window(lab.player, plan);
         window.open();
         lab.playMaskedTrials(2);
         lab.booth.playTrial();
@@ -302,7 +199,7 @@ TEST_CASE_METHOD(HostedPlugin,
 
 TEST_CASE_METHOD(HostedPlugin,
                  "The panel exports a plan's sounds at the host's rate, or says why it cannot") {
-    BareEditor window(processor.player());
+    BareEditor window(processor.player(), processor.plan());
     window.open();
     const auto exportTo = [&](const std::filesystem::path& chosen) {
         window.chosen = chosen;

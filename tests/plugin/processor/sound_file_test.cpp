@@ -140,19 +140,33 @@ TEST_CASE_METHOD(SoundFileBench, "The live input never takes a sound file's plac
     player.setScene(labWith(InputSignal{{200, 1000}}));
     choose(toneFile(48000, 0.1));
     play();
-    SECTION("the file is removed") {
-        input.remove();
-    }
-    SECTION("the session is saved and restored") {
-        juce::MemoryBlock state;
-        processor.getStateInformation(state);
-        CHECK(player.controls().play);
-        processor.setStateInformation(state.getData(), static_cast<int>(state.getSize()));
-    }
+    input.remove();
     CHECK_FALSE(player.controls().play);
     CHECK(input.status().file.empty());
     heard(2000);
     CHECK((heard(1000) == std::vector(1000, liveSample)));
+}
+
+TEST_CASE_METHOD(SoundFileBench,
+                 "A session comes back silent, with its sound file or with the news that it is gone") {
+    player.setScene(labWith(InputSignal{{200, 1000}}));
+    const auto file = toneFile(48000, 0.1);
+    choose(file);
+    play();
+    const std::string state = processor.saveState();
+    CHECK(player.controls().play);
+    const bool isGone = GENERATE(false, true);
+    if (isGone) {
+        std::filesystem::remove(file);
+    }
+    input.remove();
+    CHECK_FALSE(processor.restoreState(state));
+    input.settle();
+    CHECK_FALSE(player.controls().play);
+    CHECK(input.status().file == file);
+    CHECK(input.status().failure.has_value() == isGone);
+    heard(2000);
+    CHECK((heard(1000) == std::vector(1000, 0.0F)));
 }
 
 TEST_CASE_METHOD(SoundFileBench, "A file that cannot be played is named, and leaves input 1 silent") {

@@ -1,4 +1,6 @@
-#include "editor/experiment/plan_draft.h"
+#include "editor/model/plan_draft.h"
+
+#include <hushfield/analysis/audibility.h>
 
 #include <algorithm>
 
@@ -8,16 +10,8 @@ PlanDraft::PlanDraft() : followsEditor{true, true} {
     plan.conditions = {{.name = "unmasked", .masking = false}, {.name = "masked"}};
 }
 
-void PlanDraft::open(const std::filesystem::path& planFile) {
-    replace(loadPlan(planFile));
-    file = planFile;
-}
-
-void PlanDraft::replace(Plan other) {
-    plan = std::move(other);
-    followsEditor.assign(plan.conditions.size(), false);
-    file.clear();
-}
+PlanDraft::PlanDraft(Plan whole, std::filesystem::path origin)
+    : plan(std::move(whole)), followsEditor(plan.conditions.size()), file(std::move(origin)) {}
 
 void PlanDraft::addCondition() {
     std::string name;
@@ -42,7 +36,15 @@ Plan PlanDraft::resolved(const Scene& editorScene) const {
             result.conditions[index].sceneOrigin.clear();
         }
     }
+    result.fullScaleSpl = plan.fullScaleSpl ? plan.fullScaleSpl : editorCalibration(editorScene);
     return result;
+}
+
+std::optional<double> PlanDraft::editorCalibration(const Scene& editorScene) const {
+    if (!editorScene.listening || std::ranges::count(followsEditor, true) == 0) {
+        return std::nullopt;
+    }
+    return std::round(10 * unweightedFullScaleSpl(editorScene.signal, *editorScene.listening)) / 10;
 }
 
 } // namespace hushfield::editor

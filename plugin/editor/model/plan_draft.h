@@ -4,26 +4,27 @@
 
 namespace hushfield::editor {
 
-/// A plan while it is being made, valid or not, with what a run needs besides.
+/// A plan while it is being made, valid or not.
 struct PlanDraft {
     /// The editor's scene without masking and with it.
     PlanDraft();
+    /// Its conditions keep their own scenes.
+    explicit PlanDraft(Plan whole, std::filesystem::path origin = {});
 
-    void open(const std::filesystem::path& planFile);
-    void replace(Plan other);
     void addCondition();
     void removeCondition(std::size_t index);
     /// The plan, with `editorScene` in the conditions that follow the editor.
     Plan resolved(const Scene& editorScene) const;
+    /// The calibration of the Answers page, if a condition follows the editor. It counts where the plan has
+    /// none.
+    std::optional<double> editorCalibration(const Scene& editorScene) const;
+    bool operator==(const PlanDraft&) const = default;
 
     Plan plan;
     /// For each condition: it plays whatever scene the editor holds when the run starts.
     std::vector<bool> followsEditor;
     /// Empty until the plan has been opened or saved.
     std::filesystem::path file;
-    std::string listener;
-    /// Empty until one is chosen.
-    std::filesystem::path resultsFolder;
 };
 
 } // namespace hushfield::editor

@@ -1,8 +1,14 @@
-#include "editor/experiment/run_memory.h"
+#include "editor/model/run_memory.h"
 
 #include <hushfield/support/files.h>
 
 #include <juce_core/juce_core.h>
+
+#ifndef _WIN32
+#include <fcntl.h>
+#include <sys/file.h>
+#include <unistd.h>
+#endif
 
 namespace hushfield::editor {
 
@@ -34,5 +40,21 @@ void RunMemory::save() const {
         stored.writeTo(file);
     }
 }
+
+#ifdef _WIN32 // which has no lock for a folder
+RunClaim::RunClaim(const std::filesystem::path& /*folder*/) {}
+RunClaim::~RunClaim() = default;
+#else
+// JUCE's lock is one for the whole process, and so would not tell two instances in a host apart.
+RunClaim::RunClaim(const std::filesystem::path& folder)
+    : descriptor(::open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC)),
+      held(descriptor < 0 || ::flock(descriptor, LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK) {}
+
+RunClaim::~RunClaim() {
+    if (descriptor >= 0) {
+        ::close(descriptor);
+    }
+}
+#endif
 
 } // namespace hushfield::editor
