@@ -64,15 +64,14 @@ public:
     explicit ComponentProxy(const IPtr<Vst::IComponent>& component)
         : Component(component, {FUnknown_iid, IPluginBase_iid, Vst::IComponent_iid}),
           audio(interfaceOf<Vst::IAudioProcessor>(*inner, Vst::IAudioProcessor_iid)),
-          processor(*processorBehind(*inner)) {}
+          processor(*processorBehind(*inner)) {
+        processor.reportHostRunsMessages(SMTG_OS_LINUX == 0);
+    }
 
     tresult PLUGIN_API queryInterface(const TUID id, void** found) override {
-        if (!FUnknownPrivate::iidEqual(id, Vst::IAudioProcessor_iid)) {
-            return Component::queryInterface(id, found);
-        }
-        addRef();
-        *found = static_cast<Vst::IAudioProcessor*>(this);
-        return kResultOk;
+        return FUnknownPrivate::iidEqual(id, Vst::IAudioProcessor_iid)
+                   ? handOut(static_cast<Vst::IAudioProcessor*>(this), found)
+                   : Component::queryInterface(id, found);
     }
 
     tresult PLUGIN_API setBusArrangements(Vst::SpeakerArrangement* in, int32 inputCount,
@@ -152,6 +151,12 @@ public:
         return result;
     }
 
+    tresult PLUGIN_API setState(IBStream* state) override {
+        const tresult result = inner->setState(state);
+        processor.reportRestoreReturned();
+        return result;
+    }
+
     // The rest only passes on.
     uint32 PLUGIN_API addRef() override { return Component::addRef(); }
     uint32 PLUGIN_API release() override { return Component::release(); }
@@ -169,7 +174,6 @@ public:
                                    TBool on) override {
         return inner->activateBus(type, direction, index, on);
     }
-    tresult PLUGIN_API setState(IBStream* state) override { return inner->setState(state); }
     tresult PLUGIN_API getState(IBStream* state) override { return inner->getState(state); }
     tresult PLUGIN_API canProcessSampleSize(int32 size) override { return audio->canProcessSampleSize(size); }
     uint32 PLUGIN_API getLatencySamples() override { return audio->getLatencySamples(); }

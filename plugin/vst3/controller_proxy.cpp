@@ -1,63 +1,35 @@
-#include "vst3/proxy.h"
-
-#include <mutex>
+#include "vst3/host_notices.h"
 
 namespace hushfield::vst3 {
 
 namespace {
 
-/// The host's handler, with restartComponent() put off to the message loop. JUCE calls it from inside the
-/// host's own calls, and a host that holds a lock there would wait for itself for ever.
-class DeferringHandler final : public Proxy<Vst::IComponentHandler> {
-public:
-    explicit DeferringHandler(Vst::IComponentHandler* host)
-        : Proxy(host, {FUnknown_iid, Vst::IComponentHandler_iid}), notices(std::make_shared<Notices>()) {
-        notices->host = host;
-    }
-
-    ~DeferringHandler() override {
-        const std::lock_guard lock(notices->mutex);
-        notices->host = nullptr;
-    }
-
-    tresult PLUGIN_API restartComponent(int32 flags) override {
-        if (flags != 0 && notices->flags.fetch_or(flags) == 0) {
-            juce::MessageManager::callAsync([waiting = notices] {
-                const std::lock_guard lock(waiting->mutex);
-                if (waiting->host != nullptr) {
-                    waiting->host->restartComponent(waiting->flags.exchange(0));
-                }
-            });
-        }
-        return kResultOk;
-    }
-
-    tresult PLUGIN_API beginEdit(Vst::ParamID id) override { return inner->beginEdit(id); }
-    tresult PLUGIN_API performEdit(Vst::ParamID id, Vst::ParamValue value) override {
-        return inner->performEdit(id, value);
-    }
-    tresult PLUGIN_API endEdit(Vst::ParamID id) override { return inner->endEdit(id); }
-
-private:
-    /// Shared with the message, which may outlive the handler.
-    struct Notices {
-        std::atomic<int32> flags{0};
-        /// Recursive, because a host may answer a notice by letting go of the plugin.
-        std::recursive_mutex mutex;
-        Vst::IComponentHandler* host = nullptr;
-    };
-
-    const std::shared_ptr<Notices> notices;
-};
-
 class ControllerProxy final : public Proxy<Vst::IEditController> {
 public:
-    explicit ControllerProxy(const IPtr<Vst::IEditController>& controller)
-        : Proxy(controller, {FUnknown_iid, IPluginBase_iid, Vst::IEditController_iid}) {}
+    ControllerProxy(const IPtr<Vst::IEditController>& controller, FUnknown* context)
+        : Proxy(controller, {FUnknown_iid, IPluginBase_iid, Vst::IEditController_iid}),
+          factoryContext(context) {}
+
+    ~ControllerProxy() override { notices->interceptFor(nullptr); }
+
+    tresult PLUGIN_API initialize(FUnknown* context) override {
+        delivery = deliverFromRunLoop(context, notices);
+        delivery = delivery ? delivery : deliverFromRunLoop(factoryContext, notices);
+        return inner->initialize(context);
+    }
+
+    tresult PLUGIN_API terminate() override {
+        delivery.reset();
+        notices->interceptFor(nullptr);
+        return inner->terminate();
+    }
 
     tresult PLUGIN_API setComponentHandler(Vst::IComponentHandler* host) override {
-        const auto handler = owned(host != nullptr ? new DeferringHandler(host) : nullptr);
-        return inner->setComponentHandler(handler);
+        return inner->setComponentHandler(notices->interceptFor(host));
+    }
+
+    IPlugView* PLUGIN_API createView(FIDString name) override {
+        return wrapView(inner->createView(name), processorBehind(*inner), notices);
     }
 
     tresult PLUGIN_API setParamNormalized(Vst::ParamID id, Vst::ParamValue value) override {
@@ -69,8 +41,6 @@ public:
     }
 
     // The rest only passes on.
-    tresult PLUGIN_API initialize(FUnknown* context) override { return inner->initialize(context); }
-    tresult PLUGIN_API terminate() override { return inner->terminate(); }
     tresult PLUGIN_API setComponentState(IBStream* state) override { return inner->setComponentState(state); }
     tresult PLUGIN_API setState(IBStream* state) override { return inner->setState(state); }
     tresult PLUGIN_API getState(IBStream* state) override { return inner->getState(state); }
@@ -95,17 +65,20 @@ public:
     Vst::ParamValue PLUGIN_API getParamNormalized(Vst::ParamID id) override {
         return inner->getParamNormalized(id);
     }
-    IPlugView* PLUGIN_API createView(FIDString name) override { return inner->createView(name); }
 
 private:
     /// The letters "prst", JUCE's ID for it. Saved sessions hold it, so it cannot change.
     static constexpr Vst::ParamID programParameter = 0x70727374;
+
+    const IPtr<FUnknown> factoryContext;
+    const std::shared_ptr<HostNotices> notices = std::make_shared<HostNotices>();
+    std::shared_ptr<void> delivery;
 };
 
 } // namespace
 
-IPtr<FUnknown> wrapController(const IPtr<Vst::IEditController>& controller) {
-    return owned<FUnknown>(new ControllerProxy(controller));
+IPtr<FUnknown> wrapController(const IPtr<Vst::IEditController>& controller, FUnknown* factoryContext) {
+    return owned<FUnknown>(new ControllerProxy(controller, factoryContext));
 }
 
 } // namespace hushfield::vst3

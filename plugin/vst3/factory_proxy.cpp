@@ -21,9 +21,14 @@ public:
             object = wrapComponent(component);
         } else if (const auto controller =
                        interfaceOf<Vst::IEditController>(*object, Vst::IEditController_iid)) {
-            object = wrapController(controller);
+            object = wrapController(controller, hostContext);
         }
         return object->queryInterface(interfaceId, made);
+    }
+
+    tresult PLUGIN_API setHostContext(FUnknown* context) override {
+        hostContext = context;
+        return inner->setHostContext(context);
     }
 
     // The rest only passes on.
@@ -38,7 +43,9 @@ public:
     tresult PLUGIN_API getClassInfoUnicode(int32 index, PClassInfoW* info) override {
         return inner->getClassInfoUnicode(index, info);
     }
-    tresult PLUGIN_API setHostContext(FUnknown* context) override { return inner->setHostContext(context); }
+
+private:
+    IPtr<FUnknown> hostContext;
 };
 
 } // namespace

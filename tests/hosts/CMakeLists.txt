@@ -10,15 +10,9 @@ target_compile_definitions(test_hosts_bare PRIVATE
     HUSHFIELD_LV2_BUNDLE="$<TARGET_FILE_DIR:Hushfield_LV2>/")
 add_dependencies(test_hosts_bare Hushfield_VST3 Hushfield_LV2)
 
-# Debian's own Python is the one that has Debian's NumPy.
-find_program(HUSHFIELD_PYTHON python3 HINTS /usr/bin REQUIRED)
 file(GLOB scripts CONFIGURE_DEPENDS *_test.py)
 foreach(script IN LISTS scripts)
     string(REGEX REPLACE ".*/(.*)_test.py" "test_hosts_\\1" name ${script})
-    add_test(NAME ${name} COMMAND ${HUSHFIELD_PYTHON} -B ${script})
-    set(products
-        HUSHFIELD_LV2=$<TARGET_FILE_DIR:Hushfield_LV2>
-        HUSHFIELD_VST3=$<TARGET_FILE_DIR:Hushfield_VST3>/../..
-        HUSHFIELD_APP=$<TARGET_FILE:Hushfield_Standalone>)
-    set_tests_properties(${name} PROPERTIES TIMEOUT 600 RUN_SERIAL ON ENVIRONMENT "${products}")
+    hushfield_add_script(${name} ${script})
+    set_tests_properties(${name} PROPERTIES RUN_SERIAL ON)
 endforeach()

@@ -3,12 +3,12 @@
 import base64
 import json
 import os
-import re
 import shutil
 import struct
 import unittest
 from pathlib import Path
 from typing import Any
+from xml.etree import ElementTree
 
 import numpy as np
 from host_bench import (
@@ -32,12 +32,15 @@ def vst3_preset(scene: Any) -> bytes:
     return header + state + b"List" + struct.pack("<i", 1) + b"Comp" + struct.pack("<qq", 48, len(state))
 
 
-def scene_in_session(session: Path) -> Any:
-    """Ardour keeps a VST3's state in the session's file, and an LV2's beside it."""
-    if chunk := re.search(r"<chunk>([^<]*)</chunk>", (session / "lab.ardour").read_text()):
-        state = base64.b64decode(chunk[1]).decode("latin-1")
+def scene_in_session(session: Path, track: str = "Array") -> Any:
+    """Ardour keeps a VST3's state in the session's file, and an LV2's beside it. None if there is no such track."""
+    plugin = ElementTree.parse(session / "lab.ardour").find(f".//Route[@name='{track}']/Processor[@unique-id]")
+    if plugin is None:
+        return None
+    if chunk := plugin.findtext(".//chunk"):
+        state = base64.b64decode(chunk).decode("latin-1")
         return json.JSONDecoder().raw_decode(state, state.index("{\n"))[0]
-    newest = max(session.glob("plugins/*/state*/state.ttl"), key=lambda file: file.stat().st_mtime)
+    newest = max(session.glob(f"plugins/{plugin.get('id')}/state*/state.ttl"), key=lambda file: file.stat().st_mtime)
     return scene_in_state(newest.read_text())
 
 

@@ -25,8 +25,17 @@ public:
     virtual void restart() = 0;
     /// Leaves the outputs from this one on, counted from 0, connected to nothing that is heard.
     virtual void useOnlyOutputs(int count) = 0;
-    /// How often the plugin has asked for a restart from inside one of the host's calls.
-    virtual int reentrantCalls() const { return 0; }
+    /// What a VST3 has told its host so far.
+    struct Notices {
+        /// From inside one of the host's calls, or from another thread.
+        int untimely = 0;
+        int latencyChanges = 0;
+        bool playWentOff = false;
+    };
+    /// Lets the plugin call back.
+    virtual Notices turnRunLoop() { return {}; }
+    /// True if a VST3's objects are the same whichever of their interfaces is asked.
+    virtual bool hasOneIdentity() { return true; }
     virtual int latency() = 0;
     virtual int channelCount() const = 0;
 

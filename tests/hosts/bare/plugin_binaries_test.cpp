@@ -256,7 +256,58 @@ TEST_CASE("A host can choose the present program again, and is never called back
     host->selectProgram(1);
     playFor(*host, 100);
     CHECK(host->latency() == 0);
-    CHECK(host->reentrantCalls() == 0);
+    CHECK(host->turnRunLoop().untimely == 0);
+}
+
+TEST_CASE("With no editor, the VST3 calls its host only from the host's run loop, and reports values with "
+          "the audio") {
+    const auto host = openHost("VST3");
+    CHECK(host->hasOneIdentity());
+    const auto awaitNotice = [&](auto field) {
+        for (int turn = 0; turn < 2000 && !(host->turnRunLoop().*field); ++turn) {
+            playFor(*host, 100);
+            std::this_thread::sleep_for(std::chrono::milliseconds(5));
+        }
+        return static_cast<bool>(host->turnRunLoop().*field);
+    };
+    host->setState(playingPreset("speech").dump());
+    CHECK(awaitNotice(&BareHost::Notices::latencyChanges));
+    host->setState(countingScene(8)); // too wide, so Play goes off
+    CHECK(awaitNotice(&BareHost::Notices::playWentOff));
+    CHECK(host->turnRunLoop().untimely == 0);
+}
+
+TEST_CASE("The office as a shuffled SOFA file cancels through the VST3 as its WAVs do", "[.reference]") {
+    const std::filesystem::path office = std::filesystem::absolute(referencePath("data/office-room"));
+    const TemporaryFolder folder;
+    const Json written = Json::parse(outputOf(runProgram(
+        {"/usr/bin/python3", "-B", "tests/support/office_as_sofa.py", office, folder / "office.sofa"})));
+    const Json& scenes = written["scenes"];
+    const std::vector<Sound> unseen = written["unseen"];
+    const auto residualDb = [&](const Json& scene) {
+        const auto host = openVst3(48000, firstSpeakers(9));
+        host->setState(scene.dump());
+        const Sound played = playFor(*host, 96000);
+        double alone = 0;
+        double masked = 0;
+        for (std::size_t microphone = 0; microphone < 8; ++microphone) {
+            for (std::ptrdiff_t frame = 48000; frame < 96000; frame += 241) {
+                double heard = 0;
+                for (std::size_t output = 0; output < 9; ++output) {
+                    const std::vector<float>& response = unseen[output][microphone];
+                    heard = std::inner_product(response.begin(), response.end(),
+                                               std::reverse_iterator(played[output].begin() + frame), heard);
+                    alone += output == 0 ? heard * heard : 0;
+                }
+                masked += heard * heard;
+            }
+        }
+        return 10 * std::log10(masked / alone);
+    };
+    // The order of the places decides which are left out together, so the two designs differ a little.
+    const double fromWavsDb = residualDb(scenes[0]);
+    CHECK(fromWavsDb < -12);
+    CHECK(residualDb(scenes[1]) == Approx(fromWavsDb).margin(0.05));
 }
 
 TEST_CASE("A later release's state comes back as it was") {

@@ -1,10 +1,12 @@
 #include "hosts/bare/bare_host.h"
 
 #include <pluginterfaces/base/ibstream.h>
+#include <pluginterfaces/gui/iplugview.h>
 #include <pluginterfaces/vst/ivstaudioprocessor.h>
 #include <pluginterfaces/vst/ivsteditcontroller.h>
 #include <pluginterfaces/vst/ivstmessage.h>
 #include <pluginterfaces/vst/ivstparameterchanges.h>
+#include <pluginterfaces/vst/ivstunits.h>
 
 #include <algorithm>
 #include <atomic>
@@ -13,7 +15,6 @@
 #include <dlfcn.h>
 #include <map>
 #include <stdexcept>
-#include <thread>
 
 namespace hushfield::test {
 
@@ -89,20 +90,76 @@ struct Changes final : Lent<Vst::IParameterChanges> {
     std::vector<OneChange> list;
 };
 
-struct Handler final : Lent<Vst::IComponentHandler> {
-    tresult PLUGIN_API beginEdit(Vst::ParamID /*id*/) override { return kResultOk; }
-    tresult PLUGIN_API performEdit(Vst::ParamID /*id*/, Vst::ParamValue /*value*/) override {
+/// The host's context, with the run loop of its UI thread.
+struct RunLoop final : Lent<Linux::IRunLoop> {
+    tresult PLUGIN_API queryInterface(const TUID id, void** found) override {
+        *found = FUnknownPrivate::iidEqual(id, Linux::IRunLoop_iid) ? this : nullptr;
+        return *found != nullptr ? kResultOk : kNoInterface;
+    }
+    tresult PLUGIN_API registerEventHandler(Linux::IEventHandler*, Linux::FileDescriptor) override {
+        return kNotImplemented;
+    }
+    tresult PLUGIN_API unregisterEventHandler(Linux::IEventHandler*) override { return kNotImplemented; }
+    tresult PLUGIN_API registerTimer(Linux::ITimerHandler* timer, Linux::TimerInterval) override {
+        timers.push_back(timer);
         return kResultOk;
     }
-    tresult PLUGIN_API endEdit(Vst::ParamID /*id*/) override { return kResultOk; }
-    tresult PLUGIN_API restartComponent(int32 /*flags*/) override {
-        // This host has no message loop, so on its own thread it can only be inside a call to the plugin.
-        reentrantCalls += std::this_thread::get_id() == hostThread ? 1 : 0;
+    tresult PLUGIN_API unregisterTimer(Linux::ITimerHandler* timer) override {
+        std::erase(timers, timer);
         return kResultOk;
     }
 
-    std::thread::id hostThread = std::this_thread::get_id();
-    std::atomic<int> reentrantCalls{0};
+    std::vector<Linux::ITimerHandler*> timers;
+};
+
+/// True on the host's thread while it turns its run loop, which is the only time to call it.
+thread_local bool isInRunLoop = false;
+
+struct Handler final : Lent<Vst::IComponentHandler>, Lent<Vst::IComponentHandler2> {
+    tresult PLUGIN_API queryInterface(const TUID id, void** found) override {
+        const bool isSecond = FUnknownPrivate::iidEqual(id, Vst::IComponentHandler2_iid);
+        *found = isSecond ? static_cast<Vst::IComponentHandler2*>(this) : nullptr;
+        return isSecond ? kResultOk : kNoInterface;
+    }
+    tresult PLUGIN_API beginEdit(Vst::ParamID /*id*/) override { return note(); }
+    tresult PLUGIN_API performEdit(Vst::ParamID /*id*/, Vst::ParamValue /*value*/) override { return note(); }
+    tresult PLUGIN_API endEdit(Vst::ParamID /*id*/) override { return note(); }
+    tresult PLUGIN_API restartComponent(int32 flags) override {
+        latencyChanges += (flags & Vst::kLatencyChanged) != 0 ? 1 : 0;
+        return note();
+    }
+    tresult PLUGIN_API setDirty(TBool /*state*/) override { return note(); }
+    tresult PLUGIN_API requestOpenEditor(FIDString /*name*/) override { return note(); }
+    tresult PLUGIN_API startGroupEdit() override { return note(); }
+    tresult PLUGIN_API finishGroupEdit() override { return note(); }
+
+    tresult note() {
+        untimelyCalls += isInRunLoop ? 0 : 1;
+        return kResultOk;
+    }
+
+    std::atomic<int> untimelyCalls{0};
+    std::atomic<int> latencyChanges{0};
+};
+
+/// Takes the values that the plugin reports with its audio.
+struct Reports final : Lent<Vst::IParameterChanges>, Lent<Vst::IParamValueQueue> {
+    int32 PLUGIN_API getParameterCount() override { return 0; }
+    Vst::IParamValueQueue* PLUGIN_API getParameterData(int32 /*index*/) override { return nullptr; }
+    Vst::IParamValueQueue* PLUGIN_API addParameterData(const Vst::ParamID& id, int32& /*index*/) override {
+        current = id;
+        return this;
+    }
+    Vst::ParamID PLUGIN_API getParameterId() override { return current; }
+    int32 PLUGIN_API getPointCount() override { return 0; }
+    tresult PLUGIN_API getPoint(int32, int32&, Vst::ParamValue&) override { return kNotImplemented; }
+    tresult PLUGIN_API addPoint(int32 /*offset*/, Vst::ParamValue value, int32& /*index*/) override {
+        values[current] = value;
+        return kResultOk;
+    }
+
+    Vst::ParamID current = 0;
+    std::map<Vst::ParamID, double> values;
 };
 
 struct Releaser {
@@ -131,11 +188,11 @@ IPluginFactory& vst3Factory() {
 }
 
 template <typename Interface>
-Held<Interface> createVst3Class(const TUID classId, const TUID interfaceId) {
+Held<Interface> createVst3Class(const TUID classId, const TUID interfaceId, FUnknown* context = nullptr) {
     void* made = nullptr;
     expectOk(vst3Factory().createInstance(classId, interfaceId, &made), "createInstance");
     Held<Interface> object(static_cast<Interface*>(made));
-    expectOk(object->initialize(nullptr), "initialize");
+    expectOk(object->initialize(context), "initialize");
     return object;
 }
 
@@ -148,7 +205,7 @@ public:
         audio = interfaceOf<Vst::IAudioProcessor>(*component, Vst::IAudioProcessor_iid);
         TUID controllerId{};
         expectOk(component->getControllerClassId(controllerId), "getControllerClassId");
-        controller = createVst3Class<Vst::IEditController>(controllerId, Vst::IEditController_iid);
+        controller = createVst3Class<Vst::IEditController>(controllerId, Vst::IEditController_iid, &runLoop);
         controller->setComponentHandler(&handler);
         connection(*controller)->connect(connection(*component).get());
         connection(*component)->connect(connection(*controller).get());
@@ -224,7 +281,31 @@ public:
         component->setActive(1);
     }
 
-    int reentrantCalls() const override { return handler.reentrantCalls; }
+    Notices turnRunLoop() override {
+        isInRunLoop = true;
+        std::ranges::for_each(runLoop.timers, &Linux::ITimerHandler::onTimer);
+        isInRunLoop = false;
+        const auto play = reports.values.find(parameter(u"Play").id);
+        return {handler.untimelyCalls, handler.latencyChanges,
+                play != reports.values.end() && play->second == 0};
+    }
+
+    bool hasOneIdentity() override {
+        const auto isOne = [](FUnknown& object, std::initializer_list<const char*> ids) {
+            return std::ranges::all_of(ids, [&](const char* id) {
+                void* found = nullptr;
+                return object.queryInterface(id, &found) != kResultOk ||
+                       interfaceOf<FUnknown>(*Held<FUnknown>(static_cast<FUnknown*>(found)), FUnknown_iid) ==
+                           interfaceOf<FUnknown>(object, FUnknown_iid);
+            });
+        };
+        const std::initializer_list<const char*> ids{
+            IPluginBase_iid,          Vst::IComponent_iid,       Vst::IAudioProcessor_iid,
+            Vst::IEditController_iid, Vst::IEditController2_iid, Vst::IConnectionPoint_iid,
+            Vst::IUnitInfo_iid,       Vst::IMidiMapping_iid,     Vst::IProcessContextRequirements_iid};
+        return isOne(*component, ids) && isOne(*controller, ids);
+    }
+
     int latency() override { return static_cast<int>(audio->getLatencySamples()); }
     int channelCount() const override { return width; }
 
@@ -238,6 +319,7 @@ public:
         data.numInputs = data.numOutputs = 1;
         data.inputs = data.outputs = &bus;
         data.inputParameterChanges = &changes;
+        data.outputParameterChanges = &reports;
         expectOk(audio->process(data), "process");
         changes.list.clear();
     }
@@ -257,7 +339,9 @@ private:
         throw std::runtime_error("the VST3 lacks a parameter");
     }
 
+    RunLoop runLoop;
     Handler handler;
+    Reports reports;
     Held<Vst::IComponent> component;
     Held<Vst::IAudioProcessor> audio;
     Held<Vst::IEditController> controller;
