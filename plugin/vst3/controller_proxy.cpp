@@ -10,7 +10,7 @@ public:
         : Proxy(controller, {FUnknown_iid, IPluginBase_iid, Vst::IEditController_iid}),
           factoryContext(context) {}
 
-    ~ControllerProxy() override { notices->interceptFor(nullptr); }
+    ~ControllerProxy() override { notices->forgetHost(); }
 
     tresult PLUGIN_API initialize(FUnknown* context) override {
         delivery = deliverFromRunLoop(context, notices);
@@ -20,7 +20,7 @@ public:
 
     tresult PLUGIN_API terminate() override {
         delivery.reset();
-        notices->interceptFor(nullptr);
+        notices->forgetHost();
         return inner->terminate();
     }
 

@@ -51,6 +51,11 @@ IPtr<Vst::IComponentHandler> HostNotices::interceptFor(Vst::IComponentHandler* h
         handler != nullptr ? new DeferringHandler(handler, shared_from_this()) : nullptr);
 }
 
+void HostNotices::forgetHost() {
+    const std::lock_guard lock(mutex);
+    host = nullptr;
+}
+
 void HostNotices::post(int32 restartFlags, bool isModified) {
     {
         const std::lock_guard lock(mutex);

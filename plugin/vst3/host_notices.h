@@ -13,6 +13,7 @@ class HostNotices final : public std::enable_shared_from_this<HostNotices> {
 public:
     /// Returns the handler to give to JUCE in place of the host's. Both may be null.
     IPtr<Vst::IComponentHandler> interceptFor(Vst::IComponentHandler* handler);
+    void forgetHost();
     /// Any thread.
     void post(int32 restartFlags, bool isModified);
     /// Only on the host's UI thread.

@@ -42,6 +42,7 @@ bool isSameRecording(std::span<const float> a, std::span<const float> b) {
 /// What a wrong export leaves.
 std::optional<std::string> exportFault(const AudioClip& clip) {
     std::vector<double> levels;
+    levels.reserve(clip.channels.size());
     for (const std::vector<float>& channel : clip.channels) {
         levels.push_back(wordLevelDb(channel, clip.sampleRate));
     }

@@ -66,16 +66,15 @@ void readAnyLayout(std::string_view bytes, const LayoutReading& chosen, LayoutPr
     }
     // In flow style, the EBU's list looks like JSON.
     const YamlKind yaml = yamlKindOf(text);
-    if (yaml == YamlKind::earLayout) {
-        readEarLayout(text, chosen, preview);
-    } else if (start.starts_with('{') || start.starts_with("//") || start.starts_with("/*")) {
+    const bool isJson = start.starts_with('{') || start.starts_with("//") || start.starts_with("/*");
+    if (yaml != YamlKind::earLayout && isJson) {
         readJsonLayout(text, chosen, preview);
-    } else if (start.starts_with('<')) {
+    } else if (yaml != YamlKind::earLayout && start.starts_with('<')) {
         readXmlLayout(text, chosen, preview);
-    } else if (yaml == YamlKind::other ||
+    } else if (yaml == YamlKind::earLayout || yaml == YamlKind::other ||
                hasLineStarting(text, {"- {", "[{", "- channel:", "- names:", "- position:", "channel: ",
                                       "speakers: [", "screen:", "%YAML"})) {
-        readEarLayout(text, chosen, preview); // which says what is wrong with it
+        readEarLayout(text, chosen, preview); // or says what is wrong with it
     } else if (hasLineStarting(text, {"add_spkr"})) {
         refuseFormat("an AmbDec preset");
     } else if (hasLineStarting(text, {"#DECODERMATRIX"})) {
