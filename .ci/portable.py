@@ -42,6 +42,7 @@ def windows_compiler(build: Path) -> list[str]:
         found = [*Path("/usr/include").glob(name), *Path("/usr/include").glob(f"*-linux-*/{name}")]
         if found and not (folder / name).is_symlink():
             (folder / name).symlink_to(found[0])
+    (folder / "features.h").touch()  # Debian's HDF5 is configured to include it
     return ["x86_64-w64-mingw32-g++-posix", "-DNOMINMAX=", "-DWIN32", "-idirafter", str(folder)]
 
 

@@ -250,7 +250,8 @@ void readMeasurement(const JsonNode& root, const std::filesystem::path& folder, 
         imported.responses, readList(node.find("microphones"), limits::microphones, &JsonNode::integer)});
     measurement.keep = readList(node.find("keep"), limits::microphones, &JsonNode::integer);
     readPasses(node, measurement);
-    if (std::ranges::none_of(placePositions(scene), &std::optional<Vec3>::has_value)) {
+    if (std::ranges::none_of(placePositions(scene),
+                             [](const auto& position) { return position.has_value(); })) {
         setPlacePositions(measurement, imported.places);
     }
     if (!placesLoudspeakers(root)) {
