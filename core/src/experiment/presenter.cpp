@@ -1,5 +1,7 @@
 #include "experiment/presenter.h"
 
+#include "support/smooth_step.h"
+
 #include <hushfield/engine/engine.h>
 
 namespace hushfield {
@@ -79,8 +81,7 @@ void Presenter::mix(const ActivityBlock& block) const noexcept {
 void Presenter::fadeAndLimit(const ActivityBlock& block) const noexcept {
     for (int frame = 0; frame < block.frames; ++frame) {
         const double left = static_cast<double>(silentFrom - block.position - frame) / fadeFrames;
-        const auto gain =
-            static_cast<float>(fading ? (1 - std::cos(pi * std::clamp(left, 0.0, 1.0))) / 2 : 1);
+        const auto gain = static_cast<float>(fading ? smoothStep(0, 1, left) : 1);
         for (float* output : block.outputs) {
             // Levels are chosen to stay under the ceiling, so this trims no more than rounding.
             output[frame] = std::clamp(gain * output[frame], -ceiling, ceiling);

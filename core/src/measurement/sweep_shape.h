@@ -1,13 +1,10 @@
 #pragma once
 
+#include "support/smooth_step.h"
+
 #include <hushfield/measurement/sweep.h>
 
 namespace hushfield {
-
-/// Rises from 0 at `from` to 1 at `to` as a raised cosine. It falls if `to` is the lower.
-inline double smoothStep(double from, double to, double value) {
-    return 0.5 - 0.5 * std::cos(pi * std::clamp((value - from) / (to - from), 0.0, 1.0));
-}
 
 /// The plan's exponential sweep, with a peak of 1. It fades in over half an octave and out over less than a
 /// semitone, against clicks, and ends just below half the sample rate.

@@ -1,5 +1,7 @@
 #include "experiment/live/trial_meter.h"
 
+#include "support/smooth_step.h"
+
 #include <hushfield/measurement/verify.h>
 #include <hushfield/support/fft.h>
 
@@ -113,7 +115,7 @@ std::vector<double> TrialMeter::powerInBand(const AudioClip& heard) const {
         for (const auto [low, high] : bands) {
             outside = std::min(outside, std::max({low - frequency, frequency - high, 0.0}));
         }
-        gains[bin] = (1 + std::cos(pi * outside / edge)) / (2 * size);
+        gains[bin] = smoothStep(edge, 0, outside) / size;
     }
     std::vector<double> power(heard.frameCount());
     for (const std::size_t microphone : inTarget) {

@@ -3,6 +3,7 @@
 #include "acoustics/environment.h"
 #include "experiment/stimuli/band_weights.h"
 #include "experiment/stimuli/time_limited_fit.h"
+#include "support/smooth_step.h"
 
 #include <hushfield/design/filter_design.h>
 #include <hushfield/engine/engine.h>
@@ -125,7 +126,7 @@ void addNarrowBandMaskers(Burst& burst, const Design& design, const Tone& tone, 
         for (int frame = 0; frame < std::ssize(taps); ++frame) {
             const double inside =
                 static_cast<double>(std::min<std::ptrdiff_t>(frame, std::ssize(taps) - frame));
-            const double fade = (1 - std::cos(pi * std::min(1.0, 2 * inside / layout.guard))) / 2;
+            const double fade = smoothStep(0, layout.guard / 2.0, inside);
             taps[frame] += fade * fft.samples()[(frame - layout.guard + layout.period) % layout.period];
         }
     }

@@ -1,13 +1,13 @@
 #include "experiment/stimuli/recording.h"
 
-#include <hushfield/support/fft.h>
+#include "support/resampling.h"
+#include "support/smooth_step.h"
+
 #include <hushfield/support/files.h>
 #include <hushfield/support/limits.h>
 #include <hushfield/support/naming_file.h>
 #include <hushfield/support/units.h>
 #include <hushfield/support/wav.h>
-
-#include <numeric>
 
 namespace hushfield {
 
@@ -15,28 +15,6 @@ namespace {
 
 constexpr double longestRecordingSeconds = 10;
 constexpr double recordingFadeSeconds = 0.005;
-
-/// By padding or cutting the spectrum, which is exact up to the top twentieth of the narrower band.
-std::vector<float> resampledRecording(const std::vector<float>& samples, std::size_t from, std::size_t to) {
-    const std::size_t common = std::gcd(from, to);
-    // A tenth of a second more keeps the two ends from wrapping into each other.
-    const std::size_t units = (samples.size() + from / 10) / (from / common) + 1;
-    RealFft<double> before(units * (from / common));
-    RealFft<double> after(units * (to / common));
-    std::fill(std::ranges::copy(samples, before.samples().begin()).out, before.samples().end(), 0.0);
-    before.forward();
-    std::ranges::fill(after.spectrum(), Complex());
-    const std::size_t bins = std::min(before.spectrum().size(), after.spectrum().size());
-    for (std::size_t bin = 0; bin < bins; ++bin) {
-        const double edge =
-            std::min(1.0, 20 * (1 - static_cast<double>(bin + 1) / static_cast<double>(bins)));
-        after.spectrum()[bin] = before.spectrum()[bin] * (1 - std::cos(pi * edge)) /
-                                (2 * static_cast<double>(before.samples().size()));
-    }
-    after.inverse();
-    const std::span<double> made = after.samples().first(samples.size() * to / from);
-    return {made.begin(), made.end()};
-}
 
 } // namespace
 
@@ -68,14 +46,14 @@ std::vector<float> recordingAt(const Sound& sound, double sampleRate) {
     const auto fade =
         std::min(static_cast<std::size_t>(recordingFadeSeconds * sound.clip->sampleRate), samples.size() / 2);
     for (std::size_t frame = 0; frame < fade; ++frame) {
-        const auto gain = static_cast<float>(
-            (1 - std::cos(pi * static_cast<double>(frame) / static_cast<double>(fade))) / 2);
+        const auto gain =
+            static_cast<float>(smoothStep(0, static_cast<double>(fade), static_cast<double>(frame)));
         samples[frame] *= gain;
         samples[samples.size() - 1 - frame] *= gain;
     }
     const auto from = static_cast<std::size_t>(std::lround(sound.clip->sampleRate));
     const auto to = static_cast<std::size_t>(std::lround(sampleRate));
-    return from == to ? samples : resampledRecording(samples, from, to);
+    return from == to ? samples : resampledByFft(samples, from, to);
 }
 
 } // namespace hushfield

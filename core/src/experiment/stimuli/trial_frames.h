@@ -1,5 +1,7 @@
 #pragma once
 
+#include "support/smooth_step.h"
+
 #include <hushfield/experiment/plan.h>
 #include <hushfield/support/units.h>
 
@@ -21,8 +23,8 @@ struct TrialFrames {
 
     /// Raised-cosine ramps at both ends of the interval. `frame` may be fractional.
     double gateAt(double frame) const {
-        const double rise = std::clamp(std::min(frame, interval - frame) / ramp, 0.0, 1.0);
-        return rise >= 1 ? 1 : (1 - std::cos(pi * rise)) / 2;
+        const double inside = std::min(frame, interval - frame);
+        return inside >= ramp ? 1 : smoothStep(0, ramp, inside);
     }
 
     double sampleRate;

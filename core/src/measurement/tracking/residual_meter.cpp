@@ -1,5 +1,7 @@
 #include "measurement/tracking/residual_meter.h"
 
+#include "support/smooth_step.h"
+
 #include <bit>
 
 namespace hushfield {
@@ -79,8 +81,7 @@ ResidualMeter::Energies ResidualMeter::ofStretch(const AudioClip& sent, const Au
                                                  LoopState state) {
     std::vector<float> window(heard.frameCount() * 7 / 10);
     for (std::size_t n = 0; n < window.size(); ++n) {
-        const double sine = std::sin(pi * static_cast<double>(n) / static_cast<double>(window.size()));
-        window[n] = static_cast<float>(sine * sine);
+        window[n] = static_cast<float>(hannWindow(n, window.size()));
     }
     const auto lag = static_cast<std::size_t>(std::max(0.0, state.latency) * sent.sampleRate);
     const double mainLobe = 2.5 * sent.sampleRate / static_cast<double>(window.size());
