@@ -18,16 +18,21 @@ function(hushfield_add_test name folder)
     hushfield_add_sources(${name} ${folder})
     target_link_libraries(${name} PRIVATE hushfield_test_support ${ARGN})
     set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
-    add_test(NAME ${name} COMMAND ${name} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+    # Under a sanitizer, sweeps would only run the same code for much longer.
+    add_test(NAME ${name} COMMAND ${name} $<$<BOOL:${HUSHFIELD_SANITIZE}>:~[.]~[sweep]> COMMAND_EXPAND_LISTS WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
     set(properties TIMEOUT 900 ENVIRONMENT HUSHFIELD_BUILD_DIR=${PROJECT_BINARY_DIR})
     set_tests_properties(${name} PROPERTIES ${properties})
 
     # Each case that reads other people's data has an entry of its own, and only these entries can be skipped.
     file(GLOB_RECURSE sources ${folder}/*.cpp)
     foreach(source IN LISTS sources)
-        file(STRINGS ${source} tagged REGEX "\"\\[\\.reference\\]\"")
+        file(STRINGS ${source} tagged REGEX "\"\\[\\.reference\\]")
         if(tagged)
-            catch_discover_tests(${name} TEST_SPEC [reference] TEST_PREFIX ${name}: WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}
+            set(spec [reference])
+            if(HUSHFIELD_SANITIZE)
+                set(spec [reference]~[sweep])
+            endif()
+            catch_discover_tests(${name} TEST_SPEC ${spec} TEST_PREFIX ${name}: WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}
                 PROPERTIES ${properties} LABELS reference SKIP_RETURN_CODE ${skipped_status})
             break()
         endif()

@@ -1,7 +1,6 @@
 #include "core/experiment/looped_lab.h"
 #include "experiment/live/drift_trend.h"
-
-#include <cstdio>
+#include "support/sweep.h"
 
 using namespace hushfield;
 using namespace hushfield::test;
@@ -39,13 +38,12 @@ struct LoopResult {
 /// One source and signal in one room. Speech is an identification test.
 struct LoopCase {
     /// Each track starts above its threshold, and is fine enough to tell 3 dB from chance.
-    LoopResult run(double warmingSeconds, LiveMicrophones microphones = LiveMicrophones::track) const {
+    LoopResult run(double warmingSeconds) const {
         LoopedLab lab(states, source, signal);
         const bool speech = !lab.plan.sounds.empty();
         const double thresholdDb = speech ? -62 : -76; // words are weaker than a tone at the same level
         lab.warmingSeconds = warmingSeconds;
         lab.plan.type = speech ? TestType::identification : TestType::threshold;
-        lab.plan.liveMicrophones = microphones;
         lab.plan.practiceTrials = 1;
         lab.plan.ceilingDb = -1;
         lab.plan.staircase = {.start = thresholdDb + 24, .steps = {4, 1}, .reversals = reversals};
@@ -73,31 +71,27 @@ LoopResult checkShiftSurvivesDrift(const LoopCase& loop, double warmingSeconds) 
     return warmed;
 }
 
-/// Warm air also changes what the best correction, a fresh measurement and design, leaves between the
-/// microphones. With `allowForRoom`, the shift may follow that.
-void sweepDrifts(const LoopCase& loop, bool allowForRoom) {
-    const LoopResult still = loop.run(HUGE_VAL, LiveMicrophones::off);
-    const auto changeWhenWarm = [&](const RoomResponses& measured) {
-        return designResidualDb(measured, loop.states.back(), loop.source, loop.signal) - loop.stillDb;
-    };
-    const double freshDb = changeWhenWarm(loop.states.back());
-    std::printf("source %d, %-6s %4.0f Hz: shift %.1f, residual %.1f, fresh design when warm %+.1f;",
-                loop.source,
-                std::holds_alternative<InputSignal>(loop.signal) ? "speech"
-                : bandOf(loop.signal)                            ? "noise"
-                                                                 : "tone",
-                leadingFrequency(loop.signal), still.shiftDb, still.residualDb, freshDb);
-    for (const double seconds : {30, 240}) {
-        const LoopResult warmed = loop.run(seconds);
-        std::printf(" in %.0f s %+.1f (%+.1f) %s", seconds, warmed.shiftDb - still.shiftDb,
-                    warmed.residualDb - still.residualDb, warmed.problem.substr(0, 30).c_str());
-        CHECK_THAT(warmed.problem, !Catch::Contains("controls.tracking")); // nothing is miswired
-        const double roomDb = allowForRoom ? freshDb : 0;
-        CHECK(warmed.shiftDb > still.shiftDb - std::max(0.0, roomDb) - 3);
-        CHECK(warmed.shiftDb < still.shiftDb - std::min(0.0, roomDb) + 3);
+/// Warm air moves the dips between the microphones, so a correction is judged against a fresh measurement and
+/// design. The median trial may come before the air has warmed, so against the worse of the two.
+void sweepDrifts(const std::string& name, const RoomResponses& room, int runs) {
+    Sweep sweep(name, runs, 1);
+    const std::vector<RoomResponses> states = withOwnLoudspeakers(warmingStates(room, 16));
+    for (const int run : sweep.runs) {
+        Random random(run);
+        const Signal signal = run == 4   ? NoiseSignal{{200, 600}}
+                              : run == 5 ? Signal{InputSignal{{100, 1000}}}
+                                         : ToneSignal{random.uniform(200, 1000)};
+        const LoopCase loop{states, 1 + run % 8, signal, random.bits() % 1000, 8};
+        const double freshDb = designResidualDb(states.back(), states.back(), loop.source, signal);
+        const LoopResult warmed = loop.run(run % 2 == 0 ? 30 : 240);
+        CAPTURE(warmed.problem);
+        sweep.add(run, {"The median masked trial at the ears, over a fresh design", 4.8, 1},
+                  warmed.residualDb - std::max(loop.stillDb, freshDb));
+        sweep.count(run, "Runs that blame the wiring or the microphones", 0,
+                    warmed.problem.find("controls.tracking") != std::string::npos ||
+                        warmed.problem.find("have moved") != std::string::npos);
     }
-    std::printf(" uncorrected (%+.1f)\n", changeWhenWarm(loop.states.front()));
-    std::fflush(stdout);
+    sweep.conclude();
 }
 
 } // namespace
@@ -129,25 +123,10 @@ TEST_CASE("With 2 K of drift, a listener in the office gets the shift of a still
     checkShiftSurvivesDrift({states, 5, signal, 5, 8}, 30);
 }
 
-TEST_CASE("Runs through the closed loop, for several sources and signals", "[.sweep]") {
-    const bool inOffice = GENERATE(false, true);
-    const std::vector<RoomResponses> states = warmingStates(inOffice ? officeLab() : shoeboxLab(), 16);
-    const std::vector<std::pair<int, Signal>> cases{
-        {1, ToneSignal{500}},         {2, ToneSignal{250}}, {4, ToneSignal{430}},
-        {5, ToneSignal{700}},         {9, ToneSignal{330}}, {7, NoiseSignal{{200, 600}}},
-        {3, InputSignal{{100, 1000}}}};
-    for (const auto& [source, signal] : cases) {
-        sweepDrifts({states, source, signal}, false);
-    }
+TEST_CASE("Whole runs follow the air of a shoebox", "[sweep]") {
+    sweepDrifts("runs-shoebox", shoeboxLab(), 8);
 }
 
-TEST_CASE("Runs through the closed loop, with random tones and loudspeakers that differ", "[.sweep]") {
-    const bool inOffice = GENERATE(false, true);
-    const std::vector<RoomResponses> states =
-        withOwnLoudspeakers(warmingStates(inOffice ? officeLab() : shoeboxLab(), 16));
-    Random random(inOffice ? 21 : 22);
-    for (int source = 1; source <= 9; ++source) {
-        const Signal tone = ToneSignal{random.uniform(200, 1000)};
-        sweepDrifts({states, source, tone, random.bits() % 1000}, true);
-    }
+TEST_CASE("Whole runs follow the air of the office", "[.reference][sweep]") {
+    sweepDrifts("runs-office", officeLab(), 8);
 }

@@ -1,9 +1,9 @@
 #include "core/experiment/heard_trials.h"
+#include "support/sweep.h"
 
 #include <hushfield/scene/presets.h>
 #include <hushfield/support/csv.h>
 
-#include <cstdio>
 #include <set>
 
 using namespace hushfield;
@@ -83,30 +83,25 @@ IdentificationError identifyMany(int words, double slope, int seeds, double thre
 
 } // namespace
 
-TEST_CASE("An identification track finds the level for 50 % correct without bias") {
-    const auto [words, slope] = GENERATE(table<int, double>({{10, 0.15}, {12, 0.05}, {4, 0.1}}));
-    const IdentificationError errors = identifyMany(words, slope, 200);
-    CAPTURE(words, slope, errors.covered);
-    CHECK(errors.found >= 198);
-    CHECK(std::abs(errors.sum / errors.found) < 1);
+TEST_CASE("An identification track finds the level for 50 % correct without bias", "[sweep]") {
+    Sweep sweep("identification", 12, 2);
+    for (const int run : sweep.runs) {
+        const int words = std::array{10, 12, 4, 3}.at(run / 3);
+        const auto [found, covered, trials, sum, squares] = identifyMany(words, 0.05 * (1 << run % 3), 500);
+        const std::string sounds = words > 4 ? "10 or 12 sounds: " : std::to_string(words) + " sounds: ";
+        sweep.add(run, {sounds + "bias either way, in dB", 1}, std::abs(sum / found));
+        sweep.add(run, {sounds + "RMS error, in dB", words > 4 ? 2.5 : 4}, std::sqrt(squares / found));
+        sweep.add(run, {sounds + "trials", words > 3 ? 35.0 : 50.0}, trials / 500);
+        sweep.add(run, {"Intervals that miss the truth, in %", 10, 5}, 100.0 * (found - covered) / found);
+        sweep.add(run, {"Tracks that give no threshold, in %", 5, 1}, (500 - found) / 5.0);
+    }
+    sweep.conclude();
 }
 
 TEST_CASE("A few hard words at the ceiling do not pass for privacy, nor guessing for a threshold") {
     CHECK(identifyMany(10, 0.05, 200, -16).found >= 190);
     CHECK(identifyMany(10, 0.1, 200, 100).found == 0);
     CHECK(identifyMany(3, 0.1, 200, 100).found <= 4);
-}
-
-TEST_CASE("Identification tracks over 500 seeds", "[.sweep]") {
-    for (const int words : {3, 4, 10, 12}) {
-        for (const double slope : {0.05, 0.1, 0.2}) {
-            const auto [found, covered, trials, sum, squares] = identifyMany(words, slope, 500);
-            std::printf(
-                "%2d words, %.2f a dB: %3.0f trials, %d found, bias %5.2f dB, RMS %.2f dB, %d covered\n",
-                words, slope, trials / 500, found, sum / found, std::sqrt(squares / found), covered);
-            CHECK(std::abs(sum / found) < 1);
-        }
-    }
 }
 
 TEST_CASE("An identification trial plays its word whole, on time and at its level, and masks it") {

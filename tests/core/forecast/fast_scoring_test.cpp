@@ -1,5 +1,6 @@
 #include "analysis/zone_energy.h"
 #include "design/fields/trial_batch.h"
+#include "support/sweep.h"
 
 #include <hushfield/design/design.h>
 #include <hushfield/scene/presets.h>
@@ -8,14 +9,12 @@
 
 using namespace hushfield;
 
-namespace {
-
-/// Coarse paths are tried at one point of the target, so these are scored at others.
-void checkCoarseSums(int rooms, int taps) {
-    Random random(18);
-    int coarsened = 0;
-    double worstDb = 0;
-    for (int trial = 0; trial < rooms; ++trial) {
+// Coarse paths are tried at one point of the target, so these are scored at others.
+TEST_CASE("A band's energy by coarse paths is that by all images", "[sweep]") {
+    test::Sweep sweep("coarse-paths", 30, 3);
+    for (const int run : sweep.runs) {
+        Random random(18 + run);
+        double worstDb = 0;
         Scene scene = presetScene("room");
         scene.room->size = {random.uniform(5.6, 9), random.uniform(3.6, 7), random.uniform(2.2, 4)};
         std::ranges::generate(scene.room->reflection, [&] { return random.uniform(0.3, 0.75); });
@@ -23,29 +22,20 @@ void checkCoarseSums(int rooms, int taps) {
         scene.targets[0].radius = random.uniform(0.02, 0.2);
         const double low = 30 * std::pow(20, random.uniform(0, 1));
         scene.signal = NoiseSignal{{low, low + 60 * std::pow(15, random.uniform(0, 1))}};
-        scene.design.taps = taps;
+        scene.design.taps = 2048;
         const Design exact = design(scene);
         const BandResponse band = bandResponse(exact);
         const Design coarse = withPathsForSums(exact, band, {});
-        coarsened += coarse.setup.paths == exact.setup.paths ? 0 : 1;
+        sweep.count(run, "Rooms in which no image could be left out", 14,
+                    coarse.setup.paths == exact.setup.paths);
         for (const Probe& probe : probesOnSphere(scene.targets[0].center, 0.9 * scene.targets[0].radius, 5)) {
             const double ratio =
                 bandResidualPower(coarse, band, probe) / bandResidualPower(exact, band, probe);
             worstDb = std::max(worstDb, std::abs(powerToDb(ratio)));
         }
+        sweep.add(run, {"The energy at five points of the target, either way, in dB", 0.05}, worstDb);
     }
-    CHECK(worstDb < 0.05);
-    CHECK(coarsened > rooms / 2);
-}
-
-} // namespace
-
-TEST_CASE("A band's energy by coarse paths is that by all images, in seeded rooms") {
-    checkCoarseSums(4, 2048);
-}
-
-TEST_CASE("The same holds in sixty rooms", "[.sweep]") {
-    checkCoarseSums(60, 8192);
+    sweep.conclude();
 }
 
 TEST_CASE("A batch of trials hears what the moved and mistuned loudspeakers really give") {

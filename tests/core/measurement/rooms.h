@@ -2,6 +2,7 @@
 
 // The impulse responses that the tests measure, design on and listen through.
 
+#include "support/live_room.h"
 #include "support/test_files.h"
 
 #include <hushfield/support/random.h>
@@ -131,7 +132,25 @@ inline RoomResponses shoeboxRoom(int source, const std::vector<int>& microphones
     return room;
 }
 
-/// Likewise for the measured office, which only a case tagged [.reference] may read.
+/// Eight loudspeakers roughly on a ring, in a room with a diffuse tail, at 8 kHz. The microphones stand 3 cm
+/// apart on a helix round a head in the ring's middle.
+inline RoomResponses liveLab(double reverberation, std::uint64_t seed, const std::vector<int>& microphones) {
+    constexpr Vec3 middle{3.1, 2.3, 1.2};
+    Random random(seed);
+    std::vector<Vec3> loudspeakers(8);
+    for (int n = 0; Vec3& loudspeaker : loudspeakers) {
+        const Complex at = std::polar(random.uniform(1.5, 1.9), pi / 4 * n++ + random.uniform(-0.2, 0.2));
+        loudspeaker = middle + Vec3{at.real(), at.imag(), random.uniform(-0.3, 0.3)};
+    }
+    std::vector<Vec3> places(microphones.size());
+    std::ranges::transform(microphones, places.begin(), [&](int number) {
+        const Complex at = std::polar(0.08, 0.35 * number);
+        return middle + Vec3{at.real(), at.imag(), 0.01 * (number - 16)};
+    });
+    return LiveRoom{.reverberation = reverberation, .seed = seed}.responses(loudspeakers, places);
+}
+
+/// As shoeboxRoom(), for the measured office, which only a case tagged [.reference] may read.
 inline RoomResponses officeRoom(int source, const std::vector<int>& microphones) {
     const std::filesystem::path folder = referencePath("data/office-room");
     RoomResponses room;

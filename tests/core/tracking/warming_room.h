@@ -42,6 +42,13 @@ inline WarmingRoom echoRoom(int loudspeakers, std::uint64_t seed, double scatter
     };
 }
 
+/// A room with a diffuse tail, whose responses shorten.
+inline WarmingRoom warmingLiveRoom(double reverberation, std::uint64_t seed) {
+    return [=](const std::vector<int>& microphones, double kelvins) {
+        return resampled(liveLab(reverberation, seed, microphones), lowRate, 1 + speedUpPerKelvin * kelvins);
+    };
+}
+
 /// The measured office, whose responses shorten. Only a case tagged [.reference] may read it.
 inline WarmingRoom warmingOffice(int source) {
     return [=](const std::vector<int>& microphones, double kelvins) {
