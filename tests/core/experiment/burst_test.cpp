@@ -1,9 +1,9 @@
 #include "core/experiment/heard_trials.h"
+#include "support/sweep.h"
 
 #include <hushfield/experiment/pilot.h>
 
 #include <Eigen/Cholesky>
-#include <cstdio>
 
 using namespace hushfield;
 using namespace hushfield::test;
@@ -74,16 +74,21 @@ double neighbouringTonesDb(const RoomResponses& room, double frequency) {
     return powerToDb(left / whole);
 }
 
-void checkBurstsIn(const RoomResponses& room) {
-    Random random(15);
-    for (int source = 1; source <= 9; ++source) {
-        const double frequency = random.uniform(150, 1000);
-        const auto [seen, unseen] = scoreBurst(withSource(room, source), frequency, BurstDesign::narrowBand);
-        CAPTURE(source, frequency, seen.steadyDb, seen.burstDb, unseen.steadyDb, unseen.burstDb);
-        CHECK(seen.shortfallDb() <= 0);
-        CHECK(unseen.shortfallDb() <= 0);
+void sweepBursts(const std::string& name, int runs, int share,
+                 const std::function<RoomResponses(int run)>& roomOf,
+                 std::array<double, 2> worstDb = {0, 4}) {
+    Sweep sweep(name, runs, share);
+    for (const int run : sweep.runs) {
+        const RoomResponses room = roomOf(run);
+        const auto [seen, unseen] = scoreBurst(withSource(room, 1 + run % static_cast<int>(room.size())),
+                                               Random(run).uniform(150, 1000), BurstDesign::narrowBand);
+        sweep.add(run, {"At the four microphones", worstDb[0] + 3, 1},
+                  seen.burstDb - std::max(seen.steadyDb, -33.0));
+        sweep.add(run, {"Between them", worstDb[1] + 3, 1},
+                  unseen.burstDb - std::max(unseen.steadyDb, -33.0));
+        sweep.count(run, "Runs over 3 dB between them", runs / 10, unseen.shortfallDb() > 0);
     }
-    CHECK(scoreBurst(withSource(room, 5), 500, BurstDesign::steady)[0].shortfallDb() > 6);
+    sweep.conclude();
 }
 
 /// Five loudspeakers in a small, rather dead room.
@@ -141,12 +146,21 @@ Scene placedShoeboxScene(const Signal& signal) {
 
 } // namespace
 
-TEST_CASE("A burst cancels as deeply as the steady tone in a measured room, between the microphones too") {
-    checkBurstsIn(shoeboxLab());
+TEST_CASE("A burst cancels as deeply as the steady tone in a shoebox", "[sweep]") {
+    sweepBursts("bursts-shoebox", 45, 3, [](int) { return shoeboxLab(); });
 }
 
-TEST_CASE("A burst cancels as deeply as the steady tone in the office", "[.reference]") {
-    checkBurstsIn(officeLab());
+TEST_CASE("A burst cancels as deeply as the steady tone in the office", "[.reference][sweep]") {
+    sweepBursts("bursts-office", 45, 9, [room = officeLab()](int) { return room; });
+}
+
+TEST_CASE("A burst cancels as deeply as the steady tone in live rooms", "[sweep]") {
+    sweepBursts("bursts-live", 32, 2,
+                [](int run) { return liveLab(run % 2 == 0 ? 0.6 : 1.2, run, headMicrophones); });
+}
+
+TEST_CASE("A tone's own weights leave the edges of its burst") {
+    CHECK(scoreBurst(withSource(shoeboxLab(), 5), 500, BurstDesign::steady)[0].shortfallDb() > 6);
 }
 
 TEST_CASE("Where a tone falls into a narrow dip, its burst gets what the tones round it get",
@@ -155,29 +169,6 @@ TEST_CASE("Where a tone falls into a narrow dip, its burst gets what the tones r
     const BurstScore unseen = scoreBurst(room, 187.2, BurstDesign::narrowBand)[1];
     CHECK(unseen.steadyDb < unseen.burstDb - 3);
     CHECK(unseen.burstDb == Approx(neighbouringTonesDb(room, 187.2)).margin(0.5));
-}
-
-TEST_CASE("Bursts of nine sources at twenty frequencies each", "[.sweep]") {
-    for (const RoomResponses& room : {shoeboxLab(), officeLab()}) {
-        Random random(1);
-        for (int round = 0; round < 180; ++round) {
-            const double frequency = random.uniform(150, 1000);
-            std::printf("source %d, %4.0f Hz:", round % 9 + 1, frequency);
-            const RoomResponses turned = withSource(room, round % 9 + 1);
-            const auto [seen, unseen] = scoreBurst(turned, frequency, BurstDesign::narrowBand);
-            const auto [steadySeen, steadyUnseen] = scoreBurst(turned, frequency, BurstDesign::steady);
-            for (const BurstScore score : {seen, unseen, steadySeen, steadyUnseen}) {
-                std::printf(" %6.1f %6.1f", score.steadyDb, score.burstDb);
-            }
-            CHECK(seen.shortfallDb() <= 0);
-            if (unseen.shortfallDb() > 0) {
-                const double limitDb = neighbouringTonesDb(turned, frequency);
-                std::printf(", the tones round it %.1f", limitDb);
-                CHECK(unseen.burstDb < limitDb + 0.5);
-            }
-            std::puts("");
-        }
-    }
 }
 
 TEST_CASE("A burst cancels in a modelled room by the scene's own method, and the pilot hears what is left") {

@@ -25,8 +25,8 @@ double realDot(const Eigen::MatrixXcd& a, const Eigen::MatrixXcd& b) {
 
 Eigen::MatrixXcd fitWithinTime(const Eigen::MatrixXcd& wanted, const std::vector<Eigen::MatrixXcd>& costs,
                                double share, const Job& job) {
-    // Measured rooms level off within 200 steps, even with as many maskers as microphones.
-    constexpr int mostSteps = 300;
+    // Dry rooms level off within 200 steps. In one of 1.2 s, 300 can leave -18 dB where these reach -60.
+    constexpr int mostSteps = 3000;
     constexpr double enoughFall = 1e-9;
 
     Eigen::FFT<double> fft;
