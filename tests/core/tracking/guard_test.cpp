@@ -158,13 +158,17 @@ TEST_CASE("a microphone that fails in a null below the noise leaves the design a
     CHECK(lab.residualDb() < -60);
 }
 
-TEST_CASE("microphones that fail in a deep null while the air warms never make the zone run away") {
-    const auto [seed, fault] = GENERATE(table<int, QuietFault>(
-        {{0, QuietFault::allSilent}, {4, QuietFault::oneSilent}, {32, QuietFault::swapped}}));
-    CAPTURE(seed);
-    const FailureResult result = runQuietFault(seed, fault, true);
-    CHECK(result.trackedDb < result.fixedDb + 3);
-    CHECK(result.driveDb < 3);
+TEST_CASE("a zone that failed before tracking started is reported, although no drift can be found") {
+    const std::uint64_t seed = GENERATE(1, 2, 3);
+    const Signal signal = GENERATE(Signal{ToneSignal{400}}, Signal{NoiseSignal{{100, 800}}});
+    CAPTURE(seed, signal.index());
+    TrackedRoom lab(warmingLiveRoom(0.5, seed)({15, 17}, 0), signal);
+    lab.loop.atLoudspeakers = [](Channels& outputs) { invert(outputs[0]); };
+    lab.track();
+    lab.loop.run(9);
+    REQUIRE(lab.player.status().notice);
+    CHECK(lab.player.status().notice.value().message == lab.fault());
+    CHECK(lab.loop.tracking().residualDb.value_or(0) == Approx(6).margin(6));
 }
 
 TEST_CASE("microphones that are swapped or silent from the start never make the zone run away") {

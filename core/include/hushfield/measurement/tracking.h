@@ -22,7 +22,7 @@ struct TrackingReport {
     double pilotDb = floorDb;
     /// How much faster sound travels than when the room was measured, as a fraction.
     double speedChange = 0;
-    /// Why the guard acted.
+    /// Why the guard acted, or while the weights are held, that the zone has failed.
     std::optional<Problem> fault;
     /// The kelvins of warming that speedChange stands for. Nothing until it has been found.
     std::optional<double> temperatureChange;

@@ -1,5 +1,6 @@
 #include "measurement/tracking/drift_follower.h"
 
+#include "measurement/failed_zone.h"
 #include "measurement/recorder.h"
 
 namespace hushfield {
@@ -23,6 +24,23 @@ constexpr double worthwhileForBands = 0.08;
 constexpr double smallestChange = 1e-9;
 /// The share of the drift's pace that outlasts a frame in which nothing is heard.
 constexpr double coasting = 0.9;
+/// The share of a band's energies that outlasts a frame, since a programme's echoes fall into later ones.
+constexpr double bandMemory = 0.75;
+/// A wide search of a band is slow, and a room that is too noisy for it often stays so. After this many
+/// frames without a finding, it runs only once in as many.
+constexpr int framesBetweenWideSearches = 4;
+/// A frame in which the source stands less far above the noise is a pause of the programme: 20 dB.
+constexpr double leastSourceOverNoise = 100;
+/// The fit may correct the stretched paths by this share of the loudspeakers' energy one by one, and of the
+/// source's. Beyond either, it describes another room.
+constexpr double mostCorrectionOfAll = 0.1;
+constexpr double mostCorrectionOfSource = 0.25;
+/// Tracking that leaves more than these shares of the same two has failed, if that is also over its promise.
+/// Errors of 9 % in each loudspeaker would leave the first.
+constexpr double loudShareOfAll = 0.008;
+constexpr double loudShareOfSource = 0.03;
+/// An unmasked trial promises a large residual, so there a far smaller share counts.
+constexpr double worthwhileForWholeSounds = 1e-4;
 
 /// True if the frame holds more than noise, by four standard deviations.
 bool hearsAnything(const DriftFrame& frame, const DriftFit& fit) {
@@ -95,6 +113,7 @@ void DriftFollower::interrupt() {
     rooms.clear();
     unsureFrames = suddenFrames = loudFrames = 0;
     recent = {};
+    recentInSubbands = {};
 }
 
 std::vector<LoudspeakerGains> DriftFollower::loudspeakersOf(const DriftFit& fit, double lead) const {
@@ -143,78 +162,132 @@ DriftFollower::Energies DriftFollower::energiesOf(std::span<const DriftFrame> of
     return sum;
 }
 
-void DriftFollower::conclude(Finding& finding, bool isWhole, const Job& job) {
+std::optional<DriftFit> DriftFollower::trustedFit(bool isWhole, const Job& job) {
+    const bool isSteady = playsTones && !isWhole;
     const bool widely = isWhole || rooms.empty();
-    // A wide search of a band is slow, and a room that is too noisy for it often stays so.
-    const bool rests = !isWhole && !playsTones && widely && unsureFrames > 3 && unsureFrames % 4 != 0;
-    const std::optional<DriftFit> fit =
-        rests ? std::nullopt : search.find(frames, widely, playsTones && !isWhole, job);
-    double evidence = 0;
-    double freedom = 0;
-    for (std::size_t i = 0; fit && i < fit->fits.size(); ++i) {
-        evidence += fit->fits[i] ? fit->fits[i]->speedEvidence : 0;
-        freedom += fit->fits[i] ? fit->fits[i]->freedom : 0;
+    const bool isResting =
+        unsureFrames >= framesBetweenWideSearches && unsureFrames % framesBetweenWideSearches != 0;
+    if (widely && isResting && !isWhole && !playsTones) {
+        return std::nullopt;
     }
-    evidence /= playsTones && !isWhole ? static_cast<double>(frames.size()) : 1;
+    std::optional<DriftFit> fit = search.find(frames, widely, isSteady, job);
+    if (!fit) {
+        return std::nullopt;
+    }
+    // Each frame of a steady sound repeats the errors of the others.
+    const double evidence =
+        fit->total(&SubbandFit::speedEvidence) / (isSteady ? static_cast<double>(frames.size()) : 1);
+    const bool isPrecise = 2 * evidence * roughestSpeed * roughestSpeed > 1;
     // A fit that leaps further than air can has been misled, such as by two swapped microphones.
-    const double elapsed = widely ? 0 : frames.back().time - rooms.back().time;
-    if (!(2 * evidence * roughestSpeed * roughestSpeed > 1) ||
-        (!widely && std::abs(fit->state.speedChange - search.state.speedChange) > fastestDrift * elapsed)) {
-        ++unsureFrames;
-        return;
-    }
+    const bool leaps = !widely && std::abs(fit->state.speedChange - search.state.speedChange) >
+                                      fastestDrift * (frames.back().time - rooms.back().time);
+    return isPrecise && !leaps ? std::move(fit) : std::nullopt;
+}
 
+std::pair<LoopState, Drift> DriftFollower::forecast(const DriftFit& fit, bool isWhole) const {
     // A perfect null sounds like a dead microphone, and would bear out any drift that the weights are made
     // for.
-    const bool coasts = !widely && !hearsAnything(frames.back(), *fit);
-    LoopState state = coasts ? search.state : fit->state;
-    state.rate = isWhole ? 0 : coasts ? coasting * state.rate : rateOf(*fit);
+    const bool coasts = !isWhole && !rooms.empty() && !hearsAnything(frames.back(), fit);
+    LoopState state = coasts ? search.state : fit.state;
+    state.rate = isWhole ? 0 : coasts ? coasting * state.rate : rateOf(fit);
     // From the middle of the last frame's window to the end of the glide to a new design.
     const double lead = state.rate == 0 ? 0 : 0.6 * bands.frameSeconds() + state.latency;
-    const Drift drift{state.speedAfter(lead), coasts ? given.loudspeakers : loudspeakersOf(*fit, lead)};
-    const Energies energies =
-        energiesOf(isWhole ? std::span(frames) : std::span(frames).last(1), *fit, drift);
-    // A pause of the programme shows nothing, and the guard must not compare later frames with it.
-    if (!isWhole && energies.unmasked < 100 * energies.noise) {
-        ++unsureFrames;
-        return;
-    }
-    if (energies.corrected > std::min(0.1 * energies.apart, 0.25 * energies.unmasked) + energies.noise) {
-        finding.fault = Problem{"controls.tracking", unlikeMeasurementCause};
-        return;
-    }
-    const double residual = std::max(0.0, energies.heard - energies.noise);
-    const double loud = std::max({4 * energies.promised, 0.03 * energies.unmasked, 0.008 * energies.apart});
-    loudFrames = residual > loud ? loudFrames + 1 : 0;
-    if (loudFrames > framesToForget) {
-        finding.fault =
-            Problem{"controls.tracking", "the sound at the microphones stays louder than it should, so "
-                                         "the measurement no longer fits the room. Measure again."};
-        return;
-    }
+    return {state, {state.speedAfter(lead), coasts ? given.loudspeakers : loudspeakersOf(fit, lead)}};
+}
 
-    // Small errors of the measurement are mended only along with real drift. A few microphones cannot tell
-    // whether mending them helps in between.
-    travelled = state.rate == 0 ? 0 : travelled + state.rate * elapsed;
-    hasChanged = hasChanged || std::abs(travelled) > roughestSpeed || search.showsChange(frames, *fit);
-    // An unmasked trial promises a large residual, so there a far smaller share counts.
-    const double share = isWhole ? 1e-4 : playsTones ? worthwhileForTones : worthwhileForBands;
-    if (hasChanged &&
-        energies.change > std::max(share * energies.promised, smallestChange * energies.unmasked) &&
-        energies.changeOverNoise > 3 * freedom + 10) {
-        given = drift;
+std::optional<Problem> DriftFollower::misfit(const Energies& energies) {
+    if (energies.corrected - energies.noise >
+        std::min(mostCorrectionOfAll * energies.apart, mostCorrectionOfSource * energies.unmasked)) {
+        return Problem{"controls.tracking", unlikeMeasurementCause};
     }
-    finding.drift = given;
-    finding.speed = {fit->state.speedChange, 1 / std::sqrt(2 * fit->summed(&SubbandFit::bySpeed).curvature)};
+    const double loud = std::max({failedOverPromise * energies.promised,
+                                  loudShareOfSource * energies.unmasked, loudShareOfAll * energies.apart});
+    loudFrames = energies.residual() > loud ? loudFrames + 1 : 0;
+    if (loudFrames > framesToForget) {
+        return Problem{"controls.tracking", "the sound at the microphones stays louder than it should, so "
+                                            "the measurement no longer fits the room. Measure again."};
+    }
+    return std::nullopt;
+}
+
+bool DriftFollower::isWorthDesigning(const DriftFit& fit, const Energies& energies, bool isWhole) const {
+    const double share = isWhole      ? worthwhileForWholeSounds
+                         : playsTones ? worthwhileForTones
+                                      : worthwhileForBands;
+    // Noise alone changes a fit by one variance for each unknown that it decides.
+    const bool isBeyondNoise = energies.changeOverNoise > 3 * fit.total(&SubbandFit::freedom) + 10;
+    return isBeyondNoise &&
+           energies.change > std::max(share * energies.promised, smallestChange * energies.unmasked);
+}
+
+void DriftFollower::remember(const DriftFit& fit, LoopState state, const Energies& energies, bool isWhole) {
     // The frames from before the air came to rest would be fitted with one pace for the loudspeakers' gains.
     if (std::abs(state.rate) < std::abs(search.state.rate) / 2 && frames.size() > 2) {
         frames.erase(frames.begin(), frames.end() - 2);
     }
     search.state = state;
     unsureFrames = 0;
-    rooms.push_back({frames.back().time, state, fit->fits, residual / (energies.unmasked + 1e-300)});
+    lastFits = fit.fits;
+    rooms.push_back(
+        {frames.back().time, state, fit.fits, energies.residual() / (energies.unmasked + 1e-300)});
     if (rooms.size() > (isWhole ? 1 : roomsKept)) {
         rooms.pop_front();
+    }
+}
+
+void DriftFollower::conclude(Finding& finding, bool isWhole, const Job& job) {
+    const std::optional<DriftFit> fit = trustedFit(isWhole, job);
+    if (!fit) {
+        ++unsureFrames;
+        return;
+    }
+    const auto [state, drift] = forecast(*fit, isWhole);
+    const Energies energies =
+        energiesOf(isWhole ? std::span(frames) : std::span(frames).last(1), *fit, drift);
+    // A pause of the programme shows nothing, and the guard must not compare later frames with it.
+    if (!isWhole && energies.unmasked < leastSourceOverNoise * energies.noise) {
+        ++unsureFrames;
+        return;
+    }
+    finding.fault = misfit(energies);
+    if (finding.fault) {
+        return;
+    }
+    // Small errors of the measurement are mended only along with real drift. A few microphones cannot tell
+    // whether mending them helps in between.
+    const double elapsed = rooms.empty() ? 0 : frames.back().time - rooms.back().time;
+    travelled = state.rate == 0 ? 0 : travelled + state.rate * elapsed;
+    hasChanged = hasChanged || std::abs(travelled) > roughestSpeed || search.showsChange(frames, *fit);
+    if (hasChanged && isWorthDesigning(*fit, energies, isWhole)) {
+        given = drift;
+    }
+    finding.drift = given;
+    finding.speed = {fit->state.speedChange, 1 / std::sqrt(2 * fit->summed(&SubbandFit::bySpeed).curvature)};
+    remember(*fit, state, energies, isWhole);
+}
+
+void DriftFollower::checkPromise(Finding& finding, const DriftFrame& frame) {
+    Energies& sum = recentInSubbands;
+    for (double* energy : {&sum.heard, &sum.noise, &sum.unmasked, &sum.promised}) {
+        *energy *= playsTones ? 0 : bandMemory;
+    }
+    for (std::size_t i = 0; i < frame.subbands.size(); ++i) {
+        // Until a fit has shown the microphones' gain, it is taken to be that of the measurement.
+        const std::optional<SubbandFit> fit = lastFits.empty() ? SubbandFit{.loopGain = 1} : lastFits[i];
+        if (!fit) {
+            continue;
+        }
+        const Eigen::MatrixXcd channels =
+            fit->loopGain *
+            bands.predict(i, frame.subbands[i], given.speedChange, search.state.latency).channels;
+        sum.heard += frame.subbands[i].heard.squaredNorm();
+        sum.noise += static_cast<double>(channels.rows()) * fit->noise;
+        sum.unmasked += channels.col(0).squaredNorm();
+        sum.promised += channels.lazyProduct(gainsOf(given, i, channels.cols())).squaredNorm();
+    }
+    if (sum.unmasked > sum.noise && sum.heard > failureLimit(sum.promised + sum.noise, sum.unmasked)) {
+        finding.brokenPromiseDb = powerToDb(sum.promised / sum.unmasked);
+        finding.residualDb = powerToDb(sum.heard / sum.unmasked);
     }
 }
 
@@ -300,6 +373,7 @@ DriftFollower::Finding DriftFollower::follow(const AudioClip& sent, const AudioC
         }
         return finding;
     }
+    checkPromise(finding, frame);
     if (!rooms.empty()) {
         const FrameComparison comparison(bands, frame, rooms.front());
         finding.fault = wiringFault(comparison);
@@ -316,6 +390,11 @@ DriftFollower::Finding DriftFollower::follow(const AudioClip& sent, const AudioC
         if (finding.fault) {
             return finding;
         }
+        // A fit would answer the start of a fault with louder maskers.
+        if (comparison.isDisturbed() && !rooms.empty()) {
+            ++unsureFrames;
+            return finding;
+        }
     }
     if (!rooms.empty()) { // a jump has emptied them
         search.state.speedChange = rooms.back().state.speedAfter(time - rooms.back().time);
@@ -328,8 +407,7 @@ DriftFollower::Finding DriftFollower::follow(const AudioClip& sent, const AudioC
     if (!rooms.empty()) {
         search.state = rooms.back().state;
     }
-    // A programme's level changes, and its echoes fall into later frames.
-    recent = meter.ofStretch(sent, heard, search.state) + (playsTones ? 0 : 0.75) * recent;
+    recent = meter.ofStretch(sent, heard, search.state) + (playsTones ? 0 : bandMemory) * recent;
     addResidual(finding, recent);
     return finding;
 }

@@ -26,6 +26,9 @@ public:
     struct Finding : DriftReading {
         /// The fault is one of the wiring, and so is unlikely to be a passing one.
         bool isWiringFault = false;
+        /// Given while the microphones hear far more than this, which is what the weights that play promise
+        /// there. It needs no drift to have been found, and other sound counts too.
+        std::optional<double> brokenPromiseDb;
     };
 
     /// The next frame of a sound that plays on. The clips hold just that frame, which ends at `time`.
@@ -71,13 +74,24 @@ private:
         /// Of the difference between that and another drift's prediction, and the same over the noise.
         double change = 0;
         double changeOverNoise = 0;
+
+        double residual() const { return std::max(0.0, heard - noise); }
     };
 
     Energies energiesOf(std::span<const DriftFrame> of, const DriftFit& fit, const Drift& drift) const;
     /// As they will be `lead` seconds after the last frame.
     std::vector<LoudspeakerGains> loudspeakersOf(const DriftFit& fit, double lead) const;
-    /// Searches the frames, and fills in the drift or a fault.
+    /// Searches the frames, and fills in the drift or a fault. The next five are its steps.
     void conclude(Finding& finding, bool isWhole, const Job& job);
+    /// Nothing unless the frames show the speed of sound well enough to act on.
+    std::optional<DriftFit> trustedFit(bool isWhole, const Job& job);
+    /// The loop's state by that fit, and the drift that a design made now should meet.
+    std::pair<LoopState, Drift> forecast(const DriftFit& fit, bool isWhole) const;
+    /// What the fit had to bend too far to explain, or has failed to mend.
+    std::optional<Problem> misfit(const Energies& energies);
+    bool isWorthDesigning(const DriftFit& fit, const Energies& energies, bool isWhole) const;
+    void remember(const DriftFit& fit, LoopState state, const Energies& energies, bool isWhole);
+    void checkPromise(Finding& finding, const DriftFrame& frame);
     /// True if drift alone explains the frame, which then starts everything anew.
     bool explainsJump(const DriftFrame& frame, double change, const Job& job);
     std::optional<Problem> wiringFault(const FrameComparison& comparison) const;
@@ -95,6 +109,8 @@ private:
     std::vector<DriftFrame> frames;
     /// The last few that could be trusted, the oldest first.
     std::deque<HeardRoom> rooms;
+    /// Of the last of those, however long ago.
+    std::vector<std::optional<SubbandFit>> lastFits;
     /// The last drift that was worth a new design.
     Drift given;
     /// The room has been heard to differ from its measurement by more than a measurement's errors.
@@ -106,6 +122,7 @@ private:
     int loudFrames = 0;
     /// Of the last few frames.
     ResidualMeter::Energies recent;
+    Energies recentInSubbands;
 };
 
 } // namespace hushfield

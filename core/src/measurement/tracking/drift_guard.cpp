@@ -26,7 +26,10 @@ FrameComparison::FrameComparison(const Subbands& subbands, const DriftFrame& fra
     : byChannel(subbands.arrivalOffsets().size()), mostDrift(fastestDrift * (frame.time - before.time)),
       foreseenDrift(before.state.speedAfter(frame.time - before.time) - before.state.speedChange) {
     double change = 0;
-    double allowed = 0;
+    double jump = 0;
+    double ownSteps = 0;
+    double noiseBefore = 0;
+    double noiseNow = 0;
     for (std::size_t i = 0; i < before.fits.size(); ++i) {
         const std::optional<SubbandFit>& fit = before.fits[i];
         if (!fit) {
@@ -64,11 +67,16 @@ FrameComparison::FrameComparison(const Subbands& subbands, const DriftFrame& fra
         // A faint sound does not show how deep a loud one's null will be. Errors are at most -30 dB, though.
         const double louder = drift.squaredNorm() / fit->noise / (fit->speedEvidence + 1e-300);
         blur += std::min(3 * fit->freedom * std::max(0.0, louder - 1), 1e-3 * unmasked / fit->noise);
+        jump += fromDb(2 * jumpDb) * unmasked;
         // Our own steps are predicted only as well as the loop gain and the latency are known.
-        allowed += fromDb(2 * jumpDb) * unmasked + 0.25 * (all.squaredNorm() + before.residual * unmasked) +
-                   (beyondNoise + 3 * static_cast<double>(all.size())) * noise;
+        ownSteps += 0.25 * (all.squaredNorm() + before.residual * unmasked);
+        const double variances = beyondNoise + 3 * static_cast<double>(all.size());
+        noiseBefore += variances * fit->noise;
+        noiseNow += variances * noise;
     }
-    sudden = change > allowed ? change : 0;
+    hasJumped = change > jump;
+    disturbed = change > jump + ownSteps + noiseBefore;
+    sudden = change > jump + ownSteps + noiseNow ? change : 0;
 }
 
 double FrameComparison::beyondDrift(const Eigen::MatrixXcd& difference) const {
@@ -118,11 +126,13 @@ std::optional<std::string> FrameComparison::wiringFault(std::span<const int> out
         }
     }
     // At one or two microphones, some faint loudspeaker would fit almost any small change.
-    const bool mayBeInverted = least > 0 && (heard.rows() > 2 || sudden > 0);
-    for (std::size_t channel = 0; channel < byChannel.size() && mayBeInverted; ++channel) {
+    const bool mayBeLoudspeaker = least > 0 && (heard.rows() > 2 || hasJumped);
+    for (std::size_t channel = 0; channel < byChannel.size() && mayBeLoudspeaker; ++channel) {
+        const std::string loudspeaker = "the loudspeaker on output " + std::to_string(outputs[channel]);
         consider(beyondDrift(heard - expected + 2.0 * byChannel[channel]),
-                 "the loudspeaker on output " + std::to_string(outputs[channel]) +
-                     " seems to be inverted. Check its wiring.");
+                 loudspeaker + " seems to be inverted. Check its wiring.");
+        consider(beyondDrift(heard - expected + byChannel[channel]),
+                 loudspeaker + " seems to be silent. Check its cable and its amplifier.");
     }
     // A dropout turns all that is heard, which may look much like a swap.
     const Complex turn = std::polar(1.0, std::arg(heard.conjugate().cwiseProduct(expected).sum()));

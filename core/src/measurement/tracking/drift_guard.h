@@ -22,11 +22,13 @@ class FrameComparison {
 public:
     FrameComparison(const Subbands& subbands, const DriftFrame& frame, const HeardRoom& before);
 
-    /// A silent microphone, two swapped ones or an inverted loudspeaker, if one explains nearly all that has
-    /// changed. `outputs` has each channel's number.
+    /// A silent microphone, two swapped ones, or an inverted or silent loudspeaker, if one explains nearly
+    /// all that has changed. `outputs` has each channel's number.
     std::optional<std::string> wiringFault(std::span<const int> outputs) const;
     /// The energy of what has changed, if that is too much for drift and is not noise. Else 0.
     double suddenChange() const { return sudden; }
+    /// True also if it may be new noise. The frame in which a fault begins looks like that.
+    bool isDisturbed() const { return disturbed; }
     bool isFainterThanExpected() const { return heard.squaredNorm() < 0.5 * expected.squaredNorm(); }
 
 private:
@@ -45,6 +47,9 @@ private:
     double formerResidual = 0;
     /// The energy by which `expected` may be off, because noise blurred the earlier frames.
     double blur = 0;
+    /// The change is large, though it may be noise.
+    bool hasJumped = false;
+    bool disturbed = false;
     double sudden = 0;
 };
 

@@ -23,6 +23,14 @@ CostSlope DriftFit::summed(CostSlope SubbandFit::* slope) const {
     return sum;
 }
 
+double DriftFit::total(double SubbandFit::* figure) const {
+    double sum = 0;
+    for (const std::optional<SubbandFit>& fit : fits) {
+        sum += fit ? (*fit).*figure : 0;
+    }
+    return sum;
+}
+
 DriftSearch::DriftSearch(const Subbands& listened)
     : subbands(&listened),
       // Half a step turns an echo of 0.1 s by a third of a radian.
@@ -56,10 +64,7 @@ DriftFit DriftSearch::refined(std::span<const DriftFrame> frames, LoopState star
         speed = {speed.descent - speedPrior * best.state.speedChange, speed.curvature + speedPrior};
         CostSlope latency = best.summed(&SubbandFit::byLatency);
         latency.curvature += 1 / (latencyStep * latencyStep);
-        double coupling = 0;
-        for (const std::optional<SubbandFit>& fit : best.fits) {
-            coupling += fit ? fit->coupling : 0;
-        }
+        const double coupling = best.total(&SubbandFit::coupling);
         const double determinant = speed.curvature * latency.curvature - coupling * coupling;
         const double faster = (speed.descent * latency.curvature - latency.descent * coupling) / determinant;
         const double later = (latency.descent * speed.curvature - speed.descent * coupling) / determinant;

@@ -13,6 +13,7 @@ struct DriftFit {
     std::vector<std::optional<SubbandFit>> fits;
 
     CostSlope summed(CostSlope SubbandFit::* slope) const;
+    double total(double SubbandFit::* figure) const;
 };
 
 /// What has been learnt of the loop, and the search that brings it up to date.

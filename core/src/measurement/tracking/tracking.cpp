@@ -5,6 +5,8 @@
 #include "measurement/tracking/stream_recorder.h"
 #include "player/glide.h"
 
+#include <hushfield/support/text.h>
+
 #include <mutex>
 #include <utility>
 
@@ -19,6 +21,9 @@ constexpr int framesToTrip = 4;
 constexpr int wiringFramesToTrip = 2;
 /// A programme's pauses are not worth a message.
 constexpr int framesToSayHeld = 3;
+/// A zone that is too loud for this many frames, in which no drift was found, has failed. A few words beside
+/// a microphone are over sooner.
+constexpr int framesToSayFailed = 10;
 
 /// A trial step goes out in one frame and back in the next, and has been heard after this many.
 constexpr int framesForTrial = 4;
@@ -61,6 +66,7 @@ struct Tracking::Run {
     /// Frames that are still to come, and hold some of an altered sound.
     int alteredFrames = 0;
     int heldFrames = 0;
+    int failedFrames = 0;
     int faultyFrames = 0;
     std::optional<Problem> lastFault;
     int wiringFrames = 0;
@@ -77,6 +83,7 @@ struct Tracking::Run {
     void stop(ActivityHost& host, const std::string& cause) {
         host.setDesign(measured);
         latest = {.state = State::stopped,
+                  .residualDb = latest.residualDb,
                   .fault = Problem{"controls.tracking",
                                    "stopped, and went back to the design's weights: " + cause}};
         host.tell(*latest.fault);
@@ -127,6 +134,22 @@ struct Tracking::Run {
         return faultyFrames >= framesToTrip || wiringFrames >= wiringFramesToTrip;
     }
 
+    /// Tracking goes on, since the cause may be noise that passes.
+    void watchZone(ActivityHost& host, const DriftFollower::Finding& finding) {
+        failedFrames = finding.brokenPromiseDb && !finding.drift ? failedFrames + 1 : 0;
+        if (failedFrames == 0) {
+            latest.fault.reset();
+        } else if (failedFrames == framesToSayFailed) {
+            latest.fault = Problem{
+                "controls.tracking",
+                "cannot hold the zone: the microphones hear " + formatFixed(*finding.residualDb, 0) +
+                    " dB, where the design promises " + formatFixed(*finding.brokenPromiseDb, 0) +
+                    " dB. Look for a loudspeaker that has failed, a microphone that has moved or whose gain "
+                    "was raised, and other sound in the room."};
+            host.tell(*latest.fault);
+        }
+    }
+
     void takeFrame(ActivityHost& host) {
         if (std::exchange(wasAltered, false)) {
             alteredFrames = 3;
@@ -141,15 +164,17 @@ struct Tracking::Run {
             follower->interrupt();
             latest.state = State::paused;
             latest.residualDb.reset();
+            watchZone(host, {});
             return;
         }
         const DriftFollower::Finding finding =
             follower->follow(recorder->sent(), recorder->heard(), recorder->time(), host.job());
+        latest.residualDb = finding.residualDb;
         if (trips(finding)) {
             stop(host, finding.fault->message);
             return;
         }
-        latest.residualDb = finding.residualDb;
+        watchZone(host, finding);
         if (!finding.drift) {
             tryStep(host);
             const bool isHeld = ++heldFrames >= framesToSayHeld + (trialFrames > 0 ? framesForTrial : 0);
