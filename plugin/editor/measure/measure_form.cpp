@@ -125,6 +125,18 @@ void MeasureForm::update() {
             measured->microphoneDb.push_back(level.measuredDb);
         }
     }
+    // A fault stands until tracking hears the zone hold again, or a Verify is made.
+    const auto tracker = std::dynamic_pointer_cast<Tracking>(status.tracker.activity);
+    const TrackingReport report = tracker ? tracker->report() : TrackingReport{};
+    if (report.fault && (status.tracker.running || faultyTracker.lock() != tracker)) {
+        faultyTracker = tracker;
+        verifiedBeforeFault = verified;
+    } else if (!report.fault && report.state == TrackingReport::State::adapting) {
+        verifiedBeforeFault.reset();
+    }
+    if (measured) {
+        measured->isOutdated = verified == verifiedBeforeFault;
+    }
     context.showMeasured(std::move(measured));
 }
 
@@ -438,8 +450,10 @@ void MeasureForm::addTracking(Form& form) {
                                               : dbOrDash({}));
         form.readout({.label = "Measured now", .help = "The residual at the live microphones in the target."},
                      dbOrDash(report.residualDb));
-        form.note(trackingStateText(report),
-                  report.state == TrackingReport::State::tooNoisy ? Severity::warning : Severity::plain);
+        form.note(report.fault ? "Tracking " + report.fault->message : trackingStateText(report),
+                  report.fault                                      ? Severity::error
+                  : report.state == TrackingReport::State::tooNoisy ? Severity::warning
+                                                                    : Severity::plain);
     } else if (!context.scene().measurement) {
         form.note("Tracking needs a measured room.");
     } else if (context.player().controls().tracking) {

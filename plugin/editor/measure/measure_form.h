@@ -47,6 +47,8 @@ private:
     /// The solution and the signature for which `isSameDesign` was found.
     std::pair<std::shared_ptr<const Solution>, double> compared;
     bool isSameDesign = false;
+    std::weak_ptr<const Activity> faultyTracker;
+    std::optional<VerifiedFigures> verifiedBeforeFault;
 };
 
 } // namespace hushfield::editor

@@ -33,6 +33,8 @@ struct MeasuredResidual {
     std::optional<double> predictedDb;
     /// Set if it missed that prediction.
     std::optional<Problem> shortfall;
+    /// Tracking has since found a fault, or the zone too loud.
+    bool isOutdated = false;
     bool operator==(const MeasuredResidual&) const = default;
 };
 

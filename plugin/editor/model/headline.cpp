@@ -154,7 +154,11 @@ Figure measuredFigure(const std::optional<MeasuredResidual>& measured, bool stal
     Figure figure{
         "Measured", "in the room", noValue, "Not verified yet",
         "What the microphones heard with masking on, against off. Press Verify on the Measure page."};
-    if (measured) {
+    if (measured && measured->isOutdated) {
+        figure.value = "Not holding";
+        figure.detail = "Tracking found a fault: verify again";
+        figure.severity = Severity::error;
+    } else if (measured) {
         showResidual(figure, measured->db, stale);
         figure.detail = "Over " + counted(measured->microphoneDb.size(), "microphone");
         if (measured->predictedDb) {

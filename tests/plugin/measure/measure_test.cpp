@@ -362,10 +362,23 @@ TEST_CASE("passes made on the Measure page silence a ball, and Verify listens at
     CHECK_THAT(page.text(), Contains("Following the air"));
     CHECK(overBallDb() <= -30);
 
+    // A Verify from before a fault is no longer shown as good.
+    page.press("Tracking");
+    page.press("Verify");
+    finish();
+    CHECK_FALSE(page.measured.value().isOutdated);
+    lab.processor.player().editControls([](Controls& controls) { controls.play = controls.tracking = true; });
+    lab.loop.run(4);
+    lab.loop.atLoudspeakers = [](Channels& outputs) { invert(outputs[0]); };
+    lab.loop.run(3);
+    CHECK_THAT(page.text(), Contains("output 1 seems to be inverted"));
+    CHECK(page.measured.value().isOutdated);
+
     // A Verify that misses stays with the session, and can be exported.
     lab.loop.atLoudspeakers = [](Channels& outputs) { invert(outputs[1]); };
     page.press("Verify");
     finish();
+    CHECK_FALSE(page.measured.value().isOutdated);
     PlayerInRoom reopened(shoebox.responsesAt(places));
     reopened.loop.load(lab.processor.player().scene());
     MeasurePage later(reopened.player);
