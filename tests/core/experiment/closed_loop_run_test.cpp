@@ -1,4 +1,5 @@
 #include "core/experiment/looped_lab.h"
+#include "support/sweep.h"
 
 using namespace hushfield;
 using namespace hushfield::test;
@@ -90,6 +91,31 @@ TEST_CASE("Each trial's row has the residual at the microphones, and a failed zo
             CHECK(reading.residualDb == Approx(expected).margin(1));
         }
     }
+}
+
+TEST_CASE("Microphones that were moved aside for the listener are noticed, and fail no trial", "[sweep]") {
+    Sweep sweep("moved-microphones", 24, 2);
+    for (const int run : sweep.runs) {
+        const double reverberation = run % 2 == 0 ? 0.6 : 1.2;
+        const Signal signal =
+            run % 3 == 2 ? Signal{NoiseSignal{{200, 600}}} : ToneSignal{Random(run).uniform(200, 800)};
+        LoopedLab lab({liveLab(reverberation, run, headMicrophones)}, 1, signal);
+        SimulatedRoom aside(liveLab(reverberation, run, {43, 44, 45, 46, 47, 48, 49}), loopBlock);
+        lab.atInputs = [&](const Channels& played, Channels& heard) { heard = aside.carry(played); };
+        lab.plan.practiceTrials = 2;
+        lab.plan.staircase.steps = {0.1};
+        lab.start();
+        for (int trial = 0; trial < 8; ++trial) {
+            REQUIRE(lab.hearTrial());
+            lab.booth.answer(lab.booth.trial().rightAnswer);
+        }
+        const ZoneReport zone = lab.booth.run->zone();
+        CAPTURE(zone.problem.value_or(Problem{}).message);
+        sweep.count(run, "Runs that do not say so", 0,
+                    !zone.problem || zone.problem->message.find("have moved") == std::string::npos);
+        sweep.count(run, "Runs with a trial marked as failed", 0, zoneFailures(lab.results()).has_value());
+    }
+    sweep.conclude();
 }
 
 TEST_CASE("Microphones that hear nothing give no reading, and say so") {

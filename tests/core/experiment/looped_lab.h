@@ -67,7 +67,7 @@ public:
         }
         plan.intervals = 2;
         plan.sounds = soundsFor(signal);
-        player.prepare({labRate, 5, 9});
+        player.prepare(audio);
         booth.blockFrames = loopBlock;
     }
 
@@ -114,6 +114,8 @@ public:
     /// The air warms by 2 K in this many seconds.
     double warmingSeconds = HUGE_VAL;
     double microphoneGain = 1;
+    /// Changes what the microphones hear, as when they are moved.
+    std::function<void(const Channels& played, Channels& heard)> atInputs = [](const Channels&, Channels&) {};
     /// From 0.
     std::optional<std::size_t> unpluggedOutput;
     /// As it left the outputs.
@@ -126,7 +128,8 @@ public:
     std::string lastProblem;
     TemporaryFolder folder;
     Player player;
-    Booth booth{player, {labRate, 5, 9}, [this](std::span<float* const> outputs, int) { carry(outputs); }};
+    AudioSetup audio{labRate, 5, static_cast<int>(measured.size())};
+    Booth booth{player, audio, [this](std::span<float* const> outputs, int) { carry(outputs); }};
 
 private:
     /// For each sound, its energy at 0 dBFS in the room as it was measured.
@@ -156,7 +159,8 @@ private:
         }
         seconds += loopBlock / labRate;
         room.drift = steps * std::min(1.0, seconds / warmingSeconds);
-        const Channels heard = room.carry(played);
+        Channels heard = room.carry(played);
+        atInputs(played, heard);
         for (std::size_t place = 0; place < heard.size(); ++place) {
             (place % 2 == 0 ? atMicrophones : atEars) += energyOf(heard[place]);
             if (place % 2 == 0) {

@@ -1,22 +1,20 @@
 #include "experiment/live/trial_analyst.h"
 
 #include "experiment/plan_json.h"
+#include "measurement/failed_zone.h"
 
-#include <chrono>
 #include <utility>
 
 namespace hushfield {
 
 namespace {
 
-/// A zone has failed once its residual is both this far above the design's and above the level that follows.
-/// No real room holds the depths that a design can promise at its own microphones.
-constexpr double failureMarginDb = 6;
-constexpr double failureLevelDb = -20;
 /// Where the design promises nothing for the microphones.
 constexpr double unplacedFailureDb = -10;
 /// Energy counts as sound, and not as noise, from this many times the noise's on.
 constexpr double clearOfNoise = 4;
+/// A trial with this many times the noise's energy shows the drift, if it is of the room that was measured.
+constexpr double clearForDrift = 1000;
 /// One bad trial may be a cough or a door.
 constexpr int trialsForAlarm = 2;
 /// After this many masked trials in a row that showed nothing of the drift, the experimenter is told.
@@ -101,6 +99,7 @@ void TrialAnalyst::addEstimator(Watched& watched, const Job& job) {
 }
 
 std::optional<TrialReading> TrialAnalyst::hear(const RecordedTrial& recorded, const Job& job) {
+    fitsMeasurement.reset();
     if (conditions.at(recorded.trial.condition).estimator) {
         followDrift(recorded, job);
     }
@@ -121,6 +120,7 @@ void TrialAnalyst::followDrift(const RecordedTrial& recorded, const Job& job) {
     watched.estimator->expect(watched.air->trend.speedChangeAt(time));
     const DriftReading reading =
         watched.estimator->hear(sentDuring(recorded, *watched.design, frames), recorded.heard, job);
+    fitsMeasurement = reading.drift.has_value();
     if (reading.fault) {
         ++faultsInARow;
         fault = reading.fault;
@@ -188,10 +188,14 @@ std::optional<TrialReading> TrialAnalyst::judge(const RecordedTrial& recorded) {
     }
     std::optional<double> gain = watched.gain;
     if (!watched.scene.controls.masking) {
+        // No masker has a part in it, so a clear one that no drift explains was heard somewhere else.
+        if (fitsMeasurement && (*fitsMeasurement || heard.total > clearForDrift * heard.noise)) {
+            unfitInARow = *fitsMeasurement ? 0 : unfitInARow + 1;
+        }
         learnGain(watched, heard, unmasked);
         gain = gain ? gain : watched.gain;
     }
-    if (!gain || heard.total <= 0) {
+    if (!gain || heard.total <= 0 || microphonesHaveMoved()) {
         return std::nullopt;
     }
     TrialReading reading{powerToDb(heard.total / (*gain * unmasked)),
@@ -199,10 +203,9 @@ std::optional<TrialReading> TrialAnalyst::judge(const RecordedTrial& recorded) {
     if (!watched.scene.controls.masking) {
         return reading;
     }
-    const double limitDb =
-        predicted.played
-            ? std::max(failureLevelDb, powerToDb(*predicted.played / predicted.unmasked) + failureMarginDb)
-            : unplacedFailureDb;
+    const double limitDb = predicted.played
+                               ? powerToDb(failureLimit(*predicted.played / predicted.unmasked, 1))
+                               : unplacedFailureDb;
     // Where even the source alone would be lost in the noise, any stray sound would pass for a failure.
     reading.zoneFailed = heard.total > clearOfNoise * heard.noise &&
                          *gain * unmasked > clearOfNoise * heard.noise &&
@@ -214,12 +217,16 @@ std::optional<TrialReading> TrialAnalyst::judge(const RecordedTrial& recorded) {
     return reading;
 }
 
+bool TrialAnalyst::microphonesHaveMoved() const {
+    // Every ABX trial holds masked sound too.
+    return unfitInARow >= trialsForAlarm && plan.type != TestType::abx;
+}
+
 bool TrialAnalyst::needsCorrection() const {
     return std::ranges::any_of(conditions, [](const Watched& one) { return one.found != one.corrected; });
 }
 
 void TrialAnalyst::correct(const Job& job) {
-    const auto start = std::chrono::steady_clock::now();
     for (int index = 0; index < std::ssize(conditions); ++index) {
         Watched& watched = conditions[index];
         if (std::exchange(watched.corrected, watched.found) == watched.found) {
@@ -244,7 +251,6 @@ void TrialAnalyst::correct(const Job& job) {
                 Problem{"", "drift is not corrected: " + aboutCondition(index, error.problem()).text()};
         }
     }
-    correctionSeconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
 }
 
 ZoneReport TrialAnalyst::report() const {
@@ -258,6 +264,14 @@ ZoneReport TrialAnalyst::report() const {
     if (faultsInARow >= trialsForAlarm) {
         zone.problem = fault;
     }
+    if (microphonesHaveMoved()) {
+        zone.state = State::unknown;
+        zone.residualDb.reset();
+        zone.problem = Problem{
+            "", "the live microphones do not hear the source as it was measured, so trials go unchecked "
+                "and drift uncorrected. They have moved or are miswired, or the source has. Put them "
+                "back, or add a pass where they now stand"};
+    }
     if (sourceIsUnheard) {
         zone.state = State::unknown;
         zone.residualDb.reset();
@@ -265,7 +279,7 @@ ZoneReport TrialAnalyst::report() const {
                                    "Check their inputs, their gain and their phantom power"};
     }
     for (std::size_t index = 0; index < conditions.size(); ++index) {
-        if (conditions[index].failuresInARow >= trialsForAlarm) {
+        if (conditions[index].failuresInARow >= trialsForAlarm && !microphonesHaveMoved()) {
             zone.state = State::failed;
             zone.problem =
                 Problem{"", "the zone has failed in \"" + plan.conditions[index].name +

@@ -35,6 +35,8 @@ public:
     bool needsCorrection() const;
     /// Brings sounds() up to the newest drift. It can take as long as a solve.
     void correct(const Job& job);
+    /// By the audio's clock, from the start of correct() until its sounds could be played.
+    void correctionTook(double seconds) { correctionSeconds = seconds; }
 
     const PlanSounds& sounds() const { return current; }
     ZoneReport report() const;
@@ -66,6 +68,7 @@ private:
     void addEstimator(Watched& watched, const Job& job);
     std::optional<TrialReading> judge(const RecordedTrial& recorded);
     void learnGain(const Watched& unmasked, const HeardEnergy& heard, double predicted);
+    bool microphonesHaveMoved() const;
     void followDrift(const RecordedTrial& recorded, const Job& job);
     /// Sets the speed for which each condition is to be corrected.
     void forecast(const TrialCue& cue);
@@ -82,6 +85,10 @@ private:
     std::optional<double> lastResidualDb;
     std::optional<double> warming;
     bool sourceIsUnheard = false;
+    /// Of the present trial. Nothing if its drift is not followed.
+    std::optional<bool> fitsMeasurement;
+    /// Clear unmasked trials that did not.
+    int unfitInARow = 0;
     int faultsInARow = 0;
     int faintInARow = 0;
     std::optional<Problem> fault;

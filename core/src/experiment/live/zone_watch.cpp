@@ -112,6 +112,9 @@ void ZoneWatch::collectWork() {
         for (const auto& [trial, reading] : work.get()) {
             readings[trial] = reading;
         }
+        if (!hearing) {
+            analyst.correctionTook(static_cast<double>(ring.now() - startFrame) / frames.sampleRate);
+        }
         sounds = analyst.sounds();
         report = analyst.report();
     } catch (const Cancelled&) { // NOLINT(bugprone-empty-catch): only a correction that no trial would play
