@@ -1,5 +1,6 @@
 #include <hushfield/measurement/calibration.h>
 
+#include "measurement/pass_warming.h"
 #include "measurement/repeats.h"
 #include "measurement/sweep_layout.h"
 
@@ -241,6 +242,7 @@ Scene sceneWithPass(const Setup& setup, const PassRequest& request, const Calibr
         }
         addPass(*scene.measurement, {calibration.responses, {}, {pass}},
                 isRedo ? std::optional(request.pass) : std::nullopt);
+        bringPassesToOneTemperature(*scene.measurement);
         warnOfUnmovedMicrophones(*scene.measurement, placeBand(scene));
     }
     moveMicrophonesTo(pass, scene);
