@@ -3,6 +3,11 @@ find_package(nlohmann_json 3.11 REQUIRED)
 include(Catch)
 
 set(skipped_status 77)
+# Under a sanitizer, sweeps would only run the same code for much longer.
+if(HUSHFIELD_SANITIZE)
+    set(no_sweeps ~[sweep])
+    set(left_out ~[.]~[sweep])
+endif()
 
 # Catch2's main() and what all tests share. It has no code of the product in it.
 add_library(hushfield_test_support STATIC)
@@ -18,8 +23,7 @@ function(hushfield_add_test name folder)
     hushfield_add_sources(${name} ${folder})
     target_link_libraries(${name} PRIVATE hushfield_test_support ${ARGN})
     set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
-    # Under a sanitizer, sweeps would only run the same code for much longer.
-    add_test(NAME ${name} COMMAND ${name} $<$<BOOL:${HUSHFIELD_SANITIZE}>:~[.]~[sweep]> COMMAND_EXPAND_LISTS WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+    add_test(NAME ${name} COMMAND ${name} ${left_out} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
     set(properties TIMEOUT 900 ENVIRONMENT HUSHFIELD_BUILD_DIR=${PROJECT_BINARY_DIR})
     set_tests_properties(${name} PROPERTIES ${properties})
 
@@ -28,11 +32,7 @@ function(hushfield_add_test name folder)
     foreach(source IN LISTS sources)
         file(STRINGS ${source} tagged REGEX "\"\\[\\.reference\\]")
         if(tagged)
-            set(spec [reference])
-            if(HUSHFIELD_SANITIZE)
-                set(spec [reference]~[sweep])
-            endif()
-            catch_discover_tests(${name} TEST_SPEC ${spec} TEST_PREFIX ${name}: WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}
+            catch_discover_tests(${name} TEST_SPEC [reference]${no_sweeps} TEST_PREFIX ${name}: WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}
                 PROPERTIES ${properties} LABELS reference SKIP_RETURN_CODE ${skipped_status})
             break()
         endif()
