@@ -100,9 +100,13 @@ std::optional<std::string> FrameComparison::wiringFault(std::span<const int> out
             found = cause;
         }
     };
-    const auto hasGoneSilent = [](const auto& now, const auto& usual) {
+    const auto hasGoneSilent = [&](const auto& now, const auto& usual) {
         const auto noise = static_cast<double>(now.size());
-        return now.squaredNorm() < noise + std::min(noise + beyondNoise, 0.1 * usual.squaredNorm());
+        // One that clearly hears as much as it did is sound, and the prediction is wrong.
+        const double asBefore =
+            std::max(formerResidual * noise / static_cast<double>(heard.size()), 3 * std::sqrt(noise));
+        return now.squaredNorm() <
+               noise + std::min({noise + beyondNoise, 0.1 * usual.squaredNorm(), asBefore});
     };
     if (heard.rows() > 1 && hasGoneSilent(heard, expected)) {
         consider(heard.squaredNorm(),
@@ -131,8 +135,11 @@ std::optional<std::string> FrameComparison::wiringFault(std::span<const int> out
         const std::string loudspeaker = "the loudspeaker on output " + std::to_string(outputs[channel]);
         consider(beyondDrift(heard - expected + 2.0 * byChannel[channel]),
                  loudspeaker + " seems to be inverted. Check its wiring.");
-        consider(beyondDrift(heard - expected + byChannel[channel]),
-                 loudspeaker + " seems to be silent. Check its cable and its amplifier.");
+        // If it is all that plays, its silence is the microphones'.
+        if (!byChannel[channel].isApprox(expected, 0.3)) {
+            consider(beyondDrift(heard - expected + byChannel[channel]),
+                     loudspeaker + " seems to be silent. Check its cable and its amplifier.");
+        }
     }
     // A dropout turns all that is heard, which may look much like a swap.
     const Complex turn = std::polar(1.0, std::arg(heard.conjugate().cwiseProduct(expected).sum()));
