@@ -216,23 +216,26 @@ std::optional<SpeedEstimate> speedChangeSinceOtherPasses(const Measurement& meas
     if (others.empty() || others.front().ages.size() < 3) {
         return std::nullopt;
     }
-    double precision = 0;
+    double weights = 0;
     double sum = 0;
+    double precision = 0;
     for (int place = first; place < std::min(end, first + mostPlaces); ++place) {
         const Coda later(measurement, place);
-        std::vector<CodaPair> pairs;
-        pairs.reserve(others.size());
+        double mostPrecision = 0;
         for (const Coda& earlier : others) {
-            pairs.emplace_back(earlier, later);
+            CodaPair pair(earlier, later);
+            if (const auto [change, error] = pair.refined();
+                pair.likeness > leastCodaLikeness && std::isfinite(change + error)) {
+                const double weight = 1 / (error * error + 1e-20);
+                weights += weight;
+                sum += weight * change;
+                mostPrecision = std::max(mostPrecision, weight);
+            }
         }
-        CodaPair& nearest = *std::ranges::max_element(pairs, {}, &CodaPair::likeness);
-        if (const auto [change, error] = nearest.refined();
-            nearest.likeness > leastCodaLikeness && std::isfinite(change + error)) {
-            precision += 1 / (error * error + 1e-20);
-            sum += change / (error * error + 1e-20);
-        }
+        // The pairs of one place share its echoes, so only the best counts towards the error.
+        precision += mostPrecision;
     }
-    return precision > 0 ? std::optional(SpeedEstimate{sum / precision, 1 / std::sqrt(precision)})
+    return precision > 0 ? std::optional(SpeedEstimate{sum / weights, 1 / std::sqrt(precision)})
                          : std::nullopt;
 }
 

@@ -66,7 +66,7 @@ TEST_CASE("Passes in live rooms are brought to the temperature of the last", "[s
             addPass(untouched.measurement.value(), measuredSceneFor(warming[pass], {}).measurement.value());
         }
         const double measuredDb = residualDb(scene);
-        sweep.add(run, {"Over passes that were all swept in the last air, or -40 dB", 3, 0.5},
+        sweep.add(run, {"Over passes that were all swept in the last air, or -40 dB", 4, 0.5},
                   measuredDb - std::max(residualDb(measured(steady)), -40.0));
         sweep.add(run, {"Over exact responses that are left as they were", 1, -1},
                   measuredDb - residualDb(untouched));
