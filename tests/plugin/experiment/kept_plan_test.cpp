@@ -26,6 +26,15 @@ bool offersRun(Processor& instance) {
 
 } // namespace
 
+TEST_CASE_METHOD(HostedPlugin, "A stored state with a plan opens whole") {
+    CHECK_FALSE(processor.restoreState(contentsOf("tests/data/state-v1-plan.json")));
+    processor.plan().sync();
+    CHECK_FALSE(processor.plan().unreadReason());
+    CHECK(processor.plan().draft.plan.ceilingDb == -35);
+    CHECK(processor.plan().setup.listener == "Zo\u00eb");
+    CHECK(processor.player().scene().listening.value().weighting == Weighting::a);
+}
+
 TEST_CASE_METHOD(HostedPlugin,
                  "A session holds each instance's own plan, with its ceiling and its recordings") {
     CHECK(processor.saveState() == processor.player().saveState());

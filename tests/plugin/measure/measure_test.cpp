@@ -366,6 +366,7 @@ TEST_CASE("passes made on the Measure page silence a ball, and Verify listens at
     page.press("Tracking");
     page.press("Verify");
     finish();
+    page.text();
     CHECK_FALSE(page.measured.value().isOutdated);
     lab.processor.player().editControls([](Controls& controls) { controls.play = controls.tracking = true; });
     lab.loop.run(4);
@@ -378,6 +379,7 @@ TEST_CASE("passes made on the Measure page silence a ball, and Verify listens at
     lab.loop.atLoudspeakers = [](Channels& outputs) { invert(outputs[1]); };
     page.press("Verify");
     finish();
+    page.text();
     CHECK_FALSE(page.measured.value().isOutdated);
     PlayerInRoom reopened(shoebox.responsesAt(places));
     reopened.loop.load(lab.processor.player().scene());
