@@ -50,7 +50,8 @@ KEPT_CASES = [
 
 
 def random_scene(
-    seed: int, maskers: int, targets: int, frequency: float, radius: float, max_gain: float, kept: int = 0, change: float = 0
+    seed: int, maskers: int, targets: int, frequency: float, radius: float, max_gain: float, kept: int = 0,
+    change: float = 0
 ) -> Scene:
     random = np.random.default_rng(seed)
 

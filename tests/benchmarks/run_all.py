@@ -170,7 +170,8 @@ def measure_rooms(folder: Path, unit: float) -> None:
         "the same with noise of 100 to 1000 Hz": mapping(noise, 256),
         "  with ten times its cells": mapping(noise, 810),
         "solve of that noise, with its forecast": ["solve", noise],
-        "  with ten times the band": ["solve", saved("wide.json", "room", signal={"type": "noise", "band": [100, 9100]})],
+        "  with ten times the band": [
+            "solve", saved("wide.json", "room", signal={"type": "noise", "band": [100, 9100]})],
         "filters for 63 maskers, 100 to 8000 Hz": ["filters", dome, "-o", folder / "filters.wav"],
         "  solve of the same, with its forecast": ["solve", dome],
         "field of 64 sources, free field": mapping(shell, 512),
@@ -178,7 +179,8 @@ def measure_rooms(folder: Path, unit: float) -> None:
     }
     for name, arguments in rows.items():
         run = sorted(succeeded(*arguments) for _ in range(3))[1]
-        print(f"{name:40} {run.seconds:6.2f} s {run.seconds / unit:6.2f} units, CPU {run.cpu:5.2f} s, {run.memory:4.0f} MB")
+        print(f"{name:40} {run.seconds:6.2f} s {run.seconds / unit:6.2f} units, "
+              f"CPU {run.cpu:5.2f} s, {run.memory:4.0f} MB")
 
     def cold_map_seconds() -> float:
         output = subprocess.check_output([HUSHFIELD, *mapping(shell, 512), "--json"])
@@ -193,7 +195,8 @@ def main() -> None:
         folder = Path(name)
         print("# Minimax")
         scenes = folder / "scenes.jsonl"
-        print_ratio(r"([\d.]+) s\n", benchmark("minimax", scenes), shown(sys.executable, HERE / "minimax_peer.py", scenes))
+        print_ratio(r"([\d.]+) s\n", benchmark("minimax", scenes),
+                    shown(sys.executable, HERE / "minimax_peer.py", scenes))
         print("\n# Maps")
         ours, peer = benchmark("field_map"), shown(sys.executable, HERE / "field_map.py")
         print_ratio(r"CPU +([\d.]+) ms", ours, peer)
