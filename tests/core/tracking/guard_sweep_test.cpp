@@ -67,8 +67,9 @@ TEST_CASE("A loudspeaker that is inverted or falls silent is reported in time", 
 
         lab.loop.atLoudspeakers = spoil;
         double seconds = 0;
-        for (; seconds < 12 && noticeOf(lab).empty(); seconds += 0.08) {
+        while (seconds < 12 && noticeOf(lab).empty()) {
             lab.loop.run(0.08);
+            seconds += 0.08;
         }
         if (costDb >= 6) {
             const std::string cause = "output " + std::to_string(output + 1) +

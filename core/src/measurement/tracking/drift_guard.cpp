@@ -132,14 +132,15 @@ std::optional<std::string> FrameComparison::wiringFault(std::span<const int> out
     // At one or two microphones, some faint loudspeaker would fit almost any small change.
     const bool mayBeLoudspeaker = least > 0 && (heard.rows() > 2 || hasJumped);
     for (std::size_t channel = 0; channel < byChannel.size() && mayBeLoudspeaker; ++channel) {
+        // If it is all that plays, its faults sound like those of the microphones or the latency.
+        if (byChannel[channel].isApprox(expected, 0.3)) {
+            continue;
+        }
         const std::string loudspeaker = "the loudspeaker on output " + std::to_string(outputs[channel]);
         consider(beyondDrift(heard - expected + 2.0 * byChannel[channel]),
                  loudspeaker + " seems to be inverted. Check its wiring.");
-        // If it is all that plays, its silence is the microphones'.
-        if (!byChannel[channel].isApprox(expected, 0.3)) {
-            consider(beyondDrift(heard - expected + byChannel[channel]),
-                     loudspeaker + " seems to be silent. Check its cable and its amplifier.");
-        }
+        consider(beyondDrift(heard - expected + byChannel[channel]),
+                 loudspeaker + " seems to be silent. Check its cable and its amplifier.");
     }
     // A dropout turns all that is heard, which may look much like a swap.
     const Complex turn = std::polar(1.0, std::arg(heard.conjugate().cwiseProduct(expected).sum()));
